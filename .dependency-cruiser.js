@@ -1,16 +1,15 @@
 /** Lowest first. A layer may import those before it; folders in one group may not import each other. */
 const LAYERS = [
   ["kernels"],
-  ["src/backend"],
+  ["src/core"],
+  ["src/linalg"],
   ["src/curves"],
-  ["src/ops"],
-  ["src/basis"],
-  ["src/distance"],
-  ["src/models"],
   ["src/table"],
+  ["src/estimator"],
+  ["src/methods"],
   ["src/pipeline"],
   ["src/io", "src/plot"],
-  ["src/server"],
+  ["src/server", "src/jobs"],
   ["src/cli"],
 ];
 
@@ -38,7 +37,7 @@ export default {
     {
       name: "node-modules-stay-out-of-pages",
       severity: "error",
-      from: { pathNot: ["\\.node\\.ts$", "^src/(cli|server)/"] },
+      from: { pathNot: ["\\.node\\.ts$", "^src/(cli|server|jobs)/"] },
       to: { dependencyTypes: ["core"] },
     },
     {
@@ -50,7 +49,7 @@ export default {
   ],
   options: {
     doNotFollow: { path: "node_modules" },
-    exclude: "^kernels/simd/assembly/",
+    exclude: "\\.as\\.ts$",
     tsPreCompilationDeps: true,
     enhancedResolveOptions: {
       exportsFields: ["exports"],

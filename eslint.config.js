@@ -10,7 +10,7 @@ export default defineConfig(
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["src/**/*.ts", "kernels/**/*.ts"],
-    ignores: ["kernels/simd/assembly/**"],
+    ignores: ["kernels/**/*.as.ts"],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
@@ -24,5 +24,5 @@ export default defineConfig(
     },
   },
   // AssemblyScript's casts convert numbers, and its `@inline` on functions needs a suppression in TypeScript syntax.
-  { files: ["kernels/simd/assembly/**"], rules: { "@typescript-eslint/ban-ts-comment": "off" } },
+  { files: ["kernels/**/*.as.ts"], rules: { "@typescript-eslint/ban-ts-comment": "off" } },
 );

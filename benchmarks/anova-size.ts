@@ -1,6 +1,6 @@
 // How often each correction of `anova` rejects at 5%: without an effect (size), and with one (power).
 // Usage: npm run bench:anova-size [-- DATA_SETS [FILTER]], where FILTER is the start of the settings to run, as printed.
-import { formatTable } from "../src/backend/text-table.js";
+import { formatTable } from "../src/core/text-table.js";
 import { anova, curves, simulate } from "../src/index.js";
 
 const DATA_SETS = Number(process.argv[2] ?? 1000);

@@ -1,16 +1,16 @@
 // Each SIMD kernel's share of this machine's measured peak, in arithmetic or, where memory is the limit, in traffic.
-import { affine } from "../kernels/affine.js";
-import { banded } from "../kernels/banded.js";
-import { gram } from "../kernels/gram.js";
-import { matmul } from "../kernels/matmul.js";
-import { nearest } from "../kernels/nearest.js";
-import { pairwise } from "../kernels/pairwise.js";
-import { takeRows } from "../kernels/take-rows.js";
-import { uploadRows } from "../kernels/transfer.js";
-import { warp } from "../kernels/warp.js";
-import { runJob } from "../src/backend/job.js";
-import { useBackend } from "../src/backend/select.js";
-import { formatTable } from "../src/backend/text-table.js";
+import { affine } from "../kernels/map/affine/index.js";
+import { banded } from "../kernels/product/banded/index.js";
+import { gram } from "../kernels/product/gram/index.js";
+import { matmul } from "../kernels/product/matmul/index.js";
+import { nearest } from "../kernels/pairs/nearest/index.js";
+import { pairwise } from "../kernels/pairs/pairwise/index.js";
+import { takeRows } from "../kernels/map/take-rows/index.js";
+import { uploadRows } from "../kernels/runtime/transfer.js";
+import { warp } from "../kernels/align/warp/index.js";
+import { runJob } from "../src/core/job.js";
+import { useBackend } from "../src/core/backends/select.js";
+import { formatTable } from "../src/core/text-table.js";
 import { measurePeak } from "./peak.js";
 import { makeSample, POINTS as M } from "./samples.js";
 import { time } from "./timing.js";

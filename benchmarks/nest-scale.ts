@@ -6,7 +6,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { formatTable } from "../src/backend/text-table.js";
+import { formatTable } from "../src/core/text-table.js";
 import { readTable } from "../src/io/read.js";
 
 const SIZES = [1e6, 1e7];

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { formatTable } from "../src/backend/text-table.js";
+import { formatTable } from "../src/core/text-table.js";
 import { runPeers } from "./peers.js";
 import { makeSample } from "./samples.js";
 import { WORKLOADS } from "./workloads.js";

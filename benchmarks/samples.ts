@@ -1,4 +1,4 @@
-import { seededRandom } from "../src/backend/random.js";
+import { seededRandom } from "../src/core/random.js";
 
 export const POINTS = 256;
 const TERMS = 40;

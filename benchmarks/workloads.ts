@@ -1,6 +1,6 @@
 // What is timed: each workload runs from Float32Arrays in memory to its answer in memory, through the public API.
 import { anova, curves, derive, distances, fitBasis, fitFpca, fitKnn, integrate, smooth } from "tensorfda";
-import { pruning } from "../dist/kernels/simd/sketch-tree.js";
+import { pruning } from "../dist/kernels/pairs/nearest/sketch-tree.js";
 import { evenGrid, POINTS, type SampleSpec } from "./samples.js";
 
 type Inputs = Record<string, Float32Array>;

@@ -1,17 +1,18 @@
-// Compiles each file in kernels/simd/assembly to its own WebAssembly module, and writes it as a typed TypeScript file.
+// Compiles each kernels/**/*.as.ts that no other imports to a WebAssembly module, written as a typed TypeScript file.
 // Unchanged modules are skipped. Names as arguments are one process's share of the work.
 import { fork } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { generateReductions } from "./generate-reductions.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
-const SOURCES = "kernels/simd/assembly";
-const OUTPUT = "kernels/simd/generated";
+const OUTPUT = "kernels/generated";
+/** Built modules by the hash of their sources, so that switching branches compiles nothing twice. */
+const CACHE = "node_modules/.cache/tensorfda";
 /** Modules share one memory, so each gets its own slot for constant tables, below the heap. */
 const TABLE_SLOT = 2 ** 14;
 const TABLE_SLOTS = 63;
@@ -77,6 +78,7 @@ interface Module {
   slot: number;
   path: string;
   target: string;
+  cached: string;
   /** The module's source, then that of all it imports. */
   texts: string[];
   /** The first line of the generated file, which says what it was built from. */
@@ -84,18 +86,22 @@ interface Module {
 }
 
 function describe([name, slot]: [string, number]): Module {
-  const path = join(SOURCES, `${name}.ts`);
+  const path = sources.get(name) as string;
   const texts = [...withImports(path).values()];
-  const hash = createHash("sha256").update(JSON.stringify([slot, texts, readFileSync(SCRIPT, "utf8")]));
-  const header = `// Generated from ${path} (slot ${slot}, ${hash.digest("hex").slice(0, 16)}).`;
-  return { name, slot, path, target: join(OUTPUT, `${name}.ts`), texts, header };
+  const inputs = JSON.stringify([path, slot, texts, readFileSync(SCRIPT, "utf8")]);
+  const hash = createHash("sha256").update(inputs).digest("hex").slice(0, 16);
+  const header = `// Generated from ${path} (slot ${slot}, ${hash}).`;
+  return { name, slot, path, target: join(OUTPUT, `${name}.ts`), cached: join(CACHE, hash), texts, header };
 }
 
-function isStale({ target, header }: Module): boolean {
-  return !existsSync(target) || !readFileSync(target, "utf8").startsWith(header);
+/** Whether the module is built, if need be by copying it from the cache. */
+function restore({ target, cached, header }: Module): boolean {
+  if (existsSync(target) && readFileSync(target, "utf8").startsWith(header)) return true;
+  if (existsSync(cached)) copyFileSync(cached, target);
+  return existsSync(cached);
 }
 
-async function build({ name, slot, path, target, texts, header }: Module): Promise<void> {
+async function build({ name, slot, path, target, cached, texts, header }: Module): Promise<void> {
   const plain = await compile(path, slot, false);
   const fuses = texts.some((text) => /import \{[^}]*\bmadd\b/.test(text));
   const relaxed = fuses ? await compile(path, slot, true) : plain;
@@ -110,12 +116,13 @@ async function build({ name, slot, path, target, texts, header }: Module): Promi
   };
   const lines = [
     header,
-    `import type { WasmFunction, WasmSource } from "../runtime/module.js";`,
-    `import type { Pointer } from "../runtime/run.js";`,
+    `import type { WasmFunction, WasmSource } from "../runtime/wasm/module.js";`,
+    `import type { Pointer } from "../runtime/wasm/run.js";`,
     `const source: WasmSource = ${JSON.stringify(source)};`,
     ...declareFunctions(texts[0]),
   ];
   writeFileSync(target, `${lines.join("\n")}\n`);
+  copyFileSync(target, cached);
 }
 
 /** A module keeps the slot that it was last built with, so that adding a file does not rebuild the others. */
@@ -132,15 +139,30 @@ function assignSlots(modules: string[]): Map<string, number> {
   return slots;
 }
 
-const modules = readdirSync(SOURCES)
-  .filter((file) => file.endsWith(".ts"))
-  .map((file) => basename(file, ".ts"))
-  .sort();
-if (modules.length > TABLE_SLOTS) throw new Error(`more than ${TABLE_SLOTS} modules: raise HEAP_START`);
+/** The path of each module by its name. */
+function findSources(): Map<string, string> {
+  const paths = readdirSync("kernels", { recursive: true, encoding: "utf8" })
+    .filter((path) => path.endsWith(".as.ts"))
+    .map((path) => join("kernels", path));
+  const imported = new Set(paths.flatMap((path) => [...withImports(path).keys()].slice(1)));
+  const found = new Map<string, string>();
+  for (const path of paths.filter((path) => !imported.has(path)).sort()) {
+    const name = basename(path, ".as.ts");
+    if (found.has(name)) throw new Error(`${path} and ${found.get(name)} would be one module: rename one`);
+    found.set(name, path);
+  }
+  return found;
+}
+
 const wanted = process.argv.slice(2);
-mkdirSync(OUTPUT, { recursive: true });
+for (const folder of [OUTPUT, CACHE]) mkdirSync(folder, { recursive: true });
 if (wanted.length === 0) generateReductions();
-const stale = [...assignSlots(modules)].map(describe).filter(isStale);
+const sources = findSources();
+if (sources.size > TABLE_SLOTS) throw new Error(`more than ${TABLE_SLOTS} modules: raise HEAP_START`);
+for (const file of readdirSync(OUTPUT)) {
+  if (!file.endsWith(".as.ts") && !sources.has(basename(file, ".ts"))) rmSync(join(OUTPUT, file));
+}
+const stale = [...assignSlots([...sources.keys()])].map(describe).filter((module) => !restore(module));
 const processes = Math.min(availableParallelism(), Math.floor(stale.length / MODULES_A_PROCESS));
 if (wanted.length > 0 || processes < 2) {
   for (const module of stale) if (wanted.length === 0 || wanted.includes(module.name)) await build(module);

@@ -1,8 +1,8 @@
-// Writes the AssemblyScript loop of each distance in kernels/reductions.ts.
+// Writes the AssemblyScript loop of each distance in kernels/pairs/reductions.ts.
 import { mkdirSync, writeFileSync } from "node:fs";
-import { type Arithmetic, type Reduction, REDUCTIONS } from "../kernels/reductions.js";
+import { type Arithmetic, type Reduction, REDUCTIONS } from "../kernels/pairs/reductions.js";
 
-const FOLDER = "kernels/simd/assembly/generated";
+const FOLDER = "kernels/generated";
 
 const call =
   (name: string) =>
@@ -63,8 +63,8 @@ export function generateReductions(): void {
   const cases = entries.map(
     ([name], id) => `    case ${id}: return ${name}(x, y0, y1, y2, y3, m, levels, exponent, totals);`,
   );
-  const source = `// Generated from kernels/reductions.ts.
-import { divide, firstLanes, log, power } from "../shared/vector-math";
+  const source = `// Generated from kernels/pairs/reductions.ts.
+import { divide, firstLanes, log, power } from "../runtime/wasm/vector-math.as";
 ${entries.map(([name, reduction]) => loop(name, reduction)).join("\n")}
 
 export function reduceFour(reduction: i32, x: usize, y0: usize, y1: usize, y2: usize, y3: usize, m: i32, levels: usize, exponent: v128, totals: v128): v128 {
@@ -75,5 +75,5 @@ ${cases.join("\n")}
 }
 `;
   mkdirSync(FOLDER, { recursive: true });
-  writeFileSync(`${FOLDER}/reductions.ts`, source);
+  writeFileSync(`${FOLDER}/reductions.as.ts`, source);
 }

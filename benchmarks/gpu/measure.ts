@@ -1,11 +1,11 @@
 import { type Tensor2D, tensor2d, tidy } from "@tensorflow/tfjs-core";
-import { formatBytes } from "../../kernels/error.js";
-import { gpuCounts } from "../../kernels/gpu/device.js";
-import { upload } from "../../kernels/transfer.js";
-import { runJob } from "../../src/backend/job.js";
-import { LOADERS } from "../../src/backend/loaders.js";
-import { useBackend } from "../../src/backend/select.js";
-import { formatTable } from "../../src/backend/text-table.js";
+import { formatBytes } from "../../kernels/runtime/error.js";
+import { gpuCounts } from "../../kernels/runtime/gpu/device.js";
+import { upload } from "../../kernels/runtime/transfer.js";
+import { runJob } from "../../src/core/job.js";
+import { LOADERS } from "../../src/core/backends/loaders.js";
+import { useBackend } from "../../src/core/backends/select.js";
+import { formatTable } from "../../src/core/text-table.js";
 import { makeSample } from "../samples.js";
 import { median } from "../timing.js";
 import { GPU_WORKLOADS, type GpuBackend } from "./workloads.js";

@@ -1,4 +1,4 @@
-import { messageOf } from "../../kernels/error.js";
+import { messageOf } from "../../kernels/runtime/error.js";
 import { formatResults, measureAll } from "./measure.js";
 import type { GpuBackend } from "./workloads.js";
 

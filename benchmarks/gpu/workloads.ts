@@ -22,15 +22,15 @@ import {
   topk,
   transpose,
 } from "@tensorflow/tfjs-core";
-import { banded } from "../../kernels/banded.js";
-import type { KernelContext } from "../../kernels/context.js";
-import { gram } from "../../kernels/gram.js";
-import { matmul } from "../../kernels/matmul.js";
-import { nearest } from "../../kernels/nearest.js";
-import { pairwise } from "../../kernels/pairwise.js";
-import { download } from "../../kernels/transfer.js";
-import { warp } from "../../kernels/warp.js";
-import { TILE } from "../../kernels/webgpu/tiles.js";
+import { banded } from "../../kernels/product/banded/index.js";
+import type { KernelContext } from "../../kernels/runtime/context.js";
+import { gram } from "../../kernels/product/gram/index.js";
+import { matmul } from "../../kernels/product/matmul/index.js";
+import { nearest } from "../../kernels/pairs/nearest/index.js";
+import { pairwise } from "../../kernels/pairs/pairwise/index.js";
+import { download } from "../../kernels/runtime/transfer.js";
+import { warp } from "../../kernels/align/warp/index.js";
+import { TILE } from "../../kernels/product/tiles/wgsl.js";
 import { POINTS } from "../samples.js";
 
 export type GpuBackend = "webgpu" | "webgl";

@@ -1,5 +1,5 @@
-import { type ErrorCode, messageOf, TensorFdaError } from "../../kernels/error.js";
-import { escapeControls } from "../backend/options.js";
+import { type ErrorCode, messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
+import { escapeControls } from "../core/options.js";
 import { adviceAsFlags } from "../table/advice.js";
 
 /** The library's advice, as someone at the command line can follow it. */

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
-import type { BackendName } from "../backend/loaders.js";
-import type { ComparisonOptions } from "../distance/comparison.js";
+import type { BackendName } from "../core/backends/loaders.js";
+import type { ComparisonOptions } from "../methods/distance/comparison.js";
 import type { ReadOptions } from "../io/options.js";
-import type { AnovaOptions } from "../models/anova/anova.js";
+import type { AnovaOptions } from "../methods/inference/anova.js";
 import * as value from "./values.js";
 
 // Groups of flags that several commands share. Each is spelt as the library's option, which error messages rely on.

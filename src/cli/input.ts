@@ -1,4 +1,4 @@
-import { show, suggest } from "../backend/options.js";
+import { show, suggest } from "../core/options.js";
 import type { Curves } from "../curves/curves.js";
 import type { ReadOptions } from "../io/options.js";
 import { readBatches, readTable } from "../io/read.js";

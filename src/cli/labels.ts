@@ -1,5 +1,5 @@
-import { formatNumber } from "../backend/text-table.js";
-import type { Label } from "../models/neighbors/labels.js";
+import { formatNumber } from "../core/text-table.js";
+import type { Label } from "../estimator/labels.js";
 import { isMissing, type Scalar } from "../table/column.js";
 import { formatDate } from "../table/parse-date.js";
 import type { Table } from "../table/table.js";

@@ -1,8 +1,8 @@
-import { show } from "../backend/options.js";
-import type { ComparisonOptions } from "../distance/comparison.js";
-import type { Metric } from "../distance/metric.js";
-import type { AnovaOptions } from "../models/anova/anova.js";
-import type { Contrasts } from "../models/anova/contrasts.js";
+import { show } from "../core/options.js";
+import type { ComparisonOptions } from "../methods/distance/comparison.js";
+import type { Metric } from "../methods/distance/metric.js";
+import type { AnovaOptions } from "../methods/inference/anova.js";
+import type { Contrasts } from "../methods/inference/contrasts.js";
 import { commandError } from "./failure.js";
 import type { ComparisonFlags, DesignFlags, GapFlags } from "./flags.js";
 import type { Pair } from "./values.js";

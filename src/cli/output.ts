@@ -1,7 +1,7 @@
 import { writePath } from "#files";
-import { show } from "../backend/options.js";
+import { show } from "../core/options.js";
 import { batchToCsv } from "../io/write-csv.js";
-import { claimName } from "../pipeline/parameters.js";
+import { claimName } from "../estimator/parameters.js";
 import type { Scalar } from "../table/column.js";
 import { spread } from "../table/spread.js";
 import type { Table } from "../table/table.js";

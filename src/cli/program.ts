@@ -205,7 +205,7 @@ export function buildProgram(terminal: Terminal): Command {
     command.action(async () => {
       const given = command.opts<CommonFlags>();
       const { action } = await load();
-      if (given.backend !== undefined) await (await import("../backend/select.js")).useBackend(given.backend);
+      if (given.backend !== undefined) await (await import("../core/backends/select.js")).useBackend(given.backend);
       await action(terminal, command.args, given as never);
     });
   }

@@ -1,5 +1,5 @@
 import type { Readable, Writable } from "node:stream";
-import type { RunOptions } from "../backend/job.js";
+import type { RunOptions } from "../core/job.js";
 
 /** What the command uses of its process. */
 export interface Streams {

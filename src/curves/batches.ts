@@ -1,6 +1,6 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { abortable } from "../backend/abortable.js";
-import type { Job } from "../backend/job.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { abortable } from "../core/abortable.js";
+import type { Job } from "../core/job.js";
 import { type Curves, expectCurves } from "./curves.js";
 
 /** One sample, or a stream of batches that need never be in memory together. Batches stay the caller's to dispose. */

@@ -1,9 +1,9 @@
-import { affine } from "../../kernels/affine.js";
-import { banded } from "../../kernels/banded.js";
-import { inBlocks, quietly } from "../../kernels/context.js";
-import type { Job } from "../backend/job.js";
+import { affine } from "../../kernels/map/affine/index.js";
+import { banded } from "../../kernels/product/banded/index.js";
+import { inBlocks, quietly } from "../../kernels/runtime/context.js";
+import type { Job } from "../core/job.js";
 import type { CurveLayout, Curves } from "./curves.js";
-import { HostStore, uploadMask } from "./host-store.js";
+import { HostStore, uploadMask } from "./stores/host.js";
 import { Mask } from "./mask.js";
 
 /** Columns `[from, to)` of the grid, not empty. A curve `i` keeps only `[starts[i], ends[i])` of them, where given. */

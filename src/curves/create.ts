@@ -1,12 +1,12 @@
 import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
-import { TensorFdaError } from "../../kernels/error.js";
-import { HostMatrix } from "../../kernels/host-matrix.js";
-import { needsAsyncRead } from "../../kernels/transfer.js";
-import { isList, type OptionReader, readOptions, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { HostMatrix } from "../../kernels/runtime/host-matrix.js";
+import { needsAsyncRead } from "../../kernels/runtime/transfer.js";
+import { isList, type OptionReader, readOptions, show } from "../core/options.js";
 import { type CurveLayout, Curves, type Id, type Interpolation } from "./curves.js";
 import { gridTypeOf, type Point, readGrid, readPoints } from "./grid.js";
-import { HostStore } from "./host-store.js";
-import type { HostValues } from "./store.js";
+import { HostStore } from "./stores/host.js";
+import type { HostValues } from "./stores/store.js";
 
 /** Options that describe any new sample. */
 export interface SampleOptions {

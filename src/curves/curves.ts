@@ -1,15 +1,15 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { inBlocks } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { DisposableResult } from "../backend/disposable.js";
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import { isList, show } from "../backend/options.js";
-import { exportTensor } from "../backend/export-tensor.js";
-import { DeviceStore } from "./device-store.js";
-import { HostStore } from "./host-store.js";
+import { inBlocks } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { DisposableResult } from "../core/disposable.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import { isList, show } from "../core/options.js";
+import { exportTensor } from "../core/export-tensor.js";
+import { DeviceStore } from "./stores/device.js";
+import { HostStore } from "./stores/host.js";
 import type { Mask } from "./mask.js";
 import { CURVES_SHOWN, describeCurves } from "./print.js";
-import type { CurveStore, DeviceCurves, HostValues } from "./store.js";
+import type { CurveStore, DeviceCurves, HostValues } from "./stores/store.js";
 
 /** A curve's label. */
 export type Id = string | number;

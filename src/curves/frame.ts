@@ -1,11 +1,11 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { affine } from "../../kernels/affine.js";
-import { quietly } from "../../kernels/context.js";
-import { normalize } from "../../kernels/normalize.js";
-import type { Job } from "../backend/job.js";
+import { affine } from "../../kernels/map/affine/index.js";
+import { quietly } from "../../kernels/runtime/context.js";
+import { normalize } from "../../kernels/map/normalize/index.js";
+import type { Job } from "../core/job.js";
 import type { Curves } from "./curves.js";
-import { HostStore, uploadMask } from "./host-store.js";
-import { powerOfTwoAbove } from "./store.js";
+import { HostStore, uploadMask } from "./stores/host.js";
+import { powerOfTwoAbove } from "./stores/store.js";
 
 /**
  * Common coordinates for methods that compare curves with each other: a value at point `j` becomes

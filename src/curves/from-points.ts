@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { isList, readOptions, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { isList, readOptions, show } from "../core/options.js";
 import { readInterpolation, readLayout, SAMPLE_OPTIONS, type SampleOptions } from "./create.js";
 import { type CurveLayout, Curves } from "./curves.js";
 import { gatherPoints, type Observations } from "./gather-points.js";

@@ -1,8 +1,8 @@
 import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
-import { TensorFdaError } from "../../kernels/error.js";
-import { download } from "../../kernels/transfer.js";
-import { runJob, type RunOptions } from "../backend/job.js";
-import { show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { download } from "../../kernels/runtime/transfer.js";
+import { runJob, type RunOptions } from "../core/job.js";
+import { show } from "../core/options.js";
 import { curves, type CurvesOptions, SAMPLE_OPTIONS } from "./create.js";
 import type { Curves } from "./curves.js";
 

@@ -1,9 +1,9 @@
 import { bisectLeft } from "d3-array";
-import { formatBytes, TensorFdaError } from "../../kernels/error.js";
-import { settings } from "../backend/settings.js";
+import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
+import { settings } from "../core/settings.js";
 import type { CurveLayout, Interpolation } from "./curves.js";
-import { HostStore } from "./host-store.js";
-import { interpolateRow } from "./interpolate-row.js";
+import { HostStore } from "./stores/host.js";
+import { interpolateRow } from "./interpolation/interpolate-row.js";
 import { showPoint } from "./show-point.js";
 
 /** Observations in any order: entry `k` says that curve `curve[k]` has `values[k]` at `points[k]`. */

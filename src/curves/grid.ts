@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { isList, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { isList, show } from "../core/options.js";
 
 /** A place on a grid. A date counts as its milliseconds since 1970. */
 export type Point = number | Date;

@@ -4,3 +4,13 @@ export { Curves, type Id, type Interpolation, type InterpolationFunction, type I
 export type { Point } from "./grid.js";
 export { type CurvePoints, fromPoints, type FromPointsOptions } from "./from-points.js";
 export { fromTensor, type FromTensorOptions } from "./from-tensor.js";
+export type { EvenGrid, GridRule } from "./grid-rule.js";
+export { interpolate, type InterpolateOptions } from "./interpolation/interpolate.js";
+export { add, divide, multiply, type Operand, power, subtract } from "./arithmetic/arithmetic.js";
+export { combine, type CombineOptions, concat, type ConcatOptions } from "./concat.js";
+export { mapValues, type MapValuesOptions, type MathName, type ValueFunction } from "./arithmetic/map-values.js";
+export type { WindowOptions } from "./window.js";
+export { split, type SplitOptions, zoom, type ZoomOptions } from "./zoom.js";
+export { evaluate, type EvaluateOptions } from "./interpolation/evaluate.js";
+export type { PenaltyChoice } from "./stores/basis/store.js";
+export type { Basis, FourierBasis, SplineBasis } from "./stores/basis/space.js";

@@ -1,4 +1,4 @@
-import { TensorFdaError } from "../../kernels/error.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
 import type { CurveLayout } from "./curves.js";
 import { showPoint } from "./show-point.js";
 

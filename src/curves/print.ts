@@ -1,7 +1,7 @@
-import { formatNumber, formatTable } from "../backend/text-table.js";
+import { formatNumber, formatTable } from "../core/text-table.js";
 import type { CurveLayout } from "./curves.js";
 import type { Mask } from "./mask.js";
-import type { HostValues } from "./store.js";
+import type { HostValues } from "./stores/store.js";
 
 const BARS = "▁▂▃▄▅▆▇█";
 export const CURVES_SHOWN = 10;

@@ -1,4 +1,4 @@
-import { show } from "../backend/options.js";
+import { show } from "../core/options.js";
 import type { CurveLayout } from "./curves.js";
 
 /** A point as an error message names it: with every digit, or as a date. */

@@ -1,4 +1,4 @@
-import { cellOf } from "../../kernels/observed.js";
+import { cellOf } from "../../kernels/rows/observed/contract.js";
 
 /** However large a grid's offset makes its rounding error, a point never moves by more than this share of a spacing. */
 const LONGEST_SNAP = 1e-3;

@@ -1,4 +1,4 @@
-import { formatBytes, TensorFdaError } from "../../kernels/error.js";
+import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
 
 /** Bytes to be read once. Ending the iteration early releases their source. */
 export interface ByteStream {

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
 import type * as node from "./files.node.js";
 
 export const openPath: typeof node.openPath = async (caller, path) => {

@@ -2,8 +2,8 @@ import { randomUUID } from "node:crypto";
 import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { messageOf, TensorFdaError } from "../../kernels/error.js";
-import { escapeControls } from "../backend/options.js";
+import { messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
+import { escapeControls } from "../core/options.js";
 import type { ByteStream, FileContent } from "./bytes.js";
 
 const CHUNK_BYTES = 2 ** 18;

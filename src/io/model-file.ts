@@ -1,9 +1,9 @@
 import { writePath } from "#files";
-import { TensorFdaError } from "../../kernels/error.js";
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import { show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import { show } from "../core/options.js";
 import { columnNames, kindOf, type Model } from "../pipeline/model.js";
-import { isPlainObject, readWarningHandler, type WarningHandler } from "../pipeline/parameters.js";
+import { isPlainObject, readWarningHandler, type WarningHandler } from "../estimator/parameters.js";
 import { decodeModel, encodeModel, functionsAdvice } from "../pipeline/saved/codec.js";
 import { expectMagic, MOST_FILE_BYTES } from "../pipeline/saved/container.js";
 import { readAll } from "./bytes.js";

@@ -1,5 +1,5 @@
-import type { RunOptions } from "../backend/job.js";
-import type { OptionReader } from "../backend/options.js";
+import type { RunOptions } from "../core/job.js";
+import type { OptionReader } from "../core/options.js";
 import { NEST_OPTIONS, type NestOptions, readValueNames } from "../table/nest.js";
 import { DATE_ORDERS, type DateOrder } from "../table/parse-date.js";
 import { isNameList, readNames } from "../table/selection.js";

@@ -1,7 +1,7 @@
-import { abortable } from "../backend/abortable.js";
-import { Job, type RunOptions } from "../backend/job.js";
-import { readOptions } from "../backend/options.js";
-import { settings } from "../backend/settings.js";
+import { abortable } from "../core/abortable.js";
+import { Job, type RunOptions } from "../core/job.js";
+import { readOptions } from "../core/options.js";
+import { settings } from "../core/settings.js";
 import type { ByteStream } from "./bytes.js";
 import { READ_OPTIONS, type ReadOptions, readSettings } from "./options.js";
 import { Reading } from "./reading.js";

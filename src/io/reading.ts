@@ -1,6 +1,6 @@
-import { formatBytes, messageOf, TensorFdaError } from "../../kernels/error.js";
-import type { Job } from "../backend/job.js";
-import { escapeControls } from "../backend/options.js";
+import { formatBytes, messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
+import type { Job } from "../core/job.js";
+import { escapeControls } from "../core/options.js";
 import { advise } from "../table/advice.js";
 import { type ByteStream, joinBytes } from "./bytes.js";
 import type { ReadSettings } from "./options.js";

@@ -1,4 +1,4 @@
-import { show } from "../backend/options.js";
+import { show } from "../core/options.js";
 import { Curves, type Id } from "../curves/curves.js";
 import { cellsOf } from "../table/column.js";
 import { labelAt } from "../table/long-rows.js";

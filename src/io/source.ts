@@ -1,6 +1,6 @@
 import { openPath } from "#files";
-import { messageOf, TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
+import { messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
 import type { ByteStream } from "./bytes.js";
 
 /** A file: its path (Node only), its bytes, a `File` or `Blob`, the `Response` of a fetch, or a stream of it. */

@@ -1,5 +1,5 @@
-import { quietly } from "../../kernels/context.js";
-import { show } from "../backend/options.js";
+import { quietly } from "../../kernels/runtime/context.js";
+import { show } from "../core/options.js";
 import { Curves } from "../curves/curves.js";
 import { cellsOf, type ScalarColumn, type TextColumn } from "../table/column.js";
 import { gatherPlans, planCurves } from "../table/gather.js";

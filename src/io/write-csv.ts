@@ -1,7 +1,7 @@
 import { writePath } from "#files";
-import { formatBytes, TensorFdaError } from "../../kernels/error.js";
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import { type OptionReader, show } from "../backend/options.js";
+import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import { type OptionReader, show } from "../core/options.js";
 import { Curves } from "../curves/curves.js";
 import type { ScalarColumn } from "../table/column.js";
 import { formatDate } from "../table/parse-date.js";

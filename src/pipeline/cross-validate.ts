@@ -1,10 +1,10 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import type { OptionReader } from "../backend/options.js";
-import { inParts } from "../backend/parts.js";
-import { formatNumber, formatTable } from "../backend/text-table.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import type { OptionReader } from "../core/options.js";
+import { inParts } from "../core/parts.js";
+import { formatNumber, formatTable } from "../core/text-table.js";
 import { readRows } from "../curves/curves.js";
-import { encodeLabels, type Label, likeliest } from "../models/neighbors/labels.js";
+import { encodeLabels, type Label, likeliest } from "../estimator/labels.js";
 import {
   PIPELINE_OPTIONS,
   type PipelineOptions,
@@ -14,7 +14,7 @@ import {
 } from "./fit-pipeline.js";
 import type { Learner } from "./learners/learner.js";
 import { accuracy, confusionMatrix, type ConfusionMatrix, rmse } from "./measures.js";
-import { problemOf } from "./problem.js";
+import { problemOf } from "../estimator/problem.js";
 import { FOLD_OPTIONS, groupsOf, type KFoldOptions, readFolds, type Split } from "./resampling.js";
 import { expectTask, type Task } from "./task.js";
 

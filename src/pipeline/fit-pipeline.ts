@@ -1,10 +1,10 @@
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import { type OptionReader, show } from "../backend/options.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import { type OptionReader, show } from "../core/options.js";
 import { Table } from "../table/table.js";
-import { describeColumns, selectTraining } from "./columns.js";
-import { learnFeatures } from "./features.js";
+import { describeColumns, selectTraining } from "../estimator/columns.js";
+import { learnFeatures } from "../estimator/features.js";
 import { Learner } from "./learners/learner.js";
-import { claimName, readWarningHandler, type WarningHandler } from "./parameters.js";
+import { claimName, readWarningHandler, type WarningHandler } from "../estimator/parameters.js";
 import { Pipeline } from "./pipeline.js";
 import { advance } from "./steps/apply.js";
 import { type FittedStep, Step } from "./steps/step.js";

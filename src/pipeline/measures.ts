@@ -1,7 +1,7 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
-import { formatNumber, formatTable } from "../backend/text-table.js";
-import { encodeLabels, type Label, type Labels, readLabels, readNumbers } from "../models/neighbors/labels.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
+import { formatNumber, formatTable } from "../core/text-table.js";
+import { encodeLabels, type Label, type Labels, readLabels, readNumbers } from "../estimator/labels.js";
 
 /** A matrix this wide is more likely a regression by mistake, and would take gigabytes at ten times the width. */
 const MOST_CLASSES = 5000;

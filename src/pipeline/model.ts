@@ -1,9 +1,9 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
-import { Fpca } from "../basis/fpca/fpca.js";
-import { KnnEnsemble } from "../models/neighbors/ensemble.js";
-import { KernelClassifier } from "../models/neighbors/kernel-classifier.js";
-import { KnnModel } from "../models/neighbors/knn.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
+import { Fpca } from "../methods/decomposition/fpca.js";
+import { KnnEnsemble } from "../methods/classification/ensemble.js";
+import { KernelClassifier } from "../methods/classification/kernel-classifier.js";
+import { KnnModel } from "../methods/classification/knn.js";
 import type { NeighborModel } from "./learners/learner.js";
 import { Pipeline } from "./pipeline.js";
 

@@ -1,17 +1,23 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { TensorFdaError } from "../../kernels/error.js";
-import { abortable } from "../backend/abortable.js";
-import { DisposableResult } from "../backend/disposable.js";
-import { exportTensor } from "../backend/export-tensor.js";
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import { show } from "../backend/options.js";
-import { inParts } from "../backend/parts.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { abortable } from "../core/abortable.js";
+import { DisposableResult } from "../core/disposable.js";
+import { exportTensor } from "../core/export-tensor.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import { show } from "../core/options.js";
+import { inParts } from "../core/parts.js";
 import { isStream, STREAM_PROGRESS_RATE } from "../curves/batches.js";
-import { CurveModel, type Scores, type Wanted } from "../models/neighbors/curve-model.js";
-import type { Label } from "../models/neighbors/labels.js";
+import { CurveModel, type Scores, type Wanted } from "../methods/classification/curve-model.js";
+import type { Label } from "../estimator/labels.js";
 import type { Table } from "../table/table.js";
-import { type InputColumn, selectInputs } from "./columns.js";
-import { expectFeatures, type FeatureColumn, featureMatrix, type FeatureMatrix, featureNames } from "./features.js";
+import { type InputColumn, selectInputs } from "../estimator/columns.js";
+import {
+  expectFeatures,
+  type FeatureColumn,
+  featureMatrix,
+  type FeatureMatrix,
+  featureNames,
+} from "../estimator/features.js";
 import { classesOf, type FittedLearner, type LearntModel, scoreLearner } from "./learners/learner.js";
 import { advance } from "./steps/apply.js";
 import type { FittedStep } from "./steps/step.js";

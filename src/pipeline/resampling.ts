@@ -1,7 +1,7 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { type OptionReader, readOptions } from "../backend/options.js";
-import { type Random, readSeed, seededRandom } from "../backend/random.js";
-import { encodeLabels } from "../models/neighbors/labels.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { type OptionReader, readOptions } from "../core/options.js";
+import { type Random, readSeed, seededRandom } from "../core/random.js";
+import { encodeLabels } from "../estimator/labels.js";
 import { Grouper } from "../table/groups.js";
 import { expectTask, type Task } from "./task.js";
 

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { readOptions, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { readOptions, show } from "../core/options.js";
 import { expectTable, type Table } from "../table/table.js";
 import { makeTask, type Task } from "./task.js";
 

@@ -1,10 +1,10 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { readOptions, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { readOptions, show } from "../core/options.js";
 import { readRows } from "../curves/curves.js";
-import { type Label, PREDICTION_TYPES, type PredictionType, sortedClasses } from "../models/neighbors/labels.js";
+import { type Label, PREDICTION_TYPES, type PredictionType, sortedClasses } from "../estimator/labels.js";
 import { isMissing } from "../table/column.js";
 import { expectTable, type Table } from "../table/table.js";
-import { readNames } from "./parameters.js";
+import { readNames } from "../estimator/parameters.js";
 
 /** Options of `task`. */
 export interface TaskOptions {

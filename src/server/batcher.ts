@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Curves } from "../curves/curves.js";
 import { sameGrid } from "../curves/grid.js";
-import { concat } from "../ops/concat.js";
+import { concat } from "../curves/concat.js";
 import type { TableScores } from "../pipeline/scoring.js";
 import { cellsOf, scalarColumn } from "../table/column.js";
 import type { Stored } from "../table/stored.js";

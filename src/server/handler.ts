@@ -1,8 +1,8 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { Hono } from "hono";
-import { TensorFdaError } from "../../kernels/error.js";
-import { type OptionReader, readOptions, show } from "../backend/options.js";
-import { currentBackend } from "../backend/select.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { type OptionReader, readOptions, show } from "../core/options.js";
+import { currentBackend } from "../core/backends/select.js";
 import { kindOf, type Model } from "../pipeline/model.js";
 import { describeModel, scoreTable } from "../pipeline/scoring.js";
 import { Batcher } from "./batcher.js";

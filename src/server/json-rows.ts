@@ -1,4 +1,4 @@
-import { isList, show, suggest } from "../backend/options.js";
+import { isList, show, suggest } from "../core/options.js";
 import { curves } from "../curves/create.js";
 import type { Curves } from "../curves/curves.js";
 import type { ModelDescription } from "../pipeline/scoring.js";

@@ -1,4 +1,4 @@
-import { type ErrorCode, TensorFdaError } from "../../kernels/error.js";
+import { type ErrorCode, TensorFdaError } from "../../kernels/runtime/error.js";
 
 /** The codes of failures that are the server's own, by status. */
 export const HTTP_CODES = {

@@ -1,5 +1,5 @@
-import { formatBytes, messageOf } from "../../kernels/error.js";
-import { isList, readOptions, show, suggest } from "../backend/options.js";
+import { formatBytes, messageOf } from "../../kernels/runtime/error.js";
+import { isList, readOptions, show, suggest } from "../core/options.js";
 import { readTable } from "../io/read.js";
 import type { ReadOptions } from "../io/options.js";
 import { drain } from "../io/source.js";

@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { createServer, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 import { getRequestListener } from "@hono/node-server";
-import { messageOf, TensorFdaError } from "../../kernels/error.js";
-import { readOptions, show } from "../backend/options.js";
-import { currentBackend } from "../backend/select.js";
+import { messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
+import { readOptions, show } from "../core/options.js";
+import { currentBackend } from "../core/backends/select.js";
 import type { Model } from "../pipeline/model.js";
 import { buildHandler, HANDLER_OPTIONS, type HandlerOptions } from "./handler.js";
 

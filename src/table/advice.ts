@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { escapeControls } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { escapeControls } from "../core/options.js";
 
 type Choice = string | number | boolean;
 

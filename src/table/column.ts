@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
 
 /** One cell of a column that does not hold curves. A missing cell is NaN among numbers and `null` elsewhere. */
 export type Scalar = number | string | boolean | Date | null;

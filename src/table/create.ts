@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
 import { isRecord, readColumns, storeCells } from "./stored.js";
 import { Table } from "./table.js";
 import type { CellOf, ColumnInput, RowOf } from "./types.js";

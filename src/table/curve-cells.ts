@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { isList, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { isList, show } from "../core/options.js";
 import { Curves } from "../curves/curves.js";
 import { gatherPoints } from "../curves/gather-points.js";
 import { readPoints } from "../curves/grid.js";

@@ -1,4 +1,4 @@
-import { inBlocks, type KernelContext } from "../../kernels/context.js";
+import { inBlocks, type KernelContext } from "../../kernels/runtime/context.js";
 import type { Observations } from "../curves/gather-points.js";
 import { type Grouping, rowsByGroup } from "./groups.js";
 

@@ -1,10 +1,10 @@
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import type { OptionReader } from "../backend/options.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import type { OptionReader } from "../core/options.js";
 import { readInterpolation } from "../curves/create.js";
 import type { Curves, Interpolation } from "../curves/curves.js";
-import type { HostValues } from "../curves/store.js";
-import { type GridRule, readGridRule } from "../ops/grid-rule.js";
-import { interpolateOnto } from "../ops/interpolate.js";
+import type { HostValues } from "../curves/stores/store.js";
+import { type GridRule, readGridRule } from "../curves/grid-rule.js";
+import { interpolateOnto } from "../curves/interpolation/interpolate.js";
 import { type ColumnSelection, readCurveSelection } from "./selection.js";
 import { expectTable, Table } from "./table.js";
 

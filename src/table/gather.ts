@@ -1,7 +1,7 @@
-import { inBlocks, type KernelContext, within } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { runJob, type RunOptions } from "../backend/job.js";
-import { isList, type OptionReader, show } from "../backend/options.js";
+import { inBlocks, type KernelContext, within } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { runJob, type RunOptions } from "../core/job.js";
+import { isList, type OptionReader, show } from "../core/options.js";
 import { readLayout, SAMPLE_OPTIONS, type SampleOptions } from "../curves/create.js";
 import type { CurveLayout, Curves } from "../curves/curves.js";
 import { readGrid } from "../curves/grid.js";

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
 import { ambiguous } from "./advice.js";
 import { DATE_ORDERS, type DateOrder, findDateOrder, parseClock, parseDate } from "./parse-date.js";
 

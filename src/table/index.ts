@@ -10,6 +10,5 @@ export type { DateOrder } from "./parse-date.js";
 export type { ColumnFilter, ColumnSelection } from "./selection.js";
 export { type CurveColumnOptions, evaluateColumns } from "./evaluate-columns.js";
 export { spread, type SpreadOptions } from "./spread.js";
-export { summarize, type SummarizeOptions, type Summary } from "./summarize.js";
 export { type NamedMatrix, toMatrix, type ToMatrixOptions } from "./to-matrix.js";
 export { unnest, type UnnestOptions } from "./unnest.js";

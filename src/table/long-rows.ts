@@ -1,6 +1,6 @@
-import { inBlocks, type KernelContext } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { show } from "../backend/options.js";
+import { inBlocks, type KernelContext } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { show } from "../core/options.js";
 import type { Curves, Id } from "../curves/curves.js";
 import type { Observations } from "../curves/gather-points.js";
 import { cellAt, isMissing, type ScalarColumn } from "./column.js";

@@ -1,7 +1,7 @@
-import { inBlocks, type KernelContext, quietly, within } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { type Job, runJob, type RunOptions } from "../backend/job.js";
-import { isList, type OptionReader, readOptions, show } from "../backend/options.js";
+import { inBlocks, type KernelContext, quietly, within } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { type Job, runJob, type RunOptions } from "../core/job.js";
+import { isList, type OptionReader, readOptions, show } from "../core/options.js";
 import { readInterpolation, readLayout, type SampleOptions } from "../curves/create.js";
 import { Curves, type Id } from "../curves/curves.js";
 import { type Gathered, gatherPoints, type Observations, type Resampling } from "../curves/gather-points.js";

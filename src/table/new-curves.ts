@@ -1,6 +1,6 @@
 import { type CurveLayout, Curves } from "../curves/curves.js";
-import { HostStore } from "../curves/host-store.js";
-import type { HostValues } from "../curves/store.js";
+import { HostStore } from "../curves/stores/host.js";
+import type { HostValues } from "../curves/stores/store.js";
 
 type PartialLayout = Pick<CurveLayout, "points"> & Partial<CurveLayout>;
 

@@ -1,7 +1,7 @@
-import { type Cell, formatTable } from "../backend/text-table.js";
+import { type Cell, formatTable } from "../core/text-table.js";
 import { Curves } from "../curves/curves.js";
 import { formatPoint, sparklines } from "../curves/print.js";
-import type { HostValues } from "../curves/store.js";
+import type { HostValues } from "../curves/stores/store.js";
 import { cellAt } from "./column.js";
 import type { Stored } from "./stored.js";
 

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { type OptionReader, readOptions, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { type OptionReader, readOptions, show } from "../core/options.js";
 import { isRecord } from "./stored.js";
 import type { Table } from "./table.js";
 

@@ -1,7 +1,7 @@
-import { inBlocks, within } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { runJob } from "../backend/job.js";
-import { show } from "../backend/options.js";
+import { inBlocks, within } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { runJob } from "../core/job.js";
+import { show } from "../core/options.js";
 import type { Curves } from "../curves/curves.js";
 import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, onHost } from "./evaluate-columns.js";
 import { formatDate } from "./parse-date.js";

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { isList, show } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { isList, show } from "../core/options.js";
 import { Curves } from "../curves/curves.js";
 import { cellAt, isMissing, type ScalarColumn, scalarColumn } from "./column.js";
 import { curveCell, curvesFromCells, isCurveCell } from "./curve-cells.js";

@@ -1,9 +1,9 @@
-import { TensorFdaError } from "../../kernels/error.js";
-import { DisposableResult } from "../backend/disposable.js";
-import { runJob, type RunOptions } from "../backend/job.js";
-import { isList, readOptions, show, suggest } from "../backend/options.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { DisposableResult } from "../core/disposable.js";
+import { runJob, type RunOptions } from "../core/job.js";
+import { isList, readOptions, show, suggest } from "../core/options.js";
 import { Curves, readRows } from "../curves/curves.js";
-import type { HostValues } from "../curves/store.js";
+import type { HostValues } from "../curves/stores/store.js";
 import { cellAt, cellsOf, type Scalar, type ScalarColumn, takeCells } from "./column.js";
 import { type CurveCell, curveCell } from "./curve-cells.js";
 import { Grouper, rowsByGroup } from "./groups.js";

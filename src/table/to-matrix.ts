@@ -1,6 +1,6 @@
-import { inBlocks, within } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { runJob } from "../backend/job.js";
+import { inBlocks, within } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { runJob } from "../core/job.js";
 import { type CurveColumnOptions, CURVE_COLUMN_OPTIONS, onHost } from "./evaluate-columns.js";
 import { type ColumnSelection, readSelection } from "./selection.js";
 import { wideNames } from "./spread.js";

@@ -1,8 +1,8 @@
 import { bisectLeft } from "d3-array";
-import { inBlocks, type KernelContext, within } from "../../kernels/context.js";
-import { TensorFdaError } from "../../kernels/error.js";
-import { runJob } from "../backend/job.js";
-import type { OptionReader } from "../backend/options.js";
+import { inBlocks, type KernelContext, within } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { runJob } from "../core/job.js";
+import type { OptionReader } from "../core/options.js";
 import type { Curves } from "../curves/curves.js";
 import { freeName, type ScalarColumn, scalarColumn, takeCells } from "./column.js";
 import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, type HostColumn, onHost } from "./evaluate-columns.js";

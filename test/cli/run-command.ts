@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Readable, Writable } from "node:stream";
 import { afterAll, expect } from "vitest";
 import { run } from "../../src/cli/run.js";
-import { plots } from "../models/anova-data.js";
+import { plots } from "../methods/inference/anova-data.js";
 
 /** Runs the command in this process. */
 export async function tensorfda(args, { input = "", isTTY = false } = {}) {

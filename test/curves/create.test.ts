@@ -3,7 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { tensor1d, tensor2d } from "@tensorflow/tfjs-core";
 import { describe, expect, test, vi } from "vitest";
-import { runJob } from "../../src/backend/job.js";
+import { runJob } from "../../src/core/job.js";
 import { curves } from "../../src/index.js";
 import { expectError } from "../support/check.js";
 import { computed } from "../support/samples.js";

@@ -1,7 +1,7 @@
 import { memory, tensor2d } from "@tensorflow/tfjs-core";
 import { expect, test } from "vitest";
-import { affine } from "../../kernels/affine.js";
-import { runJob } from "../../src/backend/job.js";
+import { affine } from "../../kernels/map/affine/index.js";
+import { runJob } from "../../src/core/job.js";
 import { curves, fromTensor } from "../../src/index.js";
 import { expectError, expectNoLeak } from "../support/check.js";
 import { computed } from "../support/samples.js";

@@ -1,4 +1,4 @@
-import { gpuCounts } from "../../kernels/gpu/device.js";
+import { gpuCounts } from "../../kernels/runtime/gpu/device.js";
 
 /** What `work` adds to each count, and the most device memory that it holds at once. */
 export async function countsOf(work) {

@@ -1,8 +1,8 @@
 import { backend } from "@tensorflow/tfjs-core";
 import { afterEach, expect, inject, test, vi } from "vitest";
-import { lowerLimits } from "../../kernels/gpu/device.js";
-import { runRows } from "../../kernels/gpu/rows.js";
-import { runJob } from "../../src/backend/job.js";
+import { lowerLimits } from "../../kernels/runtime/gpu/device.js";
+import { runRows } from "../../kernels/runtime/gpu/rows.js";
+import { runJob } from "../../src/core/job.js";
 import { curves, derive, distances } from "../../src/index.js";
 import { expectClose, expectError, expectNoLeak, randomWalks } from "../support/check.js";
 import { countsOf } from "./counts.js";

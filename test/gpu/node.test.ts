@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { describeAdapter } from "../../kernels/gpu/adapters.js";
+import { describeAdapter } from "../../kernels/runtime/gpu/adapters.js";
 import { skipChromium } from "../support/chromium.js";
 
 /** Runs a program against the built package, in a new process that must end by itself and print only its result. */
@@ -57,7 +57,7 @@ const REFUSAL = `await fda.useBackend("tensorflow").catch(({ code, message }) =>
 test("tensorflow is loaded only on request, runs the portable kernels, and explains Node 23", () => {
   const { auto, refusal, active, kernels } = resultOf(
     `const { default: util } = await import("node:util");
-    const { kernelRuns } = await import("./dist/kernels/kernel.js");
+    const { kernelRuns } = await import("./dist/kernels/runtime/kernel.js");
     const auto = await fda.currentBackend();
     delete util.isNullOrUndefined;
     const refusal = ${REFUSAL};

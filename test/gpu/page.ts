@@ -1,7 +1,7 @@
 // The exports of this module run in Chromium, in a bundle of the library.
 import { getBackend, setBackend, tensor1d } from "@tensorflow/tfjs-core";
-import { kernelRuns } from "../../kernels/kernel.js";
-import { startedWorkers, threadCount } from "../../kernels/simd/runtime/pool.js";
+import { kernelRuns } from "../../kernels/runtime/kernel.js";
+import { startedWorkers, threadCount } from "../../kernels/runtime/wasm/pool.js";
 import { currentBackend, curves, distances, fitKnn, useBackend } from "../../src/index.js";
 
 async function nearestLabels({ training, labels, queries }, k) {

@@ -1,10 +1,10 @@
 import { add, matMul, memory, reshape, slice, tensor2d, tidy, transpose } from "@tensorflow/tfjs-core";
 import { expect, test } from "vitest";
-import { affine } from "../../kernels/affine.js";
-import { TRANSFER_WORDS } from "../../kernels/gpu/device.js";
-import { Gpu } from "../../kernels/gpu/gpu.js";
-import { download } from "../../kernels/transfer.js";
-import { runJob } from "../../src/backend/job.js";
+import { affine } from "../../kernels/map/affine/index.js";
+import { TRANSFER_WORDS } from "../../kernels/runtime/gpu/device.js";
+import { Gpu } from "../../kernels/runtime/gpu/gpu.js";
+import { download } from "../../kernels/runtime/transfer.js";
+import { runJob } from "../../src/core/job.js";
 import {
   currentBackend,
   curves,

@@ -1,8 +1,8 @@
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { TensorFdaError } from "../../kernels/error.js";
-import { seededRandom } from "../../src/backend/random.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { seededRandom } from "../../src/core/random.js";
 import { expectError } from "../support/check.js";
 import { bytesOf, fixture, read } from "./support.js";
 

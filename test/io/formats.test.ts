@@ -1,7 +1,7 @@
 import { strToU8, unzipSync, zipSync } from "fflate";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { evaluate } from "../../src/ops/evaluate.js";
+import { evaluate } from "../../src/curves/interpolation/evaluate.js";
 import { expectClose, expectError } from "../support/check.js";
 import { contentOf, fixture, plain, read } from "./support.js";
 

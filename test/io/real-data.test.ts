@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { fitFpca } from "../../src/basis/index.js";
+import { fitFpca } from "../../src/index.js";
 import { readTable } from "../../src/io/read.js";
 import { nest, unnest } from "../../src/table/index.js";
 import { expectClose } from "../support/check.js";

@@ -1,6 +1,6 @@
 import { Readable } from "node:stream";
 import { expect, onTestFinished, test } from "vitest";
-import { configure, settings } from "../../src/backend/settings.js";
+import { configure, settings } from "../../src/core/settings.js";
 import { openPath } from "../../src/io/files.browser.js";
 import { readBatches, readTable } from "../../src/io/read.js";
 import { expectError } from "../support/check.js";

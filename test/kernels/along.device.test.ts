@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { inject, test } from "vitest";
-import { gapScan } from "../../kernels/gap-scan.js";
-import { lowess } from "../../kernels/lowess.js";
-import { planRows } from "../../kernels/plan-rows.js";
-import { resample, resampleSpline } from "../../kernels/resample.js";
-import { rollingMedian } from "../../kernels/rolling-median.js";
-import { slidingFit } from "../../kernels/sliding-fit.js";
-import { slopes } from "../../kernels/slopes.js";
-import { rowIntegrals, runningIntegrals } from "../../kernels/trapezoid.js";
+import { gapScan } from "../../kernels/rows/gap-scan/index.js";
+import { lowess } from "../../kernels/rows/lowess/index.js";
+import { planRows } from "../../kernels/rows/lowess/plan-rows.js";
+import { resample, resampleSpline } from "../../kernels/rows/resample/index.js";
+import { rollingMedian } from "../../kernels/rows/rolling-median/index.js";
+import { slidingFit } from "../../kernels/rows/sliding-fit/index.js";
+import { slopes } from "../../kernels/rows/slopes/index.js";
+import { rowIntegrals, runningIntegrals } from "../../kernels/rows/trapezoid/index.js";
 import { expectClose, randomValues, runWithReference } from "../support/check.js";
 import { kernelRows, raggedSample } from "../support/ragged.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { bootstrapSums } from "../../kernels/bootstrap-sums.js";
-import { seededRandom } from "../../src/backend/random.js";
+import { bootstrapSums } from "../../kernels/reduce/bootstrap-sums/index.js";
+import { seededRandom } from "../../src/core/random.js";
 import { expectClose, randomValues, runWithReference } from "../support/check.js";
 
 test("bootstrapSums adds the drawn rows of each group, in float64", async () => {

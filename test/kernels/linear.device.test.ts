@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { affine } from "../../kernels/affine.js";
-import { banded } from "../../kernels/banded.js";
-import { gram } from "../../kernels/gram.js";
-import { matmul } from "../../kernels/matmul.js";
-import { takeRows } from "../../kernels/take-rows.js";
+import { affine } from "../../kernels/map/affine/index.js";
+import { banded } from "../../kernels/product/banded/index.js";
+import { gram } from "../../kernels/product/gram/index.js";
+import { matmul } from "../../kernels/product/matmul/index.js";
+import { takeRows } from "../../kernels/map/take-rows/index.js";
 import { expectClose, randomValues, runWithReference } from "../support/check.js";
 
 const random = (tensor, seed, shape) => tensor(randomValues(seed, shape[0] * shape[1]), shape);

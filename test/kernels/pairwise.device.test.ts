@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { nearest } from "../../kernels/nearest.js";
-import { pairwise } from "../../kernels/pairwise.js";
-import { REDUCTIONS } from "../../kernels/reductions.js";
-import { warp, warpNearest } from "../../kernels/warp.js";
+import { nearest } from "../../kernels/pairs/nearest/index.js";
+import { pairwise } from "../../kernels/pairs/pairwise/index.js";
+import { REDUCTIONS } from "../../kernels/pairs/reductions.js";
+import { warp, warpNearest } from "../../kernels/align/warp/index.js";
 import { expectClose, randomValues, randomWalks, runWithReference } from "../support/check.js";
 
 const positive = (seed, count) => randomValues(seed, count).map((value) => 0.1 + Math.abs(value));

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { addOuterProduct, bandMatrix } from "../../kernels/cpu/band-matrix.js";
-import { penalizeRows } from "../../kernels/penalize-rows.js";
-import { regressRows } from "../../kernels/regress-rows.js";
-import { shrinkRows } from "../../kernels/shrink-rows.js";
-import { splineSpace } from "../../src/basis/spaces/spline.js";
-import { applyOperator } from "../../src/basis/spaces/operators.js";
+import { addOuterProduct, bandMatrix } from "../../kernels/solve/band-matrix.js";
+import { penalizeRows } from "../../kernels/solve/penalize-rows/index.js";
+import { regressRows } from "../../kernels/solve/regress-rows/index.js";
+import { shrinkRows } from "../../kernels/solve/shrink-rows/index.js";
+import { splineSpace } from "../../src/methods/bases/spline.js";
+import { applyOperator } from "../../src/curves/stores/basis/operators.js";
 import { evenGrid } from "../../src/curves/grid.js";
 import { expectClose, randomValues, randomWalks, runWithReference } from "../support/check.js";
 

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { afterEach, expect, inject, test } from "vitest";
-import { elementwise } from "../../kernels/elementwise.js";
-import { FORMULAS, UNSAFE } from "../../kernels/formulas.js";
-import { lowerLimits } from "../../kernels/gpu/device.js";
-import { MOMENT_FIELDS } from "../../kernels/moment-sums.js";
-import { moments } from "../../kernels/moments.js";
-import { orderStatistics, ranks } from "../../kernels/order.js";
-import { spatialSigns } from "../../kernels/spatial-signs.js";
+import { elementwise } from "../../kernels/map/elementwise/index.js";
+import { FORMULAS, UNSAFE } from "../../kernels/map/elementwise/formulas.js";
+import { lowerLimits } from "../../kernels/runtime/gpu/device.js";
+import { MOMENT_FIELDS } from "../../kernels/reduce/moments/sums.js";
+import { moments } from "../../kernels/reduce/moments/index.js";
+import { orderStatistics, ranks } from "../../kernels/order/index.js";
+import { spatialSigns } from "../../kernels/reduce/spatial-signs/index.js";
 import { expectClose, randomValues, runWithReference } from "../support/check.js";
 
 const onGpu = inject("backend").startsWith("web");

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { seededRandom } from "../../src/backend/random.js";
+import { seededRandom } from "../../src/core/random.js";
 import { curves, fitKnn, fitPipeline, steps, table, TensorFdaError } from "../../src/index.js";
 import { loadModel, saveModel } from "../../src/io/index.js";
 import { describeModel, scoreTable } from "../../src/pipeline/scoring.js";

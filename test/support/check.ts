@@ -1,11 +1,11 @@
 import { memory } from "@tensorflow/tfjs-core";
 import { expect } from "vitest";
-import { kernelRuns } from "../../kernels/kernel.js";
-import { heapBytes } from "../../kernels/simd/runtime/heap.js";
-import { download, upload } from "../../kernels/transfer.js";
-import { runJob } from "../../src/backend/job.js";
-import { seededRandom } from "../../src/backend/random.js";
-import { TensorFdaError } from "../../src/backend/index.js";
+import { kernelRuns } from "../../kernels/runtime/kernel.js";
+import { heapBytes } from "../../kernels/runtime/wasm/heap.js";
+import { download, upload } from "../../kernels/runtime/transfer.js";
+import { runJob } from "../../src/core/job.js";
+import { seededRandom } from "../../src/core/random.js";
+import { TensorFdaError } from "../../src/core/index.js";
 
 const flatten = (values) =>
   typeof values === "number" || values === null ? [values] : Array.from(values).flatMap(flatten);

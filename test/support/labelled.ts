@@ -1,4 +1,4 @@
-import { seededRandom } from "../../src/backend/random.js";
+import { seededRandom } from "../../src/core/random.js";
 
 const TREES = ["oak", "ash", "elm"];
 

@@ -1,4 +1,4 @@
-import { seededRandom } from "../../src/backend/random.js";
+import { seededRandom } from "../../src/core/random.js";
 
 /** Each kind of mask, as a test of column `j` of `m`. */
 const MASKS = [

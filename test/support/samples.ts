@@ -1,6 +1,6 @@
-import { affine } from "../../kernels/affine.js";
-import { runJob } from "../../src/backend/job.js";
-import { seededRandom } from "../../src/backend/random.js";
+import { affine } from "../../kernels/map/affine/index.js";
+import { runJob } from "../../src/core/job.js";
+import { seededRandom } from "../../src/core/random.js";
 
 /** The same curves as a computed result, which lives on the device in float32. */
 export function computed(x) {

@@ -8,7 +8,7 @@ import {
   setBackend,
 } from "@tensorflow/tfjs-core";
 import { afterEach, beforeEach, expect, inject } from "vitest";
-import { currentBackend, useBackend } from "../../src/backend/select.js";
+import { currentBackend, useBackend } from "../../src/core/backends/select.js";
 
 const backend = inject("backend");
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { curves } from "../../src/curves/index.js";
-import { derive } from "../../src/ops/derive.js";
+import { derive } from "../../src/methods/calculus/derive.js";
 import { adviceAsFlags } from "../../src/table/advice.js";
-import { summarize, table } from "../../src/table/index.js";
+import { summarize, table } from "../../src/index.js";
 import { contentOf, plain } from "../io/support.js";
 import { expectClose, expectError, expectNoLeak } from "../support/check.js";
 

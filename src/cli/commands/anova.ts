@@ -1,8 +1,8 @@
-import { currentBackend } from "../../backend/select.js";
-import { anova, type AnovaOptions } from "../../models/anova/anova.js";
-import { readDigits } from "../../models/anova/decision.js";
-import { parseFormula } from "../../models/anova/formula.js";
-import type { AnovaBatch } from "../../models/anova/sample.js";
+import { currentBackend } from "../../core/backends/select.js";
+import { anova, type AnovaOptions } from "../../methods/inference/anova.js";
+import { readDigits } from "../../methods/inference/decision.js";
+import { parseFormula } from "../../methods/inference/formula.js";
+import type { AnovaBatch } from "../../methods/inference/sample.js";
 import type { Action } from "../action.js";
 import type { DesignFlags, FileFlags, GapFlags } from "../flags.js";
 import { completeRows, Input } from "../input.js";

@@ -1,5 +1,5 @@
-import { currentBackend, listBackends } from "../../backend/select.js";
-import { formatTable } from "../../backend/text-table.js";
+import { currentBackend, listBackends } from "../../core/backends/select.js";
+import { formatTable } from "../../core/text-table.js";
 import type { Action } from "../action.js";
 import type { CommonFlags } from "../flags.js";
 

@@ -1,7 +1,7 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { showPoint } from "../../curves/show-point.js";
-import { extractFeatures, type FeatureOptions } from "../../ops/extract-features.js";
+import { extractFeatures, type FeatureOptions } from "../../methods/summaries/extract-features.js";
 import type { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
 import { commandError } from "../failure.js";

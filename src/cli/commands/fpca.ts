@@ -1,11 +1,11 @@
 import { stat } from "node:fs/promises";
-import { currentBackend } from "../../backend/select.js";
-import { settings } from "../../backend/settings.js";
-import { fitFpca, type FpcaOptions } from "../../basis/fpca/fit.js";
-import type { Fpca } from "../../basis/fpca/fpca.js";
+import { currentBackend } from "../../core/backends/select.js";
+import { settings } from "../../core/settings.js";
+import { fitFpca, type FpcaOptions } from "../../methods/decomposition/fit.js";
+import type { Fpca } from "../../methods/decomposition/fpca.js";
 import type { Curves } from "../../curves/curves.js";
 import { saveModel } from "../../io/model-file.js";
-import { concat } from "../../ops/concat.js";
+import { concat } from "../../curves/concat.js";
 import type { Action } from "../action.js";
 import type { FileFlags } from "../flags.js";
 import { Input } from "../input.js";

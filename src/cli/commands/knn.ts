@@ -1,10 +1,10 @@
-import { currentBackend } from "../../backend/select.js";
-import { formatTable } from "../../backend/text-table.js";
+import { currentBackend } from "../../core/backends/select.js";
+import { formatTable } from "../../core/text-table.js";
 import { saveModel } from "../../io/model-file.js";
-import { fitKnn } from "../../models/neighbors/fit-knn.js";
-import { KnnClassifier, type KnnRegression } from "../../models/neighbors/knn.js";
-import type { Label } from "../../models/neighbors/labels.js";
-import type { Weighting } from "../../models/neighbors/votes.js";
+import { fitKnn } from "../../methods/classification/fit-knn.js";
+import { KnnClassifier, type KnnRegression } from "../../methods/classification/knn.js";
+import type { Label } from "../../estimator/labels.js";
+import type { Weighting } from "../../methods/classification/votes.js";
 import { confusionMatrix } from "../../pipeline/measures.js";
 import { isMissing } from "../../table/column.js";
 import { commandError, locate } from "../failure.js";

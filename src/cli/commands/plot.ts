@@ -1,10 +1,10 @@
 import { writePath } from "#files";
-import { show } from "../../backend/options.js";
-import { fitFpca } from "../../basis/fpca/fit.js";
-import { distances } from "../../distance/distances.js";
-import { anova } from "../../models/anova/anova.js";
-import { parseFormula } from "../../models/anova/formula.js";
-import { fitKnn } from "../../models/neighbors/fit-knn.js";
+import { show } from "../../core/options.js";
+import { fitFpca } from "../../methods/decomposition/fit.js";
+import { distances } from "../../methods/distance/distances.js";
+import { anova } from "../../methods/inference/anova.js";
+import { parseFormula } from "../../methods/inference/formula.js";
+import { fitKnn } from "../../methods/classification/fit-knn.js";
 import { confusionMatrix } from "../../pipeline/measures.js";
 import type { ChartOptions } from "../../plot/charts/chart.js";
 import { plotAnova } from "../../plot/charts/plot-anova.js";

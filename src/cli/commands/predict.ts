@@ -1,4 +1,4 @@
-import { currentBackend } from "../../backend/select.js";
+import { currentBackend } from "../../core/backends/select.js";
 import { loadModel } from "../../io/model-file.js";
 import { textColumns, withModelNames } from "../../io/model-input.js";
 import type { Model } from "../../pipeline/model.js";

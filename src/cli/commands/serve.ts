@@ -2,7 +2,7 @@ import { loadModel } from "../../io/model-file.js";
 import { columnNames } from "../../pipeline/model.js";
 import { Pipeline } from "../../pipeline/pipeline.js";
 import { serve, type ServeOptions } from "../../server/serve.js";
-import { currentBackend } from "../../backend/select.js";
+import { currentBackend } from "../../core/backends/select.js";
 import type { Action } from "../action.js";
 import { commandError, describeFailure } from "../failure.js";
 import type { CommonFlags } from "../flags.js";

@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { freeName, isMissing, type ScalarColumn, scalarColumn } from "../../table/column.js";
 import { cellsByName } from "../../table/create.js";
 import { isCurveCell } from "../../table/curve-cells.js";

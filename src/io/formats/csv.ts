@@ -1,5 +1,5 @@
 import Papa from "papaparse";
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import type { Table } from "../../table/table.js";
 import { peek, totalLength } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";

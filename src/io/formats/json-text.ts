@@ -1,5 +1,5 @@
-import { messageOf } from "../../../kernels/error.js";
-import { escapeControls } from "../../backend/options.js";
+import { messageOf } from "../../../kernels/runtime/error.js";
+import { escapeControls } from "../../core/options.js";
 import type { Reading } from "../reading.js";
 import { countOf } from "../text/decode.js";
 

@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { countingGrid, newCurves } from "../../table/new-curves.js";
 import type { Stored } from "../../table/stored.js";
 import { Table } from "../../table/table.js";

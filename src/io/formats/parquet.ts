@@ -8,7 +8,7 @@ import {
 } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import type { Table } from "../../table/table.js";
-import { stack } from "../../basis/vectors.js";
+import { stack } from "../../linalg/vectors.js";
 import { totalLength } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 import { tableFromCells } from "./cells.js";

@@ -1,5 +1,5 @@
 import { SaxesParser } from "saxes";
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import type { Zip } from "../packing/zip.js";
 import { LIMITS } from "../reading.js";
 

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import { show, suggest } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show, suggest } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { formatDate } from "../../table/parse-date.js";
 import type { Table } from "../../table/table.js";

@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { type ByteStream, viewOf } from "../bytes.js";
 import type { Reading } from "../reading.js";
 import { gunzip } from "./gzip.js";

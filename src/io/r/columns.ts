@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import type { ScalarColumn } from "../../table/column.js";
 import { curvesFromCells } from "../../table/curve-cells.js";
 import { asHeaderGroup, gridOfGroup } from "../../table/headers.js";

@@ -1,5 +1,5 @@
-import { show } from "../../backend/options.js";
-import { type FdBasis, fromFd } from "../../basis/from-fd.js";
+import { show } from "../../core/options.js";
+import { type FdBasis, fromFd } from "../../methods/bases/from-fd.js";
 import { curves } from "../../curves/create.js";
 import type { Curves, InterpolationName } from "../../curves/curves.js";
 import { type CurvePoints, fromPoints } from "../../curves/from-points.js";

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import { show, suggest } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show, suggest } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { lengthOf } from "../../table/stored.js";
 import { Table } from "../../table/table.js";

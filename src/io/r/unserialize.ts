@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { latin1 } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 import { NA_INTEGER, openInput, type RInput } from "./input.js";

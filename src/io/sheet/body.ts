@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { advise, ambiguous } from "../../table/advice.js";
 import type { Reading } from "../reading.js";
 import { extent, filled, isComment } from "./header.js";

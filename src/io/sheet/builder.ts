@@ -1,5 +1,5 @@
-import { show } from "../../backend/options.js";
-import { stack } from "../../basis/vectors.js";
+import { show } from "../../core/options.js";
+import { stack } from "../../linalg/vectors.js";
 import type { Curves } from "../../curves/curves.js";
 import { isMissing, type ScalarColumn } from "../../table/column.js";
 import { type CurvePlan, placeCurves } from "../../table/gather.js";

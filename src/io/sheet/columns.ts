@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { freeName } from "../../table/column.js";
 import { type CurvePlan, planCurves } from "../../table/gather.js";

@@ -1,4 +1,4 @@
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import type { DecimalMark } from "../options.js";
 import type { Reading } from "../reading.js";

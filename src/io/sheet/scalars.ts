@@ -1,5 +1,5 @@
-import type { TensorFdaError } from "../../../kernels/error.js";
-import { show } from "../../backend/options.js";
+import type { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show } from "../../core/options.js";
 import { advise, ambiguous } from "../../table/advice.js";
 import type { ScalarColumn, ScalarType } from "../../table/column.js";
 import { DATE_ORDERS, type DateOrder, findDateOrder, parseClock, parseDate } from "../../table/parse-date.js";

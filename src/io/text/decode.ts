@@ -1,5 +1,5 @@
-import { formatBytes, type TensorFdaError } from "../../../kernels/error.js";
-import { show } from "../../backend/options.js";
+import { formatBytes, type TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { joinBytes, latin1, peek, totalLength } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";

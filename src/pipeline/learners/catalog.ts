@@ -1,25 +1,25 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import { show } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show } from "../../core/options.js";
 import {
   ENSEMBLE_PARAMETERS,
   type KnnEnsembleParameters,
   readEnsemblePlan,
   trainEnsemble,
-} from "../../models/neighbors/fit-ensemble.js";
-import { KNN_PARAMETERS, type KnnParameters, readKnnPlan, trainKnn } from "../../models/neighbors/fit-knn.js";
+} from "../../methods/classification/fit-ensemble.js";
+import { KNN_PARAMETERS, type KnnParameters, readKnnPlan, trainKnn } from "../../methods/classification/fit-knn.js";
 import {
   KERNEL_PARAMETERS,
   type KernelClassifierParameters,
   readKernelPlan,
   trainKernelClassifier,
-} from "../../models/neighbors/kernel-classifier.js";
-import type { PredictionType } from "../../models/neighbors/labels.js";
+} from "../../methods/classification/kernel-classifier.js";
+import type { PredictionType } from "../../estimator/labels.js";
 import type { Task } from "../task.js";
 import { chooseInput } from "./curve-input.js";
-import { type LdaParameters, trainLda } from "./lda.js";
+import { type LdaParameters, trainLda } from "../../methods/classification/lda.js";
 import { Learner, type LearnerMethod } from "./learner.js";
-import { MISSING_FEATURE_RULES } from "./linear-model.js";
-import { type RidgeParameters, trainRidge } from "./ridge.js";
+import { MISSING_FEATURE_RULES } from "../../methods/regression/linear-model.js";
+import { type RidgeParameters, trainRidge } from "../../methods/regression/ridge.js";
 
 /** Where a learner that compares curves finds them. */
 export interface CurveOption {

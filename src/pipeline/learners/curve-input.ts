@@ -1,11 +1,11 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { show } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { show } from "../../core/options.js";
 import { curves } from "../../curves/create.js";
 import type { Curves } from "../../curves/curves.js";
 import type { Table } from "../../table/table.js";
-import { expectFeatures, type FeatureColumn, featureMatrix, learnFeatures } from "../features.js";
-import type { WarningHandler } from "../parameters.js";
+import { expectFeatures, type FeatureColumn, featureMatrix, learnFeatures } from "../../estimator/features.js";
+import type { WarningHandler } from "../../estimator/parameters.js";
 
 /** What a neighbour learner compares: the named or only curve column, or else the features as vectors. */
 export async function chooseInput(

@@ -1,16 +1,16 @@
-import type { Job } from "../../backend/job.js";
-import { type OptionReader, readOptions } from "../../backend/options.js";
-import { CurveModel, type Scores, type Wanted } from "../../models/neighbors/curve-model.js";
-import type { KnnEnsemble } from "../../models/neighbors/ensemble.js";
-import type { KernelClassifier } from "../../models/neighbors/kernel-classifier.js";
-import type { KnnClassifier, KnnRegression } from "../../models/neighbors/knn.js";
-import type { Label } from "../../models/neighbors/labels.js";
+import type { Job } from "../../core/job.js";
+import { type OptionReader, readOptions } from "../../core/options.js";
+import { CurveModel, type Scores, type Wanted } from "../../methods/classification/curve-model.js";
+import type { KnnEnsemble } from "../../methods/classification/ensemble.js";
+import type { KernelClassifier } from "../../methods/classification/kernel-classifier.js";
+import type { KnnClassifier, KnnRegression } from "../../methods/classification/knn.js";
+import type { Label } from "../../estimator/labels.js";
 import type { Table } from "../../table/table.js";
-import type { FeatureColumn } from "../features.js";
-import { snapshot, type WarningHandler } from "../parameters.js";
+import type { FeatureColumn } from "../../estimator/features.js";
+import { snapshot, type WarningHandler } from "../../estimator/parameters.js";
 import type { Task } from "../task.js";
 import { featuresAsCurves } from "./curve-input.js";
-import { type LinearModel, scoreLinear } from "./linear-model.js";
+import { type LinearModel, scoreLinear } from "../../methods/regression/linear-model.js";
 
 /** A fitted model that compares curves. */
 export type NeighborModel = KnnClassifier | KnnRegression | KernelClassifier | KnnEnsemble;

@@ -1,9 +1,9 @@
-import { type ErrorCode, TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { escapeControls, show, suggest } from "../../backend/options.js";
+import { type ErrorCode, TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { escapeControls, show, suggest } from "../../core/options.js";
 import { type ColumnNames, columnNames, type Model } from "../model.js";
-import { isPlainObject } from "../parameters.js";
-import { problemOf } from "../problem.js";
+import { isPlainObject } from "../../estimator/parameters.js";
+import { problemOf } from "../../estimator/problem.js";
 import { invalidModel, pack, unpack } from "./container.js";
 import { ValueDecoder } from "./decode-values.js";
 import { ValueEncoder } from "./encode-values.js";

@@ -1,5 +1,5 @@
-import { inBlocks, type KernelContext } from "../../../kernels/context.js";
-import { formatBytes, TensorFdaError } from "../../../kernels/error.js";
+import { inBlocks, type KernelContext } from "../../../kernels/runtime/context.js";
+import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { crc32 } from "./crc32.js";
 
 // docs/model-format.md specifies all of this folder. Files in test/fixtures/models hold every release to it.

@@ -1,10 +1,10 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
 import { Curves, type Interpolation } from "../../curves/curves.js";
-import { HostStore } from "../../curves/host-store.js";
-import type { AnalyticForm, CurveStore, DeviceCurves, HostValues } from "../../curves/store.js";
-import type { Comparison } from "../../distance/comparison.js";
-import { deriveCurves } from "../../ops/derive.js";
+import { HostStore } from "../../curves/stores/host.js";
+import type { AnalyticForm, CurveStore, DeviceCurves, HostValues } from "../../curves/stores/store.js";
+import type { Comparison } from "../../methods/distance/comparison.js";
+import { deriveCurves } from "../../methods/calculus/derive.js";
 import type { CurvesRecord } from "./schema.js";
 
 export async function curvesRecord(job: Job, x: Curves): Promise<CurvesRecord> {

@@ -1,7 +1,7 @@
-import { quietly } from "../../../kernels/context.js";
-import type { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { show } from "../../backend/options.js";
+import { quietly } from "../../../kernels/runtime/context.js";
+import type { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { show } from "../../core/options.js";
 import { copyBytes, invalidModel } from "./container.js";
 import { restoreCurves } from "./curves-record.js";
 import { ARRAY_TYPES, MOST_DEPTH } from "./encode-values.js";

@@ -1,8 +1,8 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { escapeControls } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { escapeControls } from "../../core/options.js";
 import { Curves } from "../../curves/curves.js";
-import { claimName, isPlainObject } from "../parameters.js";
+import { claimName, isPlainObject } from "../../estimator/parameters.js";
 import { aligned } from "./container.js";
 import { curvesRecord } from "./curves-record.js";
 

@@ -1,10 +1,10 @@
 import * as z from "zod/mini";
-import { show } from "../../backend/options.js";
+import { show } from "../../core/options.js";
 import type { Interpolation } from "../../curves/curves.js";
-import type { Metric } from "../../distance/metric.js";
-import type { Kernel } from "../../models/neighbors/kernel-weights.js";
-import type { Label } from "../../models/neighbors/labels.js";
-import { isPlainObject } from "../parameters.js";
+import type { Metric } from "../../methods/distance/metric.js";
+import type { Kernel } from "../../methods/classification/kernel-weights.js";
+import type { Label } from "../../estimator/labels.js";
+import { isPlainObject } from "../../estimator/parameters.js";
 import type { FittedCustomStep } from "../steps/custom.js";
 import type { Extraction } from "../steps/methods.js";
 import { invalidModel } from "./container.js";

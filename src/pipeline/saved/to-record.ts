@@ -1,9 +1,9 @@
-import type { Job } from "../../backend/job.js";
-import { Fpca } from "../../basis/fpca/fpca.js";
-import { CurveModel } from "../../models/neighbors/curve-model.js";
-import { KnnEnsemble } from "../../models/neighbors/ensemble.js";
-import { KernelClassifier } from "../../models/neighbors/kernel-classifier.js";
-import { ClassVoter } from "../../models/neighbors/votes.js";
+import type { Job } from "../../core/job.js";
+import { Fpca } from "../../methods/decomposition/fpca.js";
+import { CurveModel } from "../../methods/classification/curve-model.js";
+import { KnnEnsemble } from "../../methods/classification/ensemble.js";
+import { KernelClassifier } from "../../methods/classification/kernel-classifier.js";
+import { ClassVoter } from "../../methods/classification/votes.js";
 import type { NeighborModel } from "../learners/learner.js";
 import type { Model } from "../model.js";
 import { Pipeline } from "../pipeline.js";

@@ -1,4 +1,4 @@
-import type { Job } from "../../backend/job.js";
+import type { Job } from "../../core/job.js";
 import type { Table } from "../../table/table.js";
 import { applyColumnStep } from "./column-step.js";
 import { applyCustomStep } from "./custom.js";

@@ -1,9 +1,9 @@
-import type { RunOptions } from "../../backend/job.js";
-import type { FpcaOptions } from "../../basis/fpca/fit.js";
-import type { DeriveOptions } from "../../ops/derive.js";
-import type { FeatureOptions } from "../../ops/extract-features.js";
-import type { InterpolateOptions } from "../../ops/interpolate.js";
-import type { SmoothOptions } from "../../ops/smooth.js";
+import type { RunOptions } from "../../core/job.js";
+import type { FpcaOptions } from "../../methods/decomposition/fit.js";
+import type { DeriveOptions } from "../../methods/calculus/derive.js";
+import type { FeatureOptions } from "../../methods/summaries/extract-features.js";
+import type { InterpolateOptions } from "../../curves/interpolation/interpolate.js";
+import type { SmoothOptions } from "../../methods/smoothing/smooth.js";
 import { columnStep } from "./column-step.js";
 import { type CustomStep, customStep } from "./custom.js";
 import type { Step, StepIdentity } from "./step.js";

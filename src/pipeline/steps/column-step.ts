@@ -1,11 +1,11 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { readOptions, show } from "../../backend/options.js";
-import { inParts } from "../../backend/parts.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { readOptions, show } from "../../core/options.js";
+import { inParts } from "../../core/parts.js";
 import { Curves } from "../../curves/curves.js";
 import type { Stored } from "../../table/stored.js";
 import { Table } from "../../table/table.js";
-import { claimName, readNames } from "../parameters.js";
+import { claimName, readNames } from "../../estimator/parameters.js";
 import { COLUMN_METHODS, type ColumnMethod, type ColumnStepKind } from "./methods.js";
 import { asStep, Step, type StepIdentity, type Training } from "./step.js";
 

@@ -1,9 +1,9 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { readOptions } from "../../backend/options.js";
-import type { Label } from "../../models/neighbors/labels.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { readOptions } from "../../core/options.js";
+import type { Label } from "../../estimator/labels.js";
 import { expectTable, type Table } from "../../table/table.js";
-import { isPlainObject } from "../parameters.js";
+import { isPlainObject } from "../../estimator/parameters.js";
 import { asStep, Step, type StepMethod } from "./step.js";
 
 /** What a user's step is told while it learns. */

@@ -1,19 +1,19 @@
-import { inBlocks, quietly } from "../../../kernels/context.js";
-import type { Job } from "../../backend/job.js";
-import { isList, readOptions } from "../../backend/options.js";
-import { fitFpca } from "../../basis/fpca/fit.js";
-import { scoreCurves } from "../../basis/fpca/scores.js";
-import type { FpcaModel, FpcaState } from "../../basis/fpca/state.js";
+import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import type { Job } from "../../core/job.js";
+import { isList, readOptions } from "../../core/options.js";
+import { fitFpca } from "../../methods/decomposition/fit.js";
+import { scoreCurves } from "../../methods/decomposition/scores.js";
+import type { FpcaModel, FpcaState } from "../../methods/decomposition/state.js";
 import { readInterpolation } from "../../curves/create.js";
 import type { Curves, Interpolation } from "../../curves/curves.js";
-import { crossCorrelation } from "../../ops/cross-correlation.js";
-import { deriveCurves } from "../../ops/derive.js";
-import { extractFeatures, type FeatureFunction, type FeatureName } from "../../ops/extract-features.js";
-import { applyRule, readGridRule, readPlace } from "../../ops/grid-rule.js";
-import { interpolateOnto } from "../../ops/interpolate.js";
-import { scaleRange } from "../../ops/scale-range.js";
-import { smooth } from "../../ops/smooth.js";
-import type { Smoothing } from "../../ops/smoothed-curves.js";
+import { crossCorrelation } from "../../methods/summaries/cross-correlation.js";
+import { deriveCurves } from "../../methods/calculus/derive.js";
+import { extractFeatures, type FeatureFunction, type FeatureName } from "../../methods/summaries/extract-features.js";
+import { applyRule, readGridRule, readPlace } from "../../curves/grid-rule.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { scaleRange } from "../../methods/calculus/scale-range.js";
+import { smooth } from "../../methods/smoothing/smooth.js";
+import type { Smoothing } from "../../methods/smoothing/smoothed-curves.js";
 
 /**
  * How a built-in step treats one curve column, or one pair. `Learnt` is saved in model files, and has every default

@@ -1,10 +1,10 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import type { Job } from "../../backend/job.js";
-import { readOptions, show } from "../../backend/options.js";
-import type { Label } from "../../models/neighbors/labels.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import { readOptions, show } from "../../core/options.js";
+import type { Label } from "../../estimator/labels.js";
 import type { Table } from "../../table/table.js";
-import { snapshot, type WarningHandler } from "../parameters.js";
-import { problemOf } from "../problem.js";
+import { snapshot, type WarningHandler } from "../../estimator/parameters.js";
+import { problemOf } from "../../estimator/problem.js";
 import type { FittedColumnStep } from "./column-step.js";
 import type { FittedCustomStep } from "./custom.js";
 

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
-import type { RunOptions } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
+import type { RunOptions } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import { figure, type FigureOptions } from "../figure/figure.js";
 
 /** Options of every one-call plot. */

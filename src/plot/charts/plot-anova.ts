@@ -1,11 +1,11 @@
 import * as Plot from "@observablehq/plot";
 import { max, ticks } from "d3-array";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { runJob } from "../../backend/job.js";
-import { show } from "../../backend/options.js";
-import { formatNumber } from "../../backend/text-table.js";
-import { significance } from "../../models/anova/decision.js";
-import { AnovaResult } from "../../models/anova/result.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { runJob } from "../../core/job.js";
+import { show } from "../../core/options.js";
+import { formatNumber } from "../../core/text-table.js";
+import { significance } from "../../methods/inference/decision.js";
+import { AnovaResult } from "../../methods/inference/result.js";
 import { labelText } from "../figure/text.js";
 import { plotOptions } from "../marks/style.js";
 import { backdrop, Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";

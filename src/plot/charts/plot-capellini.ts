@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { runJob } from "../../backend/job.js";
+import { runJob } from "../../core/job.js";
 import { labelText } from "../figure/text.js";
 import { footprint, GLYPH_OPTIONS, glyphMarks, type GlyphOptions, readGlyphs } from "../marks/capellini.js";
 import { type PlotData, readSource } from "../marks/sample.js";

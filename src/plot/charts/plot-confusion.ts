@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { sum } from "d3-array";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { runJob } from "../../backend/job.js";
-import { show } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { runJob } from "../../core/job.js";
+import { show } from "../../core/options.js";
 import { labelText, textWidth, widest } from "../figure/text.js";
 import { Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";
 import { squareLayout } from "./square.js";

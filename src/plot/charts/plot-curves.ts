@@ -1,7 +1,7 @@
-import { type Job, runJob } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { formatNumber } from "../../backend/text-table.js";
+import { type Job, runJob } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { formatNumber } from "../../core/text-table.js";
 import type { FigureOptions } from "../figure/figure.js";
 import { labelText } from "../figure/text.js";
 import { BOX_OPTIONS, type BoxOptions, boxplotMarks, isTurned } from "../marks/boxplot.js";

@@ -1,9 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { range } from "d3-array";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { runJob } from "../../backend/job.js";
-import { show } from "../../backend/options.js";
-import { DistanceMatrix } from "../../distance/distance-matrix.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { runJob } from "../../core/job.js";
+import { show } from "../../core/options.js";
+import { DistanceMatrix } from "../../methods/distance/distance-matrix.js";
 import { FONT_SIZE, labelText } from "../figure/text.js";
 import { arrange, type Block } from "../marks/arrange.js";
 import { reach } from "../marks/curve-mark.js";

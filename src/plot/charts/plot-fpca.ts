@@ -1,9 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { cumsum, range } from "d3-array";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { type Job, runJob } from "../../backend/job.js";
-import { type OptionReader, show } from "../../backend/options.js";
-import { Fpca } from "../../basis/fpca/fpca.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { type Job, runJob } from "../../core/job.js";
+import { type OptionReader, show } from "../../core/options.js";
+import { Fpca } from "../../methods/decomposition/fpca.js";
 import type { FigureOptions } from "../figure/figure.js";
 import { Sample } from "../marks/sample.js";
 import { linesMark } from "../marks/spaghetti.js";

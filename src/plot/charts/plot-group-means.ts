@@ -1,6 +1,6 @@
-import { type Job, runJob } from "../../backend/job.js";
+import { type Job, runJob } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { pointwise } from "../../ops/pointwise.js";
+import { pointwise } from "../../methods/summaries/pointwise.js";
 import { bandMark } from "../marks/pairs.js";
 import { partition, type PlotData, readSource } from "../marks/sample.js";
 import { linesMark } from "../marks/spaghetti.js";

@@ -1,7 +1,7 @@
 import { plotDocument } from "#document";
 import * as Plot from "@observablehq/plot";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { escapeControls, show } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { escapeControls, show } from "../../core/options.js";
 import { deferInto } from "./deferred.js";
 import { append, setAttributes } from "./elements.js";
 import { type Drawn, fitFormats, fitMargins, fitSpacing, makeRoomBelow, shortenTicks } from "./fit-axes.js";

@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { formatNumber } from "../../backend/text-table.js";
+import { formatNumber } from "../../core/text-table.js";
 import { append } from "./elements.js";
 import { labelText, shorten, textWidth } from "./text.js";
 

@@ -1,5 +1,5 @@
-import { escapeControls } from "../../backend/options.js";
-import { formatNumber } from "../../backend/text-table.js";
+import { escapeControls } from "../../core/options.js";
+import { formatNumber } from "../../core/text-table.js";
 
 export const FONT_FAMILY = "Helvetica, Arial, 'Liberation Sans', sans-serif";
 export const FONT_SIZE = 12;

@@ -1,5 +1,5 @@
-import { TensorFdaError } from "../../../kernels/error.js";
-import { show } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show } from "../../core/options.js";
 import { SVG_NAMESPACE } from "./elements.js";
 
 const [ELEMENT_NODE, TEXT_NODE] = [1, 3];

@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
-import { type Job, runJob } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
+import { type Job, runJob } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
-import { type BoxplotOptions, boxplotStats } from "../../ops/boxplot-stats.js";
+import { type BoxplotOptions, boxplotStats } from "../../methods/summaries/boxplot-stats.js";
 import { labelText } from "../figure/text.js";
 import { bandMark } from "./pairs.js";
 import { type Column, partition, type PerCurve, type PlotData, readSource, type Source } from "./sample.js";

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { max, min } from "d3-array";
-import { runJob } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
+import { runJob } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import { labelText, shorten } from "../figure/text.js";
 import { curveMark, tracer } from "./curve-mark.js";
 import { dodge, type Positions } from "./dodge.js";

@@ -1,8 +1,13 @@
 import * as Plot from "@observablehq/plot";
 import { max } from "d3-array";
-import { type Job, runJob } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
-import { extractFeatures, FEATURE_NAMES, type FeatureFunction, type FeatureName } from "../../ops/extract-features.js";
+import { type Job, runJob } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
+import {
+  extractFeatures,
+  FEATURE_NAMES,
+  type FeatureFunction,
+  type FeatureName,
+} from "../../methods/summaries/extract-features.js";
 import { LONGEST_TICK } from "../figure/fit-axes.js";
 import { labelText, shorten, widest } from "../figure/text.js";
 import { arrange, type Block } from "./arrange.js";

@@ -1,10 +1,10 @@
 import * as Plot from "@observablehq/plot";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { type Job, runJob } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { type Job, runJob } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { sameGrid } from "../../curves/grid.js";
-import { interpolateOnto } from "../../ops/interpolate.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { Table } from "../../table/table.js";
 import { cover, curveMark, reach, tracer } from "./curve-mark.js";
 import { bandPath, polyline, stretches } from "./path.js";

@@ -1,6 +1,6 @@
 import { group } from "d3-array";
-import { TensorFdaError } from "../../../kernels/error.js";
-import { isList, type OptionReader, show, suggest } from "../../backend/options.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { isList, type OptionReader, show, suggest } from "../../core/options.js";
 import { type Curves, expectCurves, type Id } from "../../curves/curves.js";
 import { Table } from "../../table/table.js";
 

@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { runJob } from "../../backend/job.js";
+import { runJob } from "../../core/job.js";
 import { cover, curveMark, tracer } from "./curve-mark.js";
 import { dotsPath, linePath } from "./path.js";
 import { type PlotData, readSource } from "./sample.js";

@@ -1,8 +1,8 @@
 import type * as Plot from "@observablehq/plot";
 import { color } from "d3-color";
-import type { RunOptions } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
-import type { GridRule } from "../../ops/grid-rule.js";
+import type { RunOptions } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
+import type { GridRule } from "../../curves/grid-rule.js";
 import type { Column, PerCurve, Sample } from "./sample.js";
 
 /** Options of every mark. */

@@ -1,8 +1,8 @@
-import type { Job } from "../../backend/job.js";
-import type { OptionReader } from "../../backend/options.js";
+import type { Job } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
-import { readGridRule } from "../../ops/grid-rule.js";
-import { interpolateOnto } from "../../ops/interpolate.js";
+import { readGridRule } from "../../curves/grid-rule.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 
 /** Curves on the host, ready to draw. */
 export interface Values {

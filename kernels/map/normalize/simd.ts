@@ -1,0 +1,37 @@
+import { type KernelContext, within } from "../../runtime/context.js";
+import type { Normalized, NormalizeInput } from "./contract.js";
+import { normalizeRows } from "../../generated/stage.js";
+import { runSimd } from "../../runtime/wasm/run.js";
+import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+
+/** Values outside WebAssembly memory are copied in about this many at a time, so that they are read from the cache. */
+const STAGED_VALUES = 2 ** 19;
+
+export async function normalizeSimd(context: KernelContext, input: NormalizeInput): Promise<Normalized> {
+  const { x, by } = input;
+  const [n, m] = [x.rows, x.columns];
+  const out = allocate(context, 4 * n * m);
+  const sizes = allocate(context, 4 * n);
+  const [shifts, factors] = [input.shifts, input.factors].map((numbers) => {
+    const block = allocate(context, numbers.byteLength);
+    block.float64().set(numbers);
+    return block;
+  });
+  const step = x.block ? n : Math.ceil(STAGED_VALUES / m);
+  for (let firstRow = 0; firstRow < n; firstRow += step) {
+    const items = Math.min(step, n - firstRow);
+    const source = x.block ?? x.values.subarray(firstRow * m, (firstRow + items) * m);
+    await runSimd(
+      within(context, firstRow / n, (firstRow + items) / n),
+      normalizeRows,
+      { items, cost: 8 * m },
+      {
+        ...{ x: source, shifts, factors, out, sizes, firstRow, m },
+        sourceRow: x.block ? x.firstRow : 0,
+        wide: source instanceof Float64Array,
+        byColumn: by === "column",
+      },
+    );
+  }
+  return { values: toTensor(context, out, [n, m]), sizes: sizes.float32().slice() };
+}

@@ -1,0 +1,16 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { defineKernel } from "../../runtime/kernel.js";
+import type { TakeRowsInput } from "./contract.js";
+import { takeRowsGpu } from "./gpu.js";
+import { takeRowsPortable } from "./portable.js";
+import { takeRowsCpu } from "./reference.js";
+import { takeRowsSimd } from "./simd.js";
+
+/** The chosen rows of `x`. */
+export const takeRows = defineKernel<TakeRowsInput, Tensor2D>("takeRows", {
+  cpu: takeRowsCpu,
+  simd: takeRowsSimd,
+  webgpu: takeRowsGpu,
+  webgl: takeRowsGpu,
+  portable: takeRowsPortable,
+});

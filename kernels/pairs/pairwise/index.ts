@@ -1,0 +1,16 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { defineKernel } from "../../runtime/kernel.js";
+import type { PairwiseInput } from "./contract.js";
+import { pairwiseGpu } from "./gpu.js";
+import { pairwisePortable } from "./portable.js";
+import { pairwiseCpu } from "./reference.js";
+import { pairwiseSimd } from "./simd.js";
+
+/** The `[nx, ny]` distances. Equal rows give exactly 0, and close rows keep their relative accuracy. */
+export const pairwise = defineKernel<PairwiseInput, Tensor2D>("pairwise", {
+  cpu: pairwiseCpu,
+  simd: pairwiseSimd,
+  webgpu: pairwiseGpu,
+  webgl: pairwiseGpu,
+  portable: pairwisePortable,
+});

@@ -1,0 +1,25 @@
+import { inBlocks, type KernelContext } from "../../runtime/context.js";
+import type { Gram, GramInput } from "./contract.js";
+import { download } from "../../runtime/transfer.js";
+
+export async function gramCpu(context: KernelContext, { x }: GramInput): Promise<Gram> {
+  const [n, m] = x.shape;
+  const values = await download(context, x);
+  const products = new Float64Array(m * m);
+  const sums = new Float64Array(m);
+  await inBlocks(context, n, m * m, (from, to) => {
+    for (let row = from * m; row < to * m; row += m) {
+      for (let j = 0; j < m; j++) {
+        const value = values[row + j];
+        sums[j] += value;
+        for (let k = 0; k <= j; k++) products[j * m + k] += value * values[row + k];
+      }
+    }
+  });
+  mirrorLowerTriangle(products, m);
+  return { products, sums };
+}
+
+export function mirrorLowerTriangle(matrix: Float64Array, size: number): void {
+  for (let j = 0; j < size; j++) for (let k = 0; k < j; k++) matrix[k * size + j] = matrix[j * size + k];
+}

@@ -1,0 +1,16 @@
+import { defineKernel } from "../../runtime/kernel.js";
+import type { BootstrapSumsInput } from "./contract.js";
+import { bootstrapSumsCpu } from "./reference.js";
+import { bootstrapSumsSimd } from "./simd.js";
+
+/**
+ * `[resamples, groups, 2, 8]`: each variable's sum, then its sum of squares, in each group of each resample. Test
+ * statistics need float64, which shaders lack.
+ */
+export const bootstrapSums = defineKernel<BootstrapSumsInput, Float64Array>("bootstrapSums", {
+  cpu: bootstrapSumsCpu,
+  simd: bootstrapSumsSimd,
+  webgpu: "simd",
+  webgl: "simd",
+  portable: "simd",
+});

@@ -1,0 +1,26 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { KernelContext } from "../../runtime/context.js";
+import type { RollingMedianInput } from "./contract.js";
+import { heapMedians, sortedMedians } from "../../generated/medians.js";
+import { laneBytes } from "../observed/simd.js";
+import { runSimd } from "../../runtime/wasm/run.js";
+import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+
+/** A step costs a sorted window its length, and heaps its logarithm with a branch at each level. */
+const LONGEST_SORTED_WINDOW = 127;
+
+export async function rollingMedianSimd(context: KernelContext, input: RollingMedianInput): Promise<Tensor2D> {
+  const { x, gaps, window } = input;
+  const [n, m] = x.shape;
+  const out = allocate(context, 4 * n * m);
+  const common = { x, mask: gaps?.mask, out, m, window };
+  if (window > LONGEST_SORTED_WINDOW) {
+    const scratchBytes = 3 * (laneBytes(m) + laneBytes(window));
+    await runSimd(context, heapMedians, { items: n, cost: 400 * m, scratchBytes }, common);
+  } else {
+    const scratchBytes = 12 * laneBytes(m) + 4 * laneBytes(window);
+    const workload = { items: Math.ceil(n / 4), cost: (100 + 12 * window) * m, scratchBytes };
+    await runSimd(context, sortedMedians, workload, { ...common, counts: gaps?.counts, n });
+  }
+  return toTensor(context, out, [n, m]);
+}

@@ -1,0 +1,24 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { KernelContext } from "../../runtime/context.js";
+import type { SlidingFitInput } from "./contract.js";
+import { mapRows, windowStart } from "../observed/reference.js";
+
+export function slidingFitCpu(context: KernelContext, input: SlidingFitInput): Promise<Tensor2D> {
+  const { weights, ends } = input;
+  const half = weights.length >> 1;
+  return mapRows(context, input, weights.length * (ends?.terms ?? 1), ({ row, y }) =>
+    y.map((_, k) => {
+      if (!ends || (k >= half && k + half < y.length)) {
+        return weights.reduce((sum, weight, tap) => sum + weight * (y[k - half + tap] ?? 0), 0);
+      }
+      const width = Math.min(weights.length, y.length);
+      const start = windowStart(k, width, y.length);
+      let fit = 0;
+      for (let term = 0, basis = ends.starts[row]; term < ends.terms; term++, basis += width) {
+        for (let tap = 0; tap < width; tap++)
+          fit += ends.bases[basis + k - start] * ends.bases[basis + tap] * y[start + tap];
+      }
+      return fit;
+    }),
+  );
+}

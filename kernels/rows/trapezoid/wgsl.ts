@@ -1,0 +1,37 @@
+import { GRIDDED_WGSL, SCAN_LANES, SCAN_WGSL } from "../observed/wgsl.js";
+
+/** A sum is a total and what rounding has added to it (Kahan), so that a long row loses nothing. */
+const AREAS_WGSL = /* wgsl */ `${GRIDDED_WGSL}${SCAN_WGSL}
+fn addArea(sum: vec2f, row: i32, k: i32) -> vec2f {
+  let area = 0.5 * reach(row, k, k + 1) * (valueOf(row, k) + valueOf(row, k + 1)) - sum.y;
+  let total = sum.x + area;
+  return vec2f(total, (total - sum.x) - area);
+}
+fn areaOf(row: i32, intervals: vec2i) -> f32 {
+  var sum = vec2f(0.0);
+  for (var k = intervals.x; k < intervals.y; k++) { sum = addArea(sum, row, k); }
+  return sum.x;
+}`;
+
+export const ROW_INTEGRALS_WGSL = /* wgsl */ `${AREAS_WGSL}
+fn run(row: i32, column: i32, lane: i32) {
+  var start = 0;
+  var intervals = 0;
+  if (first[row] < last[row]) {
+    if (first[row] > 0) { start = rankAt(row, first[row] - 1); }
+    intervals = max(0, rankAt(row, last[row]) - 1 - start);
+  }
+  let area = areaOf(row, start + stretchOf(lane, intervals));
+  let before = sumBefore(lane, area);
+  if (lane == ${SCAN_LANES - 1}) { y[row] = before + area; }
+}`;
+
+export const RUNNING_INTEGRALS_WGSL = /* wgsl */ `${AREAS_WGSL}
+fn run(row: i32, column: i32, lane: i32) {
+  let own = stretchOf(lane, max(0, countOf(row) - 1));
+  var sum = vec2f(sumBefore(lane, areaOf(row, own)), 0.0);
+  for (var k = own.x; k < own.y; k++) {
+    sum = addArea(sum, row, k);
+    y[row * u.m + columnOf(row, k + 1)] = sum.x;
+  }
+}`;

@@ -1,0 +1,75 @@
+import type { WebGPUBackend } from "@tensorflow/tfjs-backend-webgpu";
+import { engine, type Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
+import { inBlocks, type KernelContext } from "./context.js";
+import { messageOf, TensorFdaError } from "./error.js";
+import { homeOf, readBack } from "./gpu/read-back.js";
+import { allocate, blockOf, toTensor } from "./wasm/tensors.js";
+
+export type Shape = [rows: number, columns: number];
+
+/** Values that have crossed between the host and a backend, for tests and benchmarks. */
+export const traffic = { uploads: 0, bytesUploaded: 0, downloads: 0, bytesDownloaded: 0 };
+
+/** A tensor on the active backend. It takes `values` over: do not write to them afterwards. */
+export function upload(context: KernelContext, values: Float32Array, shape: Shape): Tensor2D {
+  traffic.uploads++;
+  traffic.bytesUploaded += values.byteLength;
+  return context.own(engine().makeTensor(values, shape, "float32") as Tensor2D);
+}
+
+/** Visits rows `[from, to)` of a whole row-major matrix. `values` is valid only during the visit. */
+export type RowVisitor = (values: Float32Array, from: number, to: number) => void;
+
+/**
+ * A tensor whose every element `fill` writes, straight into the backend's memory where that is possible. That memory
+ * can move, so `fill` asks `into` for it anew after every `await`.
+ */
+export async function uploadWith(
+  context: KernelContext,
+  shape: Shape,
+  fill: (into: () => Float32Array) => Promise<void>,
+): Promise<Tensor2D> {
+  if (context.family === "simd") {
+    const block = allocate(context, 4 * shape[0] * shape[1]);
+    await fill(() => block.float32());
+    return toTensor(context, block, shape);
+  }
+  const values = new Float32Array(shape[0] * shape[1]);
+  await fill(() => values);
+  return upload(context, values, shape);
+}
+
+/** A tensor that `fill` writes some rows at a time. */
+export function uploadRows(context: KernelContext, shape: Shape, fill: RowVisitor): Promise<Tensor2D> {
+  return uploadWith(context, shape, (into) => inBlocks(context, ...shape, (from, to) => fill(into(), from, to)));
+}
+
+/** A tensor's values, for reading only: on the processor's backends they may be the tensor's own memory. */
+export async function download(context: KernelContext, tensor: Tensor): Promise<Float32Array> {
+  const block = blockOf(tensor);
+  if (block) return block.float32().slice();
+  traffic.downloads++;
+  traffic.bytesDownloaded += 4 * tensor.size;
+  try {
+    return await readBack(context, tensor);
+  } catch (cause) {
+    if (cause instanceof TensorFdaError) throw cause;
+    throw new TensorFdaError("DEVICE_ERROR", context.caller, `could not read a result back: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+/** Whether a tensor's values are in a WebGPU buffer alone. */
+export function needsAsyncRead(tensor: Tensor): boolean {
+  const home = homeOf(tensor);
+  return home === engine().registry.webgpu && !(home as WebGPUBackend).tensorMap.get(tensor.dataId).values;
+}
+
+/** Reads a large tensor block by block, without a copy where the backend allows. */
+export async function downloadRows(context: KernelContext, tensor: Tensor2D, visit: RowVisitor): Promise<void> {
+  const source = blockOf(tensor) ?? (await download(context, tensor));
+  await inBlocks(context, tensor.shape[0], tensor.shape[1], (from, to) =>
+    visit(source instanceof Float32Array ? source : source.float32(), from, to),
+  );
+}

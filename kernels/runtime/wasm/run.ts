@@ -1,0 +1,76 @@
+import { Tensor } from "@tensorflow/tfjs-core";
+import type { KernelContext } from "../context.js";
+import { download } from "../transfer.js";
+import { Block } from "./heap.js";
+import { loadModule, type WasmFunction } from "./module.js";
+import { runTask, threadsFor } from "./pool.js";
+import { blockOf } from "./tensors.js";
+
+/**
+ * What a `usize` parameter accepts. Kernels write only to blocks: tensors are read-only, and typed arrays are copied
+ * in. `null` is address 0. Loads may run up to 64 bytes past the end; stores may not.
+ */
+export type Pointer = Block | Tensor | Float32Array | Float64Array | Int32Array | Uint8Array | null | undefined;
+
+export interface Workload {
+  /** The function is called on ranges `[from, to)` of this many independent items. Keep one under some 20 ms. */
+  items: number;
+  /** Roughly how many float operations one item takes; count about 10 for each float that comes from main memory. */
+  cost: number;
+  /** Private memory for each thread. It lasts from one range to the next. */
+  scratchBytes?: number;
+  /** Prepares each thread's scratch before the run, which is otherwise uninitialised. */
+  before?(scratch: Uint8Array): void;
+  /** Reads each thread's scratch after the run. */
+  after?(scratch: Uint8Array): void;
+}
+
+/** Runs an AssemblyScript function over a workload, on as many threads as pay off. */
+export async function runSimd<Parameters extends Record<string, Pointer | number | boolean>>(
+  context: KernelContext,
+  wasm: WasmFunction<Parameters>,
+  workload: Workload,
+  parameters: Parameters,
+): Promise<void> {
+  const { items, scratchBytes = 0 } = workload;
+  const pinned: Block[] = [];
+  const pin = (block: Block): number => {
+    const address = block.pin(context.caller);
+    pinned.push(block);
+    return address;
+  };
+  const temporary = (bytes: number): Block => {
+    const block = new Block(context.caller, bytes);
+    pin(block);
+    // A pinned block is freed when it is unpinned.
+    block.dispose();
+    return block;
+  };
+  const resolve = async (value: Pointer | number | boolean): Promise<number> => {
+    if (typeof value !== "object" || value === null) return Number(value ?? 0);
+    if (value instanceof Block) return pin(value);
+    const resident = value instanceof Tensor ? blockOf(value) : undefined;
+    if (resident) return pin(resident);
+    const array = value instanceof Tensor ? await download(context, value) : value;
+    const copy = temporary(array.byteLength);
+    copy.uint8().set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
+    return pin(copy);
+  };
+  try {
+    // Before any await: another call may dispose a block that it shares with this one.
+    for (const value of Object.values(parameters)) if (value instanceof Block) pin(value);
+    const loaded = await loadModule(wasm.source);
+    const values: number[] = [];
+    for (const name of wasm.parameters) values.push(await resolve(parameters[name]));
+    const work = items * workload.cost;
+    const threads = Math.min(items, threadsFor(work));
+    const scratch = Array.from({ length: threads }, () => temporary(scratchBytes));
+    const addresses = scratch.map(pin);
+    for (const block of scratch) workload.before?.(block.uint8());
+    const valuesFor = (thread: number): number[] => [addresses[thread], ...values];
+    await runTask(context, { loaded, moduleName: wasm.source.name, name: wasm.name, items, work, valuesFor }, threads);
+    for (const block of scratch) workload.after?.(block.uint8());
+  } finally {
+    for (const block of pinned) block.unpin();
+  }
+}

@@ -1,0 +1,13 @@
+import { defineKernel } from "../../runtime/kernel.js";
+import type { RegressRowsInput, RegressedRows } from "./contract.js";
+import { regressRowsCpu } from "./reference.js";
+import { regressRowsSimd } from "./simd.js";
+
+/** Least squares for each row on its own observed columns. The normal equations need float64, which shaders lack. */
+export const regressRows = defineKernel<RegressRowsInput, RegressedRows>("regressRows", {
+  cpu: regressRowsCpu,
+  simd: regressRowsSimd,
+  webgpu: "simd",
+  webgl: "simd",
+  portable: "simd",
+});

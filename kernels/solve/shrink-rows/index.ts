@@ -1,0 +1,14 @@
+import { defineKernel } from "../../runtime/kernel.js";
+import type { ShrinkRowsInput, ShrunkRows } from "./contract.js";
+import { shrinkRowsGpu } from "./gpu.js";
+import { shrinkRowsCpu } from "./reference.js";
+import { shrinkRowsSimd } from "./simd.js";
+
+/** Penalised least squares in a basis in which it is diagonal, with each row's penalty chosen by cross-validation. */
+export const shrinkRows = defineKernel<ShrinkRowsInput, ShrunkRows>("shrinkRows", {
+  cpu: shrinkRowsCpu,
+  simd: shrinkRowsSimd,
+  webgpu: shrinkRowsGpu,
+  webgl: shrinkRowsGpu,
+  portable: "simd",
+});

@@ -1,0 +1,66 @@
+import { env, findBackendFactory, registerBackend } from "@tensorflow/tfjs-core";
+import { findGpu, findTensorflow } from "#native";
+import { describeAdapter, describeRenderer } from "../../../kernels/runtime/gpu/adapters.js";
+import type { BackendLoader } from "./loaders.js";
+
+async function requestAdapter(gpu: GPU): Promise<GPUAdapter> {
+  const adapter = await gpu.requestAdapter({ powerPreference: "high-performance" });
+  if (!adapter) throw new Error("there is no WebGPU adapter");
+  return adapter;
+}
+
+export const webgpuLoader: BackendLoader = {
+  async probe() {
+    const source = await findGpu();
+    if (source.software) return { detail: source.software, emulated: true };
+    return describeAdapter((await requestAdapter(await source.open())).info);
+  },
+  async register() {
+    const gpu = await (await findGpu()).open();
+    const { WebGPUBackend } = await import("@tensorflow/tfjs-backend-webgpu");
+    // The package registers itself only where `navigator.gpu` existed when it was first imported.
+    if (findBackendFactory("webgpu")) return;
+    const scope = globalThis as { navigator?: { userAgent: string; gpu?: GPU } };
+    (scope.navigator ??= { userAgent: "Node.js" }).gpu ??= gpu;
+    const start = async (): Promise<InstanceType<typeof WebGPUBackend>> => {
+      const adapter = await requestAdapter(gpu);
+      const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
+      const device = await adapter.requestDevice({ requiredLimits: { maxBufferSize, maxStorageBufferBindingSize } });
+      return new WebGPUBackend(device, adapter.info);
+    };
+    registerBackend("webgpu", start, 0);
+  },
+};
+
+function createWebglContext(): WebGL2RenderingContext | null {
+  if (typeof document !== "undefined") return document.createElement("canvas").getContext("webgl2");
+  if (typeof OffscreenCanvas !== "undefined") return new OffscreenCanvas(1, 1).getContext("webgl2");
+  throw new Error("it runs only in a browser");
+}
+
+export const webglLoader: BackendLoader = {
+  async probe() {
+    const gl = createWebglContext();
+    if (!gl) throw new Error("this browser has no WebGL 2");
+    try {
+      if (!gl.getExtension("EXT_color_buffer_float")) throw new Error("this device cannot render to float32 textures");
+      return describeRenderer(gl);
+    } finally {
+      // A page may hold only a few contexts.
+      gl.getExtension("WEBGL_lose_context")?.loseContext();
+    }
+  },
+  async register() {
+    await import("@tensorflow/tfjs-backend-webgl");
+    // `auto` has passed over a software renderer by now, so this one was asked for.
+    env().set("SOFTWARE_WEBGL_ENABLED", true);
+  },
+};
+
+export const tensorflowLoader: BackendLoader = {
+  async probe() {
+    findTensorflow();
+    return { detail: "the TensorFlow C library, through @tensorflow/tfjs-node" };
+  },
+  register: async () => findTensorflow()(),
+};

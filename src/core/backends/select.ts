@@ -1,0 +1,142 @@
+import { engine, getBackend, ready, setBackend } from "@tensorflow/tfjs-core";
+import type { KernelFamily } from "../../../kernels/runtime/context.js";
+import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
+import { BACKEND_NAMES, type BackendName, LOADERS, silenceBanner } from "./loaders.js";
+import { readOptions } from "../options.js";
+
+/** The backend in use. */
+export interface BackendInfo {
+  /** Its TensorFlow.js name: one of ours, or any other that the host program made active. */
+  name: string;
+  /** Why it is in use. */
+  reason: string;
+}
+
+/** Whether a backend can run here. */
+export interface BackendStatus {
+  /** What `useBackend` takes. */
+  name: BackendName;
+  /** Whether it can run, if only on a software device. */
+  available: boolean;
+  /** What it would run on, or why it cannot. */
+  detail: string;
+}
+
+/** Keeps the backend from changing under a running job. */
+export interface BackendLease {
+  readonly family: KernelFamily;
+  assertActive(): void;
+  release(): void;
+}
+
+let chosen: BackendInfo | undefined;
+let change: Promise<unknown> | undefined;
+let leases = 0;
+let whenIdle: (() => void)[] = [];
+
+async function activate(name: BackendName, reason: string): Promise<void> {
+  await LOADERS[name].register();
+  const previous = engine().backendName;
+  // setBackend reports failure by its value, and leaves the failed name behind.
+  if (!(await setBackend(name))) {
+    if (previous) await setBackend(previous);
+    throw new Error("TensorFlow.js could not start it");
+  }
+  silenceBanner();
+  chosen = { name, reason };
+}
+
+async function activateBest(): Promise<void> {
+  const passedOver: string[] = [];
+  for (const name of ["webgpu", "webgl", "simd", "cpu"] as const) {
+    try {
+      const { detail, emulated } = await LOADERS[name].probe();
+      if (emulated) throw new Error(`${detail} is a software device`);
+      return await activate(name, [`auto: ${detail}`, ...passedOver].join("; "));
+    } catch (error) {
+      if (name === "cpu") throw error;
+      passedOver.push(`not ${name}: ${messageOf(error)}`);
+    }
+  }
+}
+
+async function activateNamed(name: BackendName): Promise<void> {
+  try {
+    await activate(name, `requested: ${(await LOADERS[name].probe()).detail}`);
+  } catch (cause) {
+    const problem = `the ${name} backend is not available: ${messageOf(cause)}`;
+    throw new TensorFdaError("BACKEND_UNAVAILABLE", "useBackend", problem, { cause });
+  }
+}
+
+/** TensorFlow.js names a backend once the host program has set one or used a tensor. */
+async function followHost(): Promise<void> {
+  await ready();
+  silenceBanner();
+  chosen = { name: getBackend(), reason: "the host program made it active" };
+}
+
+/** New jobs wait while a change is under way. */
+function startChange(work: () => Promise<void>): Promise<void> {
+  const done = work().finally(() => (change = undefined));
+  change = done.catch(() => undefined);
+  return done;
+}
+
+/**
+ * Makes a backend active, for tensorfda and for TensorFlow.js, once running calls have ended. Rejects with
+ * `BACKEND_UNAVAILABLE` rather than fall back. Existing curves and models follow to the new backend.
+ */
+export async function useBackend(name: BackendName | "auto"): Promise<BackendInfo> {
+  const read = readOptions("useBackend", { backend: name ?? null }, ["backend"]);
+  read.choice("backend", ["auto", ...BACKEND_NAMES]);
+  while (change || leases > 0) await (change ?? new Promise<void>((resolve) => whenIdle.push(resolve)));
+  await startChange(() => (name === "auto" ? activateBest() : activateNamed(name)));
+  return currentBackend();
+}
+
+/** The backend in use and why. Picks one, as any computing function would, if none is active yet. */
+export async function currentBackend(): Promise<BackendInfo> {
+  const lease = await leaseBackend("currentBackend");
+  lease.release();
+  return { ...(chosen as BackendInfo) };
+}
+
+/** Which backends can run here, without making any active. */
+export async function listBackends(): Promise<BackendStatus[]> {
+  const statuses: BackendStatus[] = [];
+  for (const name of BACKEND_NAMES) {
+    try {
+      const { detail, emulated } = await LOADERS[name].probe();
+      statuses.push({ name, available: true, detail: emulated ? `${detail} (software: auto passes over it)` : detail });
+    } catch (error) {
+      statuses.push({ name, available: false, detail: messageOf(error) });
+    }
+  }
+  return statuses;
+}
+
+function familyOf(name: string): KernelFamily {
+  return name === "cpu" || name === "simd" || name === "webgpu" || name === "webgl" ? name : "portable";
+}
+
+export async function leaseBackend(caller: string): Promise<BackendLease> {
+  while (change || !chosen || chosen.name !== engine().backendName) {
+    await (change ?? startChange(engine().backendName ? followHost : activateBest));
+  }
+  const { name } = chosen;
+  leases++;
+  return {
+    family: familyOf(name),
+    assertActive(): void {
+      if (engine().backendName === name) return;
+      const problem = `the backend changed from ${name} during the call; switch with useBackend, which waits`;
+      throw new TensorFdaError("DEVICE_ERROR", caller, problem);
+    },
+    release(): void {
+      if (--leases > 0) return;
+      for (const resume of whenIdle) resume();
+      whenIdle = [];
+    },
+  };
+}

@@ -1,0 +1,139 @@
+import type { KernelContext, KernelFamily, Resource } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import { pauseIfDue } from "./event-loop.js";
+import { type OptionReader, readOptions } from "./options.js";
+import { type BackendLease, leaseBackend } from "./backends/select.js";
+import { settings } from "./settings.js";
+
+/** Options that every computing function accepts. */
+export interface RunOptions {
+  /** Stops the work; the call then rejects with the code `ABORTED`. */
+  signal?: AbortSignal;
+  /** Receives the share of the work that is done: it never falls, and ends at 1. */
+  onProgress?: (done: number) => void;
+}
+
+/** One call of a public function: its backend, its progress, and what must be freed when it ends. */
+export class Job implements KernelContext {
+  readonly family: KernelFamily;
+  readonly memoryBudget = settings.memoryBudget;
+  readonly #lease: BackendLease;
+  readonly #run: RunOptions;
+  readonly #owned = new Set<Resource>();
+  /** The span of the bar that stages share, the current stage, and the share that stages have taken. */
+  #bar = { from: 0, to: 1 };
+  #stage = this.#bar;
+  #staged = 0;
+  #reported = 0;
+
+  constructor(
+    readonly caller: string,
+    lease: BackendLease,
+    run: RunOptions,
+  ) {
+    this.family = lease.family;
+    this.#lease = lease;
+    this.#run = run;
+  }
+
+  own<T extends Resource>(resource: T): T {
+    this.#owned.add(resource);
+    return resource;
+  }
+
+  /** Takes a resource out of the job's care, so that it outlives the call. */
+  keep<T extends Resource>(resource: T): T {
+    this.#owned.delete(resource);
+    return resource;
+  }
+
+  /** Frees what `work` comes to own as soon as it ends: for one turn of a loop over blocks or batches. */
+  async scope<T>(work: () => Promise<T>): Promise<T> {
+    const before = new Set(this.#owned);
+    try {
+      return await work();
+    } finally {
+      this.#free([...this.#owned].filter((resource) => !before.has(resource)));
+    }
+  }
+
+  /** Gives the next `share` of the progress bar to the work that follows. Without stages, work spans the whole bar. */
+  stage(share: number): void {
+    const from = this.#staged;
+    this.#staged = Math.min(1, from + share);
+    this.#stage = { from: along(this.#bar, from), to: along(this.#bar, this.#staged) };
+  }
+
+  /** Runs `work` as if `[from, to]` of the current stage were the whole bar, so that it can have stages of its own. */
+  async part<T>(from: number, to: number, work: () => Promise<T>): Promise<T> {
+    const outer = [this.#bar, this.#stage, this.#staged] as const;
+    this.#bar = this.#stage = { from: along(this.#stage, from), to: along(this.#stage, to) };
+    this.#staged = 0;
+    try {
+      return await work();
+    } finally {
+      [this.#bar, this.#stage, this.#staged] = outer;
+    }
+  }
+
+  /** Options for another public function called as part of this job's current stage. */
+  nested(): RunOptions {
+    return { signal: this.#run.signal, onProgress: (done) => this.#report(done) };
+  }
+
+  async checkpoint(done?: number): Promise<void> {
+    if (done !== undefined) this.#report(done);
+    await pauseIfDue();
+    const { signal } = this.#run;
+    if (signal?.aborted) throw new TensorFdaError("ABORTED", this.caller, "aborted", { cause: signal.reason });
+    this.#lease.assertActive();
+  }
+
+  /** Runs the body, then frees all that the job owns. A result that the job owns is handed to the caller. */
+  async complete<T>(body: () => Promise<T>): Promise<T> {
+    try {
+      await this.checkpoint();
+      const result = await body();
+      this.#run.onProgress?.(1);
+      this.#owned.delete(result as Resource);
+      return result;
+    } finally {
+      this.#free([...this.#owned]);
+      this.#lease.release();
+    }
+  }
+
+  #free(resources: Resource[]): void {
+    for (const resource of resources.reverse()) this.keep(resource).dispose();
+  }
+
+  #report(done: number): void {
+    const overall = along(this.#stage, done);
+    if (overall <= this.#reported || overall >= 1) return;
+    this.#reported = overall;
+    this.#run.onProgress?.(overall);
+  }
+}
+
+function along({ from, to }: { from: number; to: number }, share: number): number {
+  return from + share * (to - from);
+}
+
+/**
+ * The frame of every computing function: refuses options other than `names`, `signal` and `onProgress`, picks a
+ * backend if none is active, and frees the job's tensors whether the body returns, throws or is aborted.
+ */
+export async function runJob<T, const Name extends string = never>(
+  caller: string,
+  options: RunOptions | undefined,
+  names: readonly Name[],
+  body: (job: Job, read: OptionReader<Name>) => Promise<T>,
+): Promise<T> {
+  const read = readOptions(caller, options, [...names, "signal", "onProgress"]);
+  const run: RunOptions = {
+    signal: read.check("signal", "an AbortSignal", (value) => typeof (value as AbortSignal)?.aborted === "boolean"),
+    onProgress: read.check("onProgress", "a function", (value) => typeof value === "function"),
+  };
+  const job = new Job(caller, await leaseBackend(caller), run);
+  return job.complete(() => body(job, read));
+}

@@ -1,0 +1,50 @@
+import { backend, keep, type KernelBackend, type Tensor2D } from "@tensorflow/tfjs-core";
+import { download, upload } from "../../kernels/runtime/transfer.js";
+import type { Job } from "./job.js";
+
+/** A tensor that outlives its job. It is shared by counting holders, and follows a change of backend. */
+export class Resident {
+  #tensor: Tensor2D;
+  #home: KernelBackend;
+  #holders = 1;
+
+  static readonly #byTensor = new WeakMap<Tensor2D, Resident>();
+
+  private constructor(tensor: Tensor2D) {
+    this.#tensor = keep(tensor);
+    this.#home = backend();
+    Resident.#byTensor.set(tensor, this);
+  }
+
+  /** Holds a tensor on the active backend: one that the job owns, or one that is resident already. */
+  static hold(job: Job | null, tensor: Tensor2D): Resident {
+    return Resident.#byTensor.get(tensor)?.share() ?? new Resident(job ? job.keep(tensor) : tensor);
+  }
+
+  /** Adds a holder, who must call `dispose` once. */
+  share(): this {
+    this.#holders++;
+    return this;
+  }
+
+  /** The tensor on the job's backend, valid until the job ends. Never dispose it. */
+  async use(job: Job): Promise<Tensor2D> {
+    this.share();
+    job.own({ dispose: () => this.dispose() });
+    if (this.#home === backend()) return this.#tensor;
+    // TensorFlow.js would move it with a synchronous read, which WebGPU cannot do.
+    const values = await download(job, this.#tensor);
+    if (this.#home !== backend()) {
+      const moved = keep(job.keep(upload(job, values, this.#tensor.shape)));
+      this.#tensor.dispose();
+      this.#tensor = moved;
+      this.#home = backend();
+      Resident.#byTensor.set(moved, this);
+    }
+    return this.#tensor;
+  }
+
+  dispose(): void {
+    if (--this.#holders === 0) this.#tensor.dispose();
+  }
+}

@@ -1,0 +1,124 @@
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { isList, show } from "../../core/options.js";
+import { Curves, expectCurves } from "../curves.js";
+import { HostStore } from "../stores/host.js";
+import { applyOnDevice } from "./device-arithmetic.js";
+import { applyExactly, EXACT_RULES, type ExactRule } from "./exact-arithmetic.js";
+import { pairUp, type Side, type Sides } from "./operands.js";
+import { type DeviceRule, POWER, PRODUCT, QUOTIENT, sumRule } from "./row-plans.js";
+
+/**
+ * One side of an operation: a sample, a single curve that serves every row, a number, or one number a curve. At least
+ * one side is curves. The result has the grid, ids and domain of the first sample, or of the second if only the first
+ * is a single curve; curves on another grid are interpolated there by their own rule. A gap on either side is a gap.
+ */
+export type Operand = Curves | number | ArrayLike<number>;
+
+/** `a + b` at each point. */
+export function add(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
+  return operate("add", a, b, options, (job, sides) => compute(job, sides, EXACT_RULES["+"], sumRule(1)));
+}
+
+/**
+ * `a - b` at each point.
+ *
+ * @example
+ * ```ts
+ * const centred = await subtract(x, (await pointwise(x)).mean);
+ * ```
+ */
+export function subtract(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
+  return operate("subtract", a, b, options, (job, sides) => compute(job, sides, EXACT_RULES["-"], sumRule(-1)));
+}
+
+/** `a * b` at each point. */
+export function multiply(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
+  return operate("multiply", a, b, options, (job, sides) => compute(job, sides, EXACT_RULES["*"], PRODUCT));
+}
+
+/** `a / b` at each point. Division by zero is an error that names the curve and the point. */
+export function divide(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
+  return operate("divide", a, b, options, (job, sides) =>
+    compute(job, sides, EXACT_RULES["/"], sides.b instanceof Curves ? QUOTIENT : BY_NUMBER),
+  );
+}
+
+/** `a` to the power `b` at each point. A result that is not a finite real number is an error that names its place. */
+export function power(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
+  return operate("power", a, b, options, (job, sides) => {
+    if (sides.b instanceof Curves) return compute(job, sides, EXACT_RULES["^"]);
+    // A product squares negative values too, which a logarithm cannot.
+    if (sides.b.every((exponent) => exponent === 2)) {
+      return compute(
+        job,
+        { ...sides, b: sides.a },
+        { ...EXACT_RULES["*"], describe: (base) => `${base} ^ 2` },
+        PRODUCT,
+      );
+    }
+    return compute(job, sides, EXACT_RULES["^"], POWER);
+  });
+}
+
+/** A product needs no look at its result, as a quotient does. */
+const BY_NUMBER: DeviceRule = {
+  formula: "bilinear",
+  plan: (a, b) => PRODUCT.plan(a, { offset: 1 / b.offset, scale: 0 }),
+};
+
+/**
+ * Float64 samples are worked on where they are, on the host: one pass costs no more than rounding and uploading them,
+ * and loses nothing. Once a sample is in float32, given so or computed, the backend does the work and keeps the result.
+ */
+export async function compute(job: Job, sides: Sides, exact: ExactRule, rule?: DeviceRule): Promise<Curves> {
+  const rounded = [sides.a, sides.b].some((side) => side instanceof Curves && isRounded(side, sides.lead));
+  return (rule && rounded && (await applyOnDevice(job, sides, rule))) || applyExactly(job, sides, exact);
+}
+
+/** A single curve is cheap to read, and no reason to round a whole sample. */
+function isRounded({ store, length }: Curves, lead: Curves): boolean {
+  return length === lead.length && !(store instanceof HostStore && store.matrix.peek() instanceof Float64Array);
+}
+
+function operate(
+  caller: string,
+  a: unknown,
+  b: unknown,
+  options: RunOptions | undefined,
+  work: (job: Job, sides: Sides) => Promise<Curves>,
+): Promise<Curves> {
+  return runJob(caller, options, [], async (job) => {
+    if (a instanceof Curves) expectCurves(caller, "a", a);
+    if (b instanceof Curves) expectCurves(caller, "b", b);
+    if (a instanceof Curves && b instanceof Curves) return work(job, await pairUp(job, a, b));
+    if (a instanceof Curves) return work(job, { a, b: readNumbers(caller, "b", b, a), lead: a });
+    if (b instanceof Curves) return work(job, { a: readNumbers(caller, "a", a, b), b, lead: b });
+    throw new TensorFdaError("INVALID_INPUT", caller, `a or b must be curves, got ${show(a)} and ${show(b)}`);
+  });
+}
+
+function readNumbers(caller: string, name: string, given: unknown, lead: Curves): Side {
+  if (Number.isFinite(given)) return Float64Array.of(given as number);
+  if (!isList(given)) {
+    const problem = `${name} must be curves, a finite number or one number a curve, got ${show(given)}`;
+    throw new TensorFdaError("INVALID_INPUT", caller, problem);
+  }
+  if (given.length !== lead.length) {
+    const advice = "for one number a point, make a single curve with curves([values], { grid })";
+    throw new TensorFdaError(
+      "SHAPE_MISMATCH",
+      caller,
+      `${name} has ${given.length} numbers for ${lead.length} curves; ${advice}`,
+    );
+  }
+  return Float64Array.from(given, (value, i) => {
+    // A curve with no point has no integral or feature either.
+    if (Number.isFinite(value) || (Number.isNaN(value) && lead.mask?.counts[i] === 0)) return value as number;
+    throw new TensorFdaError(
+      "INVALID_INPUT",
+      caller,
+      `${name}[${i}], for ${lead.nameOf(i)}, is ${show(value)}; it must be a finite number`,
+    );
+  });
+}

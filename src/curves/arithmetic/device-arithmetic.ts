@@ -1,0 +1,104 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { affine } from "../../../kernels/map/affine/index.js";
+import { inBlocks, quietly, within } from "../../../kernels/runtime/context.js";
+import { elementwise } from "../../../kernels/map/elementwise/index.js";
+import { COEFFICIENTS, UNSAFE } from "../../../kernels/map/elementwise/formulas.js";
+import { moments } from "../../../kernels/reduce/moments/index.js";
+import type { Job } from "../../core/job.js";
+import { Curves } from "../curves.js";
+import { HostStore, uploadMask } from "../stores/host.js";
+import { type DeviceCurves, powerOfTwoAbove, scaleFlatCurves } from "../stores/store.js";
+import { maskOfSides, type Side, type Sides } from "./operands.js";
+import type { DeviceRule, Row } from "./row-plans.js";
+
+/** Well inside the range in which float32 has all its digits. */
+const LEAST_COEFFICIENT = 1e-32;
+/** Values "of order 1" stay below this, so a result whose scale has this much room cannot overflow when it is read. */
+const HEADROOM = 2 ** 20;
+
+interface Loaded {
+  device?: DeviceCurves;
+  row(i: number): Row;
+}
+
+async function load(job: Job, side: Side): Promise<Loaded> {
+  if (!(side instanceof Curves)) return { row: (i) => ({ offset: side[i % side.length], scale: 0 }) };
+  const device = await side.toDevice(job);
+  const host = side.store instanceof HostStore ? side.store : undefined;
+  return {
+    device,
+    row(row): Row {
+      const i = row % side.length;
+      return { offset: device.offset[i], scale: host && host.low[i] === host.high[i] ? 0 : device.scale[i] };
+    },
+  };
+}
+
+/**
+ * Keeps a result on the device. Gives nothing where float32 cannot vouch for every value: near or beyond the edge of
+ * the operation's domain, or over too wide a range. The caller then decides in float64.
+ */
+export async function applyOnDevice(job: Job, sides: Sides, rule: DeviceRule): Promise<Curves | undefined> {
+  const { lead } = sides;
+  const a = await load(job, sides.a);
+  const b = sides.b === sides.a ? a : await load(job, sides.b);
+  const mask = maskOfSides(sides);
+  const [offset, scale] = [new Float64Array(lead.length), new Float64Array(lead.length).fill(1)];
+  const coefficients = new Float32Array(lead.length * COEFFICIENTS);
+  const flat: number[] = [];
+  let safe = true as boolean;
+  let finest = Infinity;
+  await inBlocks(quietly(job), lead.length, 200, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (mask?.counts[i] === 0) continue;
+      const plan = rule.plan(a.row(i), b.row(i));
+      safe &&= fits(plan) && plan.coefficients.every(fitsFloat32);
+      [offset[i], scale[i]] = [plan.offset, plan.scale];
+      if (plan.flat) flat.push(i);
+      else finest = Math.min(finest, plan.scale);
+      coefficients.set(plan.coefficients, i * COEFFICIENTS);
+    }
+  });
+  if (!safe) return undefined;
+  // A constant has no scale of its own, and must not set that of the sample.
+  for (const i of flat) scale[i] = Math.min(scale[i], finest);
+  const own = (sides.a === lead ? a : b).device as DeviceCurves;
+  const maskTensor = mask === lead.mask ? own.mask : await uploadMask(job, mask);
+  const [u, v] = [(a.device ?? own).values, (b.device ?? own).values];
+  const input = { formula: rule.formula, u, v, mask: maskTensor, coefficients };
+  const raw = await elementwise(within(job, 0, 0.5), input);
+  // Sums, products and absolute values of order 1 are of order 1, so they need no look at the result.
+  const bounded = rule.formula === "bilinear" || rule.formula === "fold";
+  const values = bounded ? raw : await bringToOrderOne(job, raw, offset, scale);
+  return values && lead.withValues(job, { values, mask: maskTensor, offset, scale }, { mask });
+}
+
+function fits({ offset, scale }: Row): boolean {
+  return scale >= 2 ** -1000 && Number.isFinite(Math.abs(offset) + HEADROOM * scale);
+}
+
+function fitsFloat32(coefficient: number): boolean {
+  const size = Math.abs(coefficient);
+  return size === 0 || (size > LEAST_COEFFICIENT && size < 1 / LEAST_COEFFICIENT);
+}
+
+/** Moves each row's magnitude into `scale`. */
+async function bringToOrderOne(
+  job: Job,
+  raw: Tensor2D,
+  offset: Float64Array,
+  scale: Float64Array,
+): Promise<Tensor2D | undefined> {
+  const { low, high } = await moments(within(job, 0.5, 0.8), { x: raw, axis: "rows" });
+  const rowScale = new Float32Array(scale.length);
+  for (let i = 0; i < scale.length; i++) {
+    const reach = Math.max(high[i], -low[i]);
+    const size = powerOfTwoAbove(reach);
+    scale[i] *= size;
+    rowScale[i] = 1 / size;
+    if (reach >= UNSAFE || !fitsFloat32(reach) || !fits({ offset: offset[i], scale: scale[i] })) return undefined;
+    if (reach === 0) scale[i] = 0;
+  }
+  scaleFlatCurves({ offset, scale });
+  return affine(within(job, 0.8, 1), { x: raw, rowScale });
+}

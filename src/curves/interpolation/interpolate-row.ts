@@ -1,0 +1,69 @@
+import { interpolatePoints } from "../../../kernels/rows/resample/interpolation.js";
+import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
+import { isList, show } from "../../core/options.js";
+import type { Interpolation, InterpolationFunction } from "../curves.js";
+import { snapToGrid } from "../snap.js";
+
+/**
+ * One curve at the points `at` (any order), in float64 on the host; NaN where the rule gives no value. `grid` is
+ * strictly increasing, and NaN in `values` is a gap. `name` is how an error about a user's function calls the curve.
+ */
+export function interpolateRow(
+  caller: string,
+  rule: Interpolation,
+  grid: ArrayLike<number>,
+  values: ArrayLike<number>,
+  at: Float64Array,
+  name = "a curve",
+): Float64Array {
+  const { t, y } = observedPoints(grid, values);
+  if (t.length === 0 || at.length === 0) return at.map(() => NaN);
+  const points = snapToGrid(t, at);
+  if (typeof rule !== "function") return interpolatePoints(rule, t, y, points);
+  return readAnswer(caller, name, callRule(caller, name, rule, t, y, points), at.length);
+}
+
+/** A curve without its gaps. */
+export function observedPoints(
+  grid: ArrayLike<number>,
+  values: ArrayLike<number>,
+): { t: Float64Array; y: Float64Array } {
+  const t = new Float64Array(grid.length);
+  const y = new Float64Array(grid.length);
+  let count = 0;
+  for (let j = 0; j < grid.length; j++) {
+    if (Number.isNaN(values[j])) continue;
+    t[count] = grid[j];
+    y[count++] = values[j];
+  }
+  return { t: t.subarray(0, count), y: y.subarray(0, count) };
+}
+
+function callRule(
+  caller: string,
+  name: string,
+  rule: InterpolationFunction,
+  t: Float64Array,
+  y: Float64Array,
+  at: Float64Array,
+): unknown {
+  try {
+    return rule(Array.from(t), Array.from(y), Array.from(at));
+  } catch (cause) {
+    const problem = `the interpolation function failed on ${name}: ${messageOf(cause)}`;
+    throw new TensorFdaError("INVALID_OPTION", caller, problem, { cause });
+  }
+}
+
+function readAnswer(caller: string, name: string, answer: unknown, count: number): Float64Array {
+  if (!isList(answer) || answer.length !== count) {
+    const problem = `the interpolation function must return one value for each of ${count} points, but gave ${show(answer)} for ${name}`;
+    throw new TensorFdaError("INVALID_OPTION", caller, problem);
+  }
+  return Float64Array.from(answer, (value, k) => {
+    if (value === null) return NaN;
+    if (typeof value === "number" && Math.abs(value) !== Infinity) return value;
+    const problem = `the interpolation function gave ${show(value)} at position ${k} for ${name}; return finite numbers, or null where there is no value`;
+    throw new TensorFdaError("INVALID_OPTION", caller, problem);
+  });
+}

@@ -1,0 +1,72 @@
+import { cellOf } from "../../../kernels/rows/observed/contract.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { readInterpolation } from "../create.js";
+import { type CurveLayout, type Curves, expectCurves, type Interpolation } from "../curves.js";
+import { sameGrid } from "../grid.js";
+import { HostStore } from "../stores/host.js";
+import { snapToGrid } from "../snap.js";
+import { applyRule, expectRoom, type GridRule, readGridRule } from "../grid-rule.js";
+import { resampleBasis, type Resampled, resampleOnDevice, resampleToHost, staysOnHost } from "./resample.js";
+
+/** Options of `interpolate`. */
+export interface InterpolateOptions extends RunOptions {
+  /** The new grid. Default `"union"`, which fills gaps. The domain grows if the grid reaches outside it. */
+  grid?: GridRule;
+  /** How to read a curve between and beyond its points. Default: the sample's own rule, or its basis. */
+  method?: Interpolation;
+}
+
+/**
+ * Puts curves on a new grid, or fills their gaps. Each curve is read from its own observed points, and is missing
+ * where the method gives no value.
+ *
+ * @example
+ * ```ts
+ * const filled = await interpolate(x, { method: "fillExtend" });
+ * const coarse = await interpolate(x, { grid: { points: 20 }, method: "spline" });
+ * ```
+ */
+export async function interpolate(x: Curves, options?: InterpolateOptions): Promise<Curves> {
+  return runJob("interpolate", options, ["grid", "method"], async (job, read) => {
+    expectCurves("interpolate", "x", x);
+    const method = readInterpolation(read, "method");
+    const points = readGridRule(job, read, x) ?? applyRule("interpolate", x, "union");
+    return interpolateOnto(job, x, points, method, { keepExact: true });
+  });
+}
+
+/**
+ * `interpolate` as a step of another job, which owns the result. Without `method`, curves are read by their own rule
+ * or basis. The result stays on the device, unless `keepExact` is set and it repeats many exact host values.
+ */
+export async function interpolateOnto(
+  job: Job,
+  x: Curves,
+  points: Float64Array,
+  method?: Interpolation,
+  { keepExact = false } = {},
+): Promise<Curves> {
+  const rule = method ?? x.interpolation;
+  if (!x.mask && typeof rule !== "function" && sameGrid(points, x.points)) return job.own(x.share());
+  expectRoom(job.caller, x.length, points.length);
+  const layout = layoutOn(x, points);
+  const targets = { at: snapToGrid(x.points, points), width: points.length };
+  const onDevice = ({ device, mask }: Resampled): Curves => x.withValues(job, device, { ...layout, mask });
+  if (method === undefined && x.store.analytic) return onDevice(await resampleBasis(job, x, points));
+  const copies = keepExact && x.store instanceof HostStore && mostlyCopies(x.points, targets.at, rule);
+  if (typeof rule === "function" || copies || (await staysOnHost(job, x, rule))) {
+    return job.own(x.withHostValues(job.caller, await resampleToHost(job, x, targets, rule), layout));
+  }
+  return onDevice(await resampleOnDevice(job, x, targets, rule));
+}
+
+function layoutOn({ domain }: Curves, points: Float64Array): Pick<CurveLayout, "points" | "domain"> {
+  return { points, domain: [Math.min(domain[0], points[0]), Math.max(domain[1], points[points.length - 1])] };
+}
+
+/** Whether the rule only repeats values, or the shorter of the two grids lies mostly in the other. */
+function mostlyCopies(grid: Float64Array, at: Float64Array, rule: Interpolation): boolean {
+  if (rule === "locf" || rule === "nocb") return true;
+  const shared = at.filter((point) => grid[cellOf(grid, point)] === point).length;
+  return 2 * shared >= Math.min(grid.length, at.length);
+}

@@ -1,0 +1,89 @@
+import { inBlocks, quietly } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import type { Job } from "../core/job.js";
+import { show } from "../core/options.js";
+import { Curves } from "../curves/curves.js";
+import { isMissing } from "../table/column.js";
+import { type Stored, wrongType } from "../table/stored.js";
+import { expectTable, Table } from "../table/table.js";
+import type { ColumnType } from "../table/types.js";
+
+/** A column that a fitted model needs in new rows. */
+export interface InputColumn {
+  /** Its name. */
+  name: string;
+  /** What it holds. */
+  type: ColumnType;
+  /** For curves: the training grid. New curves may be on another. */
+  grid?: readonly number[];
+  /** For curves: whether the grid holds numbers or dates. */
+  gridType?: "number" | "date";
+}
+
+export function describeColumns(caller: string, data: Table): InputColumn[] {
+  return data.names.map((name) => {
+    const column = data.find(caller, name);
+    if (!(column instanceof Curves)) return { name, type: column.type };
+    return { name, type: "curves", grid: column.grid, gridType: column.gridType };
+  });
+}
+
+/** The needed columns of new rows, checked against training. The job owns the result. */
+export function selectInputs(job: Job, data: unknown, inputs: readonly InputColumn[]): Table {
+  expectRows(job.caller, data);
+  for (const { name, type, gridType } of inputs) {
+    const column = data.find(job.caller, name);
+    if (!holds(column, type)) throw wrongType(job.caller, name, column, type === "curves" ? type : `${type}s`);
+    if (column instanceof Curves && column.gridType !== gridType) {
+      const problem = `column ${show(name)} has a grid of ${column.gridType}s, but had one of ${gridType}s in training`;
+      throw new TensorFdaError("INVALID_GRID", job.caller, problem);
+    }
+  }
+  return job.own(data.select(inputs.map(({ name }) => name)));
+}
+
+/** A column of nothing but missing cells has no type of its own. */
+function holds(column: Stored, type: ColumnType): boolean {
+  if (column instanceof Curves || type === "curves") return column instanceof Curves && type === "curves";
+  return column.type === type || Array.from<unknown>(column.values).every(isMissing);
+}
+
+/**
+ * The feature columns of training rows, without the grid points at which none of those rows has a value. Rows cut from
+ * a larger table keep its whole grid, which would tell the steps where held-out curves were observed.
+ */
+export async function selectTraining(job: Job, data: Table, features: readonly string[]): Promise<Table> {
+  expectRows(job.caller, data);
+  const columns: [string, Stored][] = [];
+  for (const name of features) {
+    const column = data.share(job.caller, name);
+    columns.push([name, column instanceof Curves ? job.own(await onOwnGrid(job, job.own(column))) : column]);
+  }
+  return job.own(new Table(columns));
+}
+
+async function onOwnGrid(job: Job, x: Curves): Promise<Curves> {
+  const { mask, points, layout } = x;
+  if (!mask) return x;
+  const m = points.length;
+  const used = new Uint8Array(m);
+  await inBlocks(quietly(job), x.length, m, (from, to) => {
+    for (let i = from; i < to; i++) for (let j = 0; j < m; j++) used[j] |= mask.observed[i * m + j];
+  });
+  const kept = [...used.keys()].filter((j) => used[j]);
+  if (kept.length === m || kept.length === 0) return x;
+  const source = await x.toHost(job);
+  const values = new Float64Array(x.length * kept.length);
+  await inBlocks(quietly(job), x.length, m, (from, to) => {
+    for (let i = from; i < to; i++) kept.forEach((j, at) => (values[i * kept.length + at] = source[i * m + j]));
+  });
+  const grid = Float64Array.from(kept, (j) => points[j]);
+  const declared = layout.domain[0] < points[0] || layout.domain[1] > points[m - 1];
+  const domain = declared ? layout.domain : ([grid[0], grid[grid.length - 1]] as const);
+  return x.withHostValues(job.caller, values, { points: grid, domain });
+}
+
+export function expectRows(caller: string, data: unknown): asserts data is Table {
+  expectTable(caller, "data", data);
+  if (data.length === 0) throw new TensorFdaError("INVALID_INPUT", caller, "the table has no rows");
+}

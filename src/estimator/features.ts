@@ -1,0 +1,113 @@
+import { inBlocks, quietly } from "../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../kernels/runtime/error.js";
+import type { Job } from "../core/job.js";
+import { show, suggest } from "../core/options.js";
+import { sortedClasses } from "./labels.js";
+import type { Table } from "../table/table.js";
+import { claimName } from "./parameters.js";
+
+/** A column as numbers: itself, or for text one indicator for each level seen in training. */
+export interface FeatureColumn {
+  name: string;
+  levels?: readonly string[];
+}
+
+/** Row-major. */
+export interface FeatureMatrix {
+  values: Float64Array;
+  rows: number;
+  columns: number;
+}
+
+/** Text with more levels than this, and than half the rows, names rows rather than describing them. */
+const FEW_LEVELS = 20;
+
+/** The encoding of a table's scalar columns. */
+export function learnFeatures(caller: string, data: Table): FeatureColumn[] {
+  return data.names.flatMap((name) => {
+    if (data.typeOf(name) === "curves") return [];
+    const column = data.findScalars(caller, name);
+    if (column.type !== "string") return [{ name }];
+    return [{ name, levels: sortedClasses(column.values.filter((cell) => cell !== null)) }];
+  });
+}
+
+/** Refuses a table that cannot become a matrix of numbers. */
+export function expectFeatures(caller: string, data: Table, features: readonly FeatureColumn[], rows: number): void {
+  if (data.curveNames.length > 0) {
+    const problem = `column ${show(data.curveNames[0])} still holds curves; turn it into numbers with steps.fpca, steps.extract or steps.flatten`;
+    throw new TensorFdaError("INVALID_INPUT", caller, problem);
+  }
+  for (const { name, levels = [] } of features) {
+    if (levels.length <= Math.max(FEW_LEVELS, rows / 2)) continue;
+    const problem = `column ${show(name)} has ${levels.length} different texts in ${rows} training rows, like an id; leave it out of the features`;
+    throw new TensorFdaError("INVALID_INPUT", caller, problem);
+  }
+}
+
+/** One name a column of the matrix, as in `dose` or `sex_female`. */
+export function featureNames(features: readonly FeatureColumn[]): string[] {
+  const taken = new Set(features.flatMap(({ name, levels }) => (levels ? [] : [name])));
+  return features.flatMap(({ name, levels }) => levels?.map((level) => claimName(`${name}_${level}`, taken)) ?? name);
+}
+
+/** What to do about a missing cell or a level not seen in training: the advice of an error, or `null` to give NaN. */
+export interface GapPolicy {
+  missing: string | null;
+  unseen: string | null;
+}
+
+export async function featureMatrix(
+  job: Job,
+  data: Table,
+  features: readonly FeatureColumn[],
+  policy: GapPolicy,
+): Promise<FeatureMatrix> {
+  const rows = data.length;
+  const columns = features.reduce((sum, { levels }) => sum + (levels?.length ?? 1), 0);
+  if (columns === 0) throw new TensorFdaError("INVALID_INPUT", job.caller, "the steps leave no feature");
+  const values = new Float64Array(rows * columns);
+  const writers = features.map((feature) => cellWriter(job.caller, data, feature, policy, values));
+  await inBlocks(quietly(job), rows, 8 * columns, (from, to) => {
+    let at = from * columns;
+    for (let row = from; row < to; row++) for (const write of writers) at += write(row, at);
+  });
+  return { values, rows, columns };
+}
+
+/** The writer returns the number of values that it wrote. */
+function cellWriter(
+  caller: string,
+  data: Table,
+  { name, levels }: FeatureColumn,
+  policy: GapPolicy,
+  target: Float64Array,
+): (row: number, at: number) => number {
+  const column = data.findScalars(caller, name);
+  const codeOf = new Map<unknown, number>(levels?.map((level, code) => [level, code]));
+  const refuse = (row: number, cell: unknown, code: "MISSING_VALUES" | "INVALID_INPUT", advice: string): never => {
+    const what = code === "MISSING_VALUES" ? "missing" : show(cell);
+    throw new TensorFdaError(code, caller, `feature ${show(name)} is ${what} in row ${row}; ${advice}`);
+  };
+  return (row, at) => {
+    const cell = column.values[row];
+    const width = levels?.length ?? 1;
+    if (cell === null || Number.isNaN(cell)) {
+      if (policy.missing !== null) refuse(row, cell, "MISSING_VALUES", policy.missing);
+      target.fill(NaN, at, at + width);
+    } else if (levels) {
+      const code = codeOf.get(cell);
+      if (code !== undefined) target[at + code] = 1;
+      else if (policy.unseen === null) target.fill(NaN, at, at + width);
+      else
+        refuse(
+          row,
+          cell,
+          "INVALID_INPUT",
+          `no training row has that; ${suggest(String(cell), levels)}${policy.unseen}`,
+        );
+    } else if (Number.isFinite(cell)) target[at] = cell as number;
+    else refuse(row, cell, "INVALID_INPUT", "it must be a finite number, as in training");
+    return width;
+  };
+}

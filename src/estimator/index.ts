@@ -1,0 +1,1 @@
+export type { Label, Labels, PredictionType } from "./labels.js";

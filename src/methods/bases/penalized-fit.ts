@@ -1,0 +1,139 @@
+import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { crossValidation, type PenaltySearch, searchPenalty } from "../../../kernels/solve/penalty-search.js";
+import type { Job } from "../../core/job.js";
+import { forEachBatch } from "../../curves/batches.js";
+import type { Curves } from "../../curves/curves.js";
+import type { DeviceCurves } from "../../curves/stores/store.js";
+import type { Expansion, PenaltyChoice } from "../../curves/stores/basis/store.js";
+import { bandSmoother, wholeCurveSmoother } from "./smoothers.js";
+import { fixedSearch, poseProblem, type Smoother, type Solved, wholeSearch } from "./smoothing-problem.js";
+import type { Space } from "../../curves/stores/basis/space.js";
+
+/** `value` is the penalty, in the user's units, where `choice` is `"given"`; 0 where it is `"off"`. */
+export interface Penalty {
+  choice: PenaltyChoice;
+  value: number;
+}
+
+/** Curves of the sample that one smoother serves. */
+interface Group {
+  curves: Curves;
+  /** Their rows in the sample; all, if absent. */
+  rows?: number[];
+  smoother: Smoother;
+}
+
+interface Batch {
+  device: DeviceCurves;
+  smoother: Smoother;
+  solve(search: PenaltySearch): Promise<Solved>;
+  rowOf(i: number): number;
+}
+
+/** Fits the curves of `x` in `space`, whose domain is `span` wide, within the job's current stage. */
+export async function fitPenalized(
+  job: Job,
+  x: Curves,
+  space: Space,
+  span: number,
+  penalty: Penalty,
+): Promise<Expansion> {
+  const problem = await poseProblem(job, space, x.points, span);
+  const groups = await groupByGaps(job, x, () => wholeCurveSmoother(job, problem), bandSmoother(problem));
+  const search = wholeSearch(problem, Math.min(...groups.map(({ smoother }) => smoother.limits[1])));
+  const searchShare = penalty.choice === "global" ? 0.9 : 0;
+  const logPenalty =
+    penalty.choice === "global"
+      ? await chooseGlobal(job, groups, search, searchShare)
+      : Math.log(penalty.value / problem.unit);
+
+  const { constant } = space;
+  const [n, k] = [x.length, constant.length];
+  const coefficients = new Float64Array(n * k).fill(NaN);
+  const [penalties, edf, variability] = [0, 0, 0].map(() => new Float64Array(n).fill(NaN));
+  await visitBatches(job, groups, [searchShare, 1], async ({ device, smoother, solve, rowOf }) => {
+    const each = penalty.choice === "each";
+    const fits = await solve(
+      each ? wholeSearch(problem, smoother.limits[1]) : fixedSearch(logPenalty, smoother.limits),
+    );
+    const fitted = await fits.coefficients();
+    const asGiven = penalty.choice === "off" || (penalty.choice === "given" && logPenalty <= smoother.limits[1]);
+    await inBlocks(quietly(job), device.offset.length, 4 * k, (from, to) => {
+      for (let i = from; i < to; i++) {
+        const row = rowOf(i);
+        const [offset, scale] = [device.offset[i], device.scale[i]];
+        for (let a = 0; a < k; a++) coefficients[row * k + a] = offset * constant[a] + scale * fitted[i * k + a];
+        const count = x.mask?.counts[row] ?? x.points.length;
+        const used = each ? fits.logPenalty[i] : Math.min(logPenalty, smoother.limits[1]);
+        penalties[row] = asGiven ? penalty.value : Math.exp(used) * problem.unit;
+        edf[row] = count - fits.freedom[i];
+        variability[row] = preserved(fits.residual[i], fits.freedom[i], fits.spread[i], count);
+      }
+    });
+  });
+  return { space, coefficients, fit: { choice: penalty.choice, penalties, edf, variability } };
+}
+
+/** A fit that passes through every point, as that of a constant curve does, preserves all. */
+function preserved(residual: number, freedom: number, spread: number, count: number): number {
+  return freedom > 1e-4 && spread > 0 ? 1 - residual / freedom / (spread / (count - 1)) : 1;
+}
+
+async function groupByGaps(
+  job: Job,
+  x: Curves,
+  forWhole: () => Promise<Smoother>,
+  forGaps: Smoother,
+): Promise<Group[]> {
+  if (!x.mask) return [{ curves: x, smoother: await forWhole() }];
+  const [whole, partial]: number[][] = [[], []];
+  x.mask.counts.forEach((count, row) => count > 0 && (count === x.points.length ? whole : partial).push(row));
+  const groups: Group[] = [];
+  if (whole.length > 0) groups.push({ curves: job.own(x.take(whole)), rows: whole, smoother: await forWhole() });
+  if (partial.length > 0) groups.push({ curves: job.own(x.take(partial)), rows: partial, smoother: forGaps });
+  return groups;
+}
+
+/** The visits take the span `[from, to]` of the current stage. */
+async function visitBatches(
+  job: Job,
+  groups: readonly Group[],
+  [from, to]: [number, number],
+  visit: (batch: Batch) => Promise<void>,
+): Promise<void> {
+  const count = groups.reduce((sum, { curves }) => sum + curves.length, 0);
+  await job.part(from, to, async () => {
+    for (const { curves, rows, smoother } of groups) {
+      const options = { share: curves.length / count, maxRows: (m: number) => job.memoryBudget / (16 * m) };
+      await forEachBatch(job, curves, options, async (batch, firstRow) => {
+        const device = await batch.toDevice(job);
+        const rowOf = (i: number): number => rows?.[firstRow + i] ?? firstRow + i;
+        await visit({ device, smoother, solve: await smoother.prepare(job, device), rowOf });
+      });
+    }
+  });
+}
+
+/** The penalty that minimises the cross-validation score of all the points together. */
+async function chooseGlobal(job: Job, groups: readonly Group[], search: PenaltySearch, share: number): Promise<number> {
+  const steps = searchPenalty(search);
+  const effort = search.count + 9;
+  for (let next = steps.next(), done = 0; ;) {
+    if (next.done) return next.value;
+    const places = next.value;
+    const sums = places.map(() => ({ residual: 0, freedom: 0 }));
+    const span: [number, number] = [(share * done) / effort, (share * (done += places.length)) / effort];
+    await visitBatches(job, groups, span, async ({ device: { scale }, smoother, solve }) => {
+      for (const [at, sum] of sums.entries()) {
+        const { residual, freedom } = await job.part(at / sums.length, (at + 1) / sums.length, () =>
+          job.scope(() => solve(fixedSearch(places[at], smoother.limits))),
+        );
+        for (let i = 0; i < scale.length; i++) {
+          sum.residual += residual[i] * scale[i] * scale[i];
+          sum.freedom += freedom[i];
+        }
+      }
+    });
+    next = steps.next(sums.map(({ residual, freedom }) => crossValidation(residual, freedom)));
+  }
+}

@@ -1,0 +1,69 @@
+import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
+import { quietly } from "../../../kernels/runtime/context.js";
+import { bandEntry, type BandMatrix } from "../../../kernels/solve/band-matrix.js";
+import type { PenaltySearch, RowFits } from "../../../kernels/solve/penalty-search.js";
+import type { Job } from "../../core/job.js";
+import { largestMagnitude } from "../../curves/frame.js";
+import type { DeviceCurves } from "../../curves/stores/store.js";
+import { crossProduct } from "../../curves/stores/basis/operators.js";
+import type { Space } from "../../curves/stores/basis/space.js";
+import { total } from "../../linalg/vectors.js";
+
+/** Penalised least squares in one space on one grid, free of the grid's units. */
+export interface SmoothingProblem {
+  space: Space;
+  design: BandedOperator;
+  /** The normal matrix of a curve without gaps. */
+  normal: BandMatrix;
+  /** Scaled so that a penalty of 1 begins to damp the roughest functions. */
+  roughness: BandMatrix;
+  /** The user's penalty for a scaled one of 1. */
+  unit: number;
+  /** About the scaled penalty that halves the smoothest penalised function. */
+  halving: number;
+}
+
+export interface Solved extends RowFits {
+  /** `[n, k]`, for the values on the device. */
+  coefficients(): Promise<Float32Array | Float64Array>;
+}
+
+/** One way to solve a problem. */
+export interface Smoother {
+  /** The logarithms of the least and the greatest scaled penalty that it can apply. */
+  limits: [number, number];
+  /** Does what all penalties share for these curves, each of which has a point. */
+  prepare(job: Job, curves: DeviceCurves): Promise<(search: PenaltySearch) => Promise<Solved>>;
+}
+
+/** The integrated squared second derivative of a free beam's slowest bend, for unit length and unit norm. */
+const SLOWEST_BEND = 500;
+
+export async function poseProblem(
+  job: Job,
+  space: Space,
+  points: Float64Array,
+  span: number,
+): Promise<SmoothingProblem> {
+  const { k } = space.basis;
+  const design = space.rows(points);
+  const bends = space.roughness();
+  const width = Math.max(design.width, bends.width);
+  const normal = await crossProduct(quietly(job), design, k, width);
+  const roughness = await crossProduct(quietly(job), bends, k, width);
+  const typical = total(space.constant.map((_, a) => bandEntry(normal, a, a))) / k;
+  const unit = typical / (largestMagnitude(roughness.entries) || typical);
+  roughness.entries = roughness.entries.map((entry) => entry * unit);
+  const halving = Math.max(1, (points.length * span ** 3) / SLOWEST_BEND / unit);
+  return { space, design, normal, roughness, unit, halving };
+}
+
+/** From a penalty that damps nothing to one that leaves only what is not penalised, in steps of a factor e. */
+export function wholeSearch({ halving }: SmoothingProblem, greatest: number): PenaltySearch {
+  const from = Math.log(1e-5);
+  return { from, step: 1, count: 1 + Math.floor(Math.min(greatest, Math.log(1e4 * halving)) - from) };
+}
+
+export function fixedSearch(logPenalty: number, [least, greatest]: Smoother["limits"]): PenaltySearch {
+  return { from: Math.max(least, Math.min(greatest, logPenalty)), step: 0, count: 1 };
+}

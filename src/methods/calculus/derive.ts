@@ -1,0 +1,130 @@
+import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
+import { banded } from "../../../kernels/product/banded/index.js";
+import { inBlocks, within } from "../../../kernels/runtime/context.js";
+import { windowStart } from "../../../kernels/rows/observed/reference.js";
+import { secondChordShare, threePointSlopes } from "../../../kernels/rows/slopes/reference.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { extentOf } from "../../../kernels/rows/observed/contract.js";
+import { slopes } from "../../../kernels/rows/slopes/index.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { type Curves, expectCurves } from "../../curves/curves.js";
+import { observedPoints } from "../../curves/interpolation/interpolate-row.js";
+import { Mask } from "../../curves/mask.js";
+import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { rowsOf } from "../../curves/device-rows.js";
+import { needsFloat64, spacingOf } from "../../curves/spacing.js";
+
+/** Options of `derive`. */
+export interface DeriveOptions extends RunOptions {
+  /** How many times to differentiate. Default 1; 0 gives the curves themselves. */
+  order?: number;
+}
+
+/** Differences magnify float32's rounding by `(range / spacing) ** order`. Past this, about 1% of a slow curve's. */
+const MOST_MAGNIFICATION = 2 ** 17;
+
+/**
+ * Differentiates each curve on its own points, by three-point differences for uneven spacing; curves in a basis, by
+ * that basis. The grid and the gaps are kept, and a curve of one point has no derivative. On a grid of dates the
+ * result is per millisecond.
+ *
+ * @example
+ * ```ts
+ * const slopes = await derive(curves([[0, 1, 9]], { grid: [0, 1, 3] })); // 0, 2, 6
+ * ```
+ */
+export async function derive(x: Curves, options?: DeriveOptions): Promise<Curves> {
+  return runJob("derive", options, ["order"], async (job, read) => {
+    expectCurves("derive", "x", x);
+    return deriveCurves(job, x, read.integer("order", { min: 0 }) ?? 1);
+  });
+}
+
+/** `derive` as a step of another job, which owns the result. */
+export async function deriveCurves(job: Job, x: Curves, order: number): Promise<Curves> {
+  if (order === 0) return job.own(x.share());
+  if (x.store.analytic) return x.store.analytic.derive(job, x, order);
+  if (x.points.length < 2) {
+    throw new TensorFdaError(
+      "INVALID_GRID",
+      job.caller,
+      "a derivative needs a grid of at least 2 points, but it has 1",
+    );
+  }
+  const tooClose = extentOf(x.points) / MOST_MAGNIFICATION ** (1 / order);
+  return (await needsFloat64(job, x, () => tooClose)) ? deriveOnHost(job, x, order) : deriveOnDevice(job, x, order);
+}
+
+async function deriveOnDevice(job: Job, x: Curves, order: number): Promise<Curves> {
+  const { points } = x;
+  // About one spacing, so that values stay near 1; less if the closest points could otherwise overflow float32.
+  const typical = extentOf(points) / (points.length - 1);
+  const unit = powerOfTwoAbove(Math.min(typical, spacingOf(points).least * 2 ** (24 / order)));
+  const device = await x.toDevice(job);
+  const factor = unit ** -order;
+  const scale = device.scale.map((size) => size * factor);
+  if (scale.includes(Infinity) || scale.includes(0)) throw outOfRange(job, order);
+  const rows = rowsOf(x, device);
+  const operator = rows.gaps ? undefined : differenceOperator(points, unit);
+  let { values } = device;
+  for (let pass = 0; pass < order; pass++) {
+    const context = within(job, pass / order, (pass + 1) / order);
+    const before = values;
+    values = await (operator
+      ? banded(context, { x: before, operator })
+      : slopes(context, { ...rows, x: before, unit }));
+    if (pass > 0) job.keep(before).dispose();
+  }
+  const mask = withoutLonePoints(x.mask);
+  const result = { values, mask: mask === x.mask ? device.mask : null, offset: new Float64Array(x.length), scale };
+  return x.withValues(job, result, { mask });
+}
+
+async function deriveOnHost(job: Job, x: Curves, order: number): Promise<Curves> {
+  const m = x.points.length;
+  const values = await x.toHost(job);
+  const result = new Float64Array(values.length).fill(NaN);
+  await inBlocks(job, x.length, 16 * m * order, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const { t, y } = observedPoints(x.points, values.subarray(i * m, (i + 1) * m));
+      if (t.length < 2) continue;
+      let derivative = y;
+      for (let pass = 0; pass < order; pass++) {
+        derivative = threePointSlopes(t, derivative);
+        if (!derivative.every(Number.isFinite)) throw outOfRange(job, order);
+      }
+      for (let at = i * m, k = 0; k < t.length; at++) if (!Number.isNaN(values[at])) result[at] = derivative[k++];
+    }
+  });
+  return job.own(x.withHostValues(job.caller, result));
+}
+
+/** The first derivative on a shared grid, as the rise over `unit`. */
+function differenceOperator(t: Float64Array, unit: number): BandedOperator {
+  const width = Math.min(3, t.length);
+  const starts = Int32Array.from(t, (_, j) => windowStart(j, width, t.length));
+  const weights = new Float64Array(t.length * width);
+  starts.forEach((start, j) => {
+    const share = width === 3 ? secondChordShare(t, start, j) : 0;
+    for (let chord = 0; chord < width - 1; chord++) {
+      const weight = ((chord === 0 ? 1 - share : share) * unit) / (t[start + chord + 1] - t[start + chord]);
+      weights[j * width + chord] -= weight;
+      weights[j * width + chord + 1] += weight;
+    }
+  });
+  return { width, starts, weights };
+}
+
+function withoutLonePoints(mask: Mask | null): Mask | null {
+  if (!mask?.counts.includes(1)) return mask;
+  const observed = mask.observed.slice();
+  mask.counts.forEach((count, i) => {
+    if (count === 1) observed[i * mask.columns + mask.first[i]] = 0;
+  });
+  return Mask.of(observed, mask.columns);
+}
+
+function outOfRange(job: Job, order: number): TensorFdaError {
+  const problem = `a derivative of order ${order} on this grid leaves the range of float64; lower the order, or change the grid's units with scaleRange`;
+  return new TensorFdaError("INVALID_OPTION", job.caller, problem);
+}

@@ -1,0 +1,62 @@
+import { DisposableResult } from "../../core/disposable.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { type CurveSource, forEachBatch } from "../../curves/batches.js";
+import type { Curves } from "../../curves/curves.js";
+import type { Label } from "../../estimator/labels.js";
+import type { Neighbors } from "./neighbor-lists.js";
+
+/** What one pass over new curves should give, besides the predictions. */
+export interface Wanted {
+  probabilities?: boolean;
+  neighbors?: boolean;
+}
+
+/** One entry a curve. A model leaves out what it cannot give. */
+export interface Scores<L extends Label> {
+  predictions: L[];
+  probabilities?: number[][];
+  neighbors?: Neighbors<L>;
+}
+
+/** A fitted model that predicts a label for each new curve. It keeps its own hold on the training curves. */
+export abstract class CurveModel<L extends Label = Label> extends DisposableResult {
+  /** One label for each curve of a sample, or of a stream of batches, of the type given in training. */
+  async predict(x: CurveSource, options?: RunOptions): Promise<L[]> {
+    return runJob("predict", options, [], async (job) => (await this.score(job, x, {})).predictions);
+  }
+
+  /** @internal All that is wanted, from one pass over the curves. */
+  async score(job: Job, x: CurveSource, wanted: Wanted): Promise<Scores<L>> {
+    this.assertLive(job.caller, "the model");
+    const scores = this.noScores(wanted);
+    await forEachBatch(job, x, {}, async (batch) => {
+      this.assertLive(job.caller, "the model");
+      await job.part(0, 1, () => this.addScores(job, batch, scores));
+    });
+    return scores;
+  }
+
+  /** @internal The body of a classifier's `probabilities`. */
+  protected async classShares(x: CurveSource, options?: RunOptions): Promise<number[][]> {
+    return runJob("probabilities", options, [], async (job) => {
+      const { probabilities = [] } = await this.score(job, x, { probabilities: true });
+      return probabilities;
+    });
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.toString();
+  }
+
+  /** @internal The training grid and curves. */
+  abstract get training(): Curves;
+
+  /** @internal Empty lists for those of the wanted outputs that this model gives. */
+  protected noScores(wanted: Wanted): Scores<L> {
+    return wanted.probabilities ? { predictions: [], probabilities: [] } : { predictions: [] };
+  }
+
+  /** @internal Appends a batch to each list of `scores`. */
+  protected abstract addScores(job: Job, batch: Curves, scores: Scores<L>): Promise<void>;
+}

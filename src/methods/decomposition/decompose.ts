@@ -1,0 +1,192 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { matmul } from "../../../kernels/product/matmul/index.js";
+import { download, downloadRows, upload } from "../../../kernels/runtime/transfer.js";
+import type { Job } from "../../core/job.js";
+import type { Curves } from "../../curves/curves.js";
+import { chooseFrame, largestMagnitude, toFrame } from "../../curves/frame.js";
+import { trapezoidWeights } from "../../curves/grid.js";
+import type { HostValues } from "../../curves/stores/store.js";
+import { addMultiple, dot, normalize, orthogonalize, rowsOf, stack, total } from "../../linalg/vectors.js";
+import { type Eigenpair, leadingEigenpairs, type Operator, type Wanted } from "../../linalg/lanczos.js";
+import { affordsSquare, type Scatter } from "./scatter.js";
+
+/** A covariance's leading part, in the user's units. */
+export interface Decomposition {
+  mean: Float64Array;
+  eigenvalues: Float64Array;
+  /** `[components, m]` */
+  eigenfunctions: Float64Array;
+  totalVariance: number;
+}
+
+/** What float32 sums of `depth` products leave in the spectrum of a matrix of this size, as a share of its trace. */
+function float32Noise(size: number, depth = 256): number {
+  return Math.max(1e-7, (2e-6 * Math.sqrt(Math.max(1, depth / 256))) / Math.sqrt(size));
+}
+
+const FLOAT64_NOISE = 1e-12;
+
+/** Roots of the trapezoid weights, which make the weighted problem symmetric, over the largest of them. */
+function rootWeights(points: Float64Array): { roots: Float64Array; unit: number } {
+  const weights = trapezoidWeights(points);
+  const unit = largestMagnitude(weights);
+  return { roots: weights.map((weight) => Math.sqrt(weight / unit)), unit };
+}
+
+/** Entries that tie in magnitude up to rounding must not make the sign depend on the backend: the first one decides. */
+function signOf(values: Float64Array): number {
+  const nearlyLargest = largestMagnitude(values) * (1 - 1e-5);
+  return Math.sign(values.find((value) => Math.abs(value) >= nearlyLargest) ?? 1);
+}
+
+/** `variance` is the trace of the covariance under `rootWeights`. */
+function assemble(points: Float64Array, mean: Float64Array, pairs: Eigenpair[], variance: number): Decomposition {
+  const { roots, unit } = rootWeights(points);
+  const totalVariance = Math.max(0, variance * unit);
+  const eigenfunctions = pairs.map(({ vector }) => {
+    const values = vector.map((value, j) => value / roots[j]);
+    const factor = signOf(values) / Math.sqrt(unit);
+    return values.map((value) => value * factor);
+  });
+  const eigenvalues = Float64Array.from(pairs, ({ share }) => share * totalVariance);
+  return { mean, eigenvalues, eigenfunctions: stack(eigenfunctions), totalVariance };
+}
+
+/** From the points-by-points matrix, which it overwrites. */
+export async function decomposeScatter(job: Job, scatter: Scatter, wanted: Wanted): Promise<Decomposition> {
+  const { layout, count, mean, products } = scatter;
+  const m = mean.length;
+  const { roots } = rootWeights(layout.points);
+  await inBlocks(quietly(job), m, m, (from, to) => {
+    for (let j = from; j < to; j++) for (let k = 0; k <= j; k++) products[j * m + k] *= roots[j] * roots[k];
+  });
+  const operator = denseOperator(products, m, float32Noise(m));
+  return assemble(layout.points, mean, await leadingEigenpairs(job, operator, wanted), operator.trace / (count - 1));
+}
+
+function denseOperator(matrix: Float64Array, size: number, noise: number): Operator {
+  const trace = total(rowsOf(matrix, size).map((row, i) => row[i]));
+  return { size, trace, noise, apply: async (vector) => symmetricProduct(matrix, vector) };
+}
+
+/** Reads only the lower triangle, and two rows at a time: loads, not arithmetic, are what it waits for. */
+function symmetricProduct(matrix: Float64Array, vector: Float64Array): Float64Array {
+  const size = vector.length;
+  const product = new Float64Array(size);
+  if (size % 2 === 1) product[0] = matrix[0] * vector[0];
+  for (let i = size % 2; i < size; i += 2) {
+    const upper = i * size;
+    const lower = upper + size;
+    const first = vector[i];
+    const second = vector[i + 1];
+    let firstSum = matrix[upper + i] * first + matrix[lower + i] * second;
+    let secondSum = matrix[lower + i] * first + matrix[lower + i + 1] * second;
+    for (let j = 0; j < i; j++) {
+      const above = matrix[upper + j];
+      const below = matrix[lower + j];
+      firstSum += above * vector[j];
+      secondSum += below * vector[j];
+      product[j] += above * first + below * second;
+    }
+    product[i] = firstSum;
+    product[i + 1] = secondSum;
+  }
+  return product;
+}
+
+/** From the curves-by-curves problem, which has the same eigenvalues: no points-by-points matrix is made. */
+export async function decomposeWide(job: Job, x: Curves, wanted: Wanted): Promise<Decomposition> {
+  const [n, m] = [x.length, x.points.length];
+  const { roots } = rootWeights(x.points);
+  const frame = await chooseFrame(job, x);
+  const { values } = await toFrame(job, x, frame, roots);
+  const [average] = await combineCurves(job, values, [new Float64Array(n).fill(1 / n)]);
+  const inner = affordsSquare(job, n) ? await innerProducts(job, values) : await implicitInnerProducts(job, values);
+  const trace = inner.trace - n * dot(average, average);
+  const apply = async (vector: Float64Array): Promise<Float64Array> => centered(await inner.apply(centered(vector)));
+  const pairs = await leadingEigenpairs(job, { size: n, trace, noise: float32Noise(n, m), apply }, wanted);
+
+  const weights = pairs.map(({ vector }) => centered(vector));
+  const vectors = pairs.length > 0 ? await combineCurves(job, values, weights) : [];
+  for (const [k, vector] of vectors.entries()) {
+    orthogonalize(vector, vectors.slice(0, k));
+    normalize(vector);
+    await job.checkpoint();
+  }
+  const mean = frame.center.map((center, j) => center + (frame.scale * average[j]) / roots[j]);
+  const functions = pairs.map(({ share }, k) => ({ share, vector: vectors[k] }));
+  return assemble(x.points, mean, functions, (trace * frame.scale ** 2) / (n - 1));
+}
+
+function centered(vector: Float64Array): Float64Array {
+  const mean = total(vector) / vector.length;
+  return vector.map((value) => value - mean);
+}
+
+/** One weighted sum of the curves for each row of weights. */
+function combineCurves(job: Job, values: Tensor2D, weights: Float64Array[]): Promise<Float64Array[]> {
+  return job.scope(async () => {
+    const a = upload(job, new Float32Array(stack(weights)), [weights.length, values.shape[0]]);
+    return rowsOf(new Float64Array(await download(job, await matmul(quietly(job), { a, b: values }))), values.shape[1]);
+  });
+}
+
+type InnerProducts = Pick<Operator, "trace" | "apply">;
+
+async function innerProducts(job: Job, values: Tensor2D): Promise<InnerProducts> {
+  const products = await job.scope(async () =>
+    download(job, await matmul(job, { a: values, b: values, transposeB: true })),
+  );
+  return denseOperator(new Float64Array(products), values.shape[0], 0);
+}
+
+/** For a sample that is large both ways: each product passes over the curves twice, and no square matrix is held. */
+async function implicitInnerProducts(job: Job, values: Tensor2D): Promise<InnerProducts> {
+  const [n, m] = values.shape;
+  let trace = 0;
+  await downloadRows(quietly(job), values, (source, from, to) => {
+    let sum = 0;
+    for (let at = from * m; at < to * m; at++) sum += source[at] * source[at];
+    trace += sum;
+  });
+  const apply = (vector: Float64Array): Promise<Float64Array> =>
+    job.scope(async () => {
+      const combined = await matmul(quietly(job), { a: upload(job, new Float32Array(vector), [1, n]), b: values });
+      const product = await matmul(quietly(job), { a: combined, b: values, transposeB: true });
+      return new Float64Array(await download(job, product));
+    });
+  return { trace, apply };
+}
+
+/** Curves on the host whose covariance is the sum of their outer products about `center`, over `divisor`. */
+export interface HostSample {
+  points: Float64Array;
+  values: HostValues;
+  center: Float64Array;
+  divisor: number;
+}
+
+/** Wholly in float64, for a few curves, or for components too small for float32. The result's mean is `center`. */
+export async function decomposeOnHost(job: Job, sample: HostSample, wanted: Wanted): Promise<Decomposition> {
+  const { points, values, center, divisor } = sample;
+  const m = points.length;
+  const { roots } = rootWeights(points);
+  const curve = new Float64Array(m);
+  const eachCurve = (visit: () => void): Promise<void> =>
+    inBlocks(quietly(job), values.length / m, 3 * m, (from, to) => {
+      for (let i = from; i < to; i++) {
+        for (let j = 0; j < m; j++) curve[j] = (values[i * m + j] - center[j]) * roots[j];
+        visit();
+      }
+    });
+  let trace = 0;
+  await eachCurve(() => (trace += dot(curve, curve)));
+  const apply = async (vector: Float64Array): Promise<Float64Array> => {
+    const product = new Float64Array(m);
+    await eachCurve(() => addMultiple(product, curve, dot(curve, vector)));
+    return product;
+  };
+  const pairs = await leadingEigenpairs(job, { size: m, trace, noise: FLOAT64_NOISE, apply }, wanted);
+  return assemble(points, center, pairs, trace / divisor);
+}

@@ -1,0 +1,176 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { type CurveSource, isStream } from "../../curves/batches.js";
+import { type CurveLayout, type Curves, expectCurves } from "../../curves/curves.js";
+import { chooseFrame, type Frame, toFrame } from "../../curves/frame.js";
+import { rowsWithPoints } from "../../curves/mask.js";
+import { total } from "../../linalg/vectors.js";
+import { completeCurves, decomposeLowRank } from "./completion.js";
+import { decomposeOnHost, decomposeScatter, decomposeWide, type Decomposition } from "./decompose.js";
+import { Fpca } from "./fpca.js";
+import type { Wanted } from "../../linalg/lanczos.js";
+import { fitLowRank } from "./low-rank.js";
+import { affordsSquare, scatterOf, scatterOfFramed } from "./scatter.js";
+import { projectFramed, projectorOf, scoreCurves } from "./scores.js";
+import type { FpcaModel, ScoreMethod } from "./state.js";
+import { type FpcaSums, looksLikeSums, readSums } from "./sums.js";
+
+/** Options of `fitFpca`. */
+export interface FpcaOptions extends RunOptions {
+  /** Keep the fewest components that explain this share of the variance. Default 0.995, also beside `components`. */
+  pve?: number;
+  /** Keep at most this many. With `pve: 1` that is exactly this many, if the sample has them. */
+  components?: number;
+  /** How a curve without gaps gets its scores. Default `"integral"`. A curve with gaps always takes least squares. */
+  scores?: ScoreMethod;
+}
+
+export interface FpcaSettings extends Wanted {
+  scoreMethod: ScoreMethod;
+}
+
+/**
+ * Functional principal component analysis: the eigenpairs of the sample covariance under trapezoid weights. It takes a
+ * sample, which may have gaps, or else a stream of batches or the result of `fpcaSums`, whose scores are not kept.
+ *
+ * @example
+ * ```ts
+ * const pca = await fitFpca(x, { pve: 0.99 });
+ * const scores = await pca.transform(y);
+ * ```
+ */
+export async function fitFpca(x: CurveSource | FpcaSums, options?: FpcaOptions): Promise<Fpca> {
+  return runJob("fitFpca", options, ["pve", "components", "scores"], async (job, read) => {
+    const settings = {
+      pve: read.number("pve", { above: 0, max: 1 }) ?? 0.995,
+      components: read.integer("components", { min: 1 }) ?? Infinity,
+      scoreMethod: read.choice("scores", ["integral", "leastSquares"]) ?? "integral",
+    };
+    if (isStream(x) || looksLikeSums(x)) {
+      const scatter = isStream(x) ? await scatterOf(job, x, 0.95) : readSums(job, "x", x);
+      expectVariation(job, scatter.count, scatter.layout.points.length);
+      const model = toModel(job, scatter, await decomposeScatter(job, scatter, settings), settings);
+      return new Fpca(model, { length: 0, ids: null, scores: () => new Float64Array(0) });
+    }
+    expectCurves(job.caller, "x", x);
+    const { model, framed } = await fitSample(job, x, settings, 0.75);
+    let scores: () => Float64Array;
+    if (framed && model.eigenvalues.length > 0) {
+      job.stage(0.25);
+      scores = await projectFramed(job, model.mean, await projectorOf(job, model), framed.values, framed.frame);
+    } else scores = constant(await scoreCurves(job, model, x, 0.25));
+    return new Fpca(model, { length: x.length, ids: x.layout.ids, scores });
+  });
+}
+
+function constant<T>(value: T): () => T {
+  return () => value;
+}
+
+/** The model alone, as part of another job, in `share` of its progress bar. `scoreCurves` applies it. */
+export async function fitFpcaModel(job: Job, x: Curves, settings: FpcaSettings, share: number): Promise<FpcaModel> {
+  return job.scope(async () => (await fitSample(job, x, settings, share)).model);
+}
+
+/** The whole sample on the device, where the fit left it there. */
+interface Framed {
+  values: Tensor2D;
+  frame: Frame;
+}
+
+async function fitSample(
+  job: Job,
+  x: Curves,
+  settings: FpcaSettings,
+  share: number,
+): Promise<{ model: FpcaModel; framed?: Framed }> {
+  const rows = x.mask && rowsWithPoints(x.mask, x.length);
+  const sample = { layout: x.layout, count: rows?.length ?? x.length };
+  expectVariation(job, sample.count, x.points.length);
+  const present = rows ? job.own(x.take(rows)) : x;
+  if (!present.mask) {
+    const { decomposition, framed } = await decomposeWhole(job, present, settings, share);
+    return { model: toModel(job, sample, decomposition, settings), framed: rows ? undefined : framed };
+  }
+  job.stage(0.8 * share);
+  const lowRank = await fitLowRank(job, present, present.mask);
+  const { completion } = lowRank;
+  if (completion.sparse) {
+    job.stage(0.2 * share);
+    const model = toModel(job, sample, await decomposeLowRank(job, x.points, lowRank, settings), settings);
+    const noise = lowRank.noise * lowRank.frame.scale ** 2;
+    return { model: { ...model, residualVariance: model.residualVariance + noise, completion } };
+  }
+  const completed = await completeCurves(job, present, lowRank, 0.1 * share);
+  const { decomposition } = await job.scope(() => decomposeWhole(job, completed, settings, 0.1 * share));
+  return { model: { ...toModel(job, sample, decomposition, settings), completion } };
+}
+
+/** Up to this many points, the points-by-points matrix is cheap however few the curves. */
+const NARROW = 256;
+/** Float32 sums give a component with this share of the variance to about three digits. */
+const FAINT = 2e-5;
+
+async function decomposeWhole(
+  job: Job,
+  x: Curves,
+  wanted: Wanted,
+  share: number,
+): Promise<{ decomposition: Decomposition; framed?: Framed }> {
+  const [n, m] = [x.length, x.points.length];
+  let decomposition: Decomposition;
+  let framed: Framed | undefined;
+  if (!affordsSquare(job, m) || (m > NARROW && m > 2 * n)) {
+    job.stage(share);
+    decomposition = await job.scope(() => decomposeWide(job, x, wanted));
+  } else if (4 * n * m > job.memoryBudget) {
+    decomposition = await decomposeScatter(job, await scatterOf(job, x, share), wanted);
+  } else {
+    job.stage(share);
+    const frame = await chooseFrame(job, x);
+    framed = { frame, values: (await toFrame(job, x, frame)).values };
+    decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), wanted);
+  }
+  const { eigenvalues, totalVariance } = decomposition;
+  const cutShort = wanted.pve > 1 - FAINT && eigenvalues.length < Math.min(wanted.components, n - 1, m);
+  const faint = eigenvalues.some((value) => value < FAINT * totalVariance);
+  if (totalVariance > 0 && (cutShort || faint)) decomposition = await decomposeExactly(job, x, wanted);
+  return { decomposition, framed };
+}
+
+async function decomposeExactly(job: Job, x: Curves, wanted: Wanted): Promise<Decomposition> {
+  const values = await x.toHost(job);
+  const [n, m] = [x.length, x.points.length];
+  const sums = new Float64Array(m);
+  await inBlocks(quietly(job), n, m, (from, to) => {
+    for (let i = from; i < to; i++) for (let j = 0; j < m; j++) sums[j] += values[i * m + j] - values[j];
+  });
+  const center = sums.map((sum, j) => values[j] + sum / n);
+  return decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, wanted);
+}
+
+function expectVariation(job: Job, count: number, m: number): void {
+  if (count < 2) {
+    const problem = `a covariance needs at least 2 curves that have a point, got ${count}`;
+    throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
+  }
+  if (m < 2) throw new TensorFdaError("INVALID_GRID", job.caller, "the grid must have at least 2 points, got 1");
+}
+
+function toModel(
+  job: Job,
+  { layout, count }: { layout: CurveLayout; count: number },
+  decomposition: Decomposition,
+  { scoreMethod }: FpcaSettings,
+): FpcaModel {
+  const { points: grid, gridType, domain } = layout;
+  const { totalVariance, eigenvalues } = decomposition;
+  if (!Number.isFinite(totalVariance)) {
+    const problem = "the curves' variance is beyond the largest number there is; divide them by their size first";
+    throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
+  }
+  const residualVariance = Math.max(0, totalVariance - total(eigenvalues)) / (grid[grid.length - 1] - grid[0]);
+  return { ...decomposition, grid, gridType, domain, count, residualVariance, scoreMethod, completion: null };
+}

@@ -1,0 +1,188 @@
+import { DisposableResult } from "../../core/disposable.js";
+import { runJob, type RunOptions } from "../../core/job.js";
+import { formatNumber, formatTable } from "../../core/text-table.js";
+import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
+import { readLayout } from "../../curves/create.js";
+import { type CurveLayout, Curves, expectCurves, type Id, toRows } from "../../curves/curves.js";
+import { HostStore } from "../../curves/stores/host.js";
+import { formatRange } from "../../curves/print.js";
+import { rowsOf, total } from "../../linalg/vectors.js";
+import { expectScores, reconstructCurves } from "./reconstruct.js";
+import { scoreCurves } from "./scores.js";
+import type { FpcaCompletion, FpcaModel, FpcaState, ScoreMethod } from "./state.js";
+
+/** Options of `Fpca.reconstruct`. */
+export interface ReconstructOptions extends RunOptions {
+  /** One label a curve. Default: the training ids for the model's own `scores`, otherwise the row numbers. */
+  ids?: readonly Id[];
+}
+
+/** An `Fpca` as `JSON.stringify` writes it. `saveModel` writes one that can be loaded again. */
+export interface FpcaJson {
+  /** The points of `mean` and `eigenfunctions`. */
+  grid: number[];
+  /** The mean at each point. */
+  mean: number[];
+  /** The variance along each component. */
+  eigenvalues: number[];
+  /** Each component's share of the total variance. */
+  explained: number[];
+  /** One array a component. */
+  eigenfunctions: number[][];
+  /** One label a training curve. */
+  ids: Id[];
+  /** One array a training curve. */
+  scores: number[][];
+}
+
+/** The training curves. Their scores, `[length, components]`, are made when first asked for. */
+export interface Training {
+  length: number;
+  ids: readonly Id[] | null;
+  scores: () => Float64Array;
+}
+
+const COMPONENTS_SHOWN = 20;
+
+/** Functional principal components. Made by `fitFpca`. */
+export class Fpca extends DisposableResult {
+  /** The number of components kept; 0 if all the curves were the same. */
+  readonly components: number;
+  /** The variance along each component, largest first. */
+  readonly eigenvalues: number[];
+  /** Each component's share of `totalVariance`. */
+  readonly explained: number[];
+  /** The integral of the pointwise variance: the sum of all eigenvalues, kept or not. */
+  readonly totalVariance: number;
+  /** The number of training curves that had at least one point. */
+  readonly count: number;
+  /** How a curve without gaps gets its scores. */
+  readonly scoreMethod: ScoreMethod;
+  /** How gaps in the training curves were dealt with; `null` if there were none. */
+  readonly completion: FpcaCompletion | null;
+  /** The mean, as one curve. */
+  readonly mean: Curves;
+  /** One curve a component, of unit L2 norm and with its largest value in magnitude positive. */
+  readonly eigenfunctions: Curves;
+  readonly #model: FpcaModel;
+  readonly #training: Training;
+  #scores?: number[][];
+
+  /** @internal */
+  constructor(model: FpcaModel, training: Training) {
+    super([]);
+    this.#model = model;
+    this.#training = training;
+    this.components = model.eigenvalues.length;
+    this.eigenvalues = Array.from(model.eigenvalues);
+    this.explained = this.eigenvalues.map((value) => value / model.totalVariance);
+    this.totalVariance = model.totalVariance;
+    this.count = model.count;
+    this.scoreMethod = model.scoreMethod;
+    this.completion = model.completion;
+    const asCurves = (values: Float64Array, ids: Id[]): Curves =>
+      new Curves(HostStore.of("fitFpca", values, model.grid.length), { ...this.#layout, ids });
+    this.mean = asCurves(model.mean, ["mean"]);
+    this.eigenfunctions = asCurves(
+      model.eigenfunctions,
+      this.eigenvalues.map((_, a) => `pc_${a + 1}`),
+    );
+  }
+
+  /** @internal The state must have been checked, and is taken over. */
+  static fromState({ ids, scores, ...model }: FpcaState): Fpca {
+    return new Fpca(model, { length: ids.length, ids, scores: () => scores });
+  }
+
+  /** @internal Never write to it. */
+  get state(): FpcaState {
+    return { ...this.#model, ids: this.ids, scores: this.#training.scores() };
+  }
+
+  /** One array a training curve, NaN for a curve with no point. Empty after a fit on a stream or on sums. */
+  get scores(): number[][] {
+    if (this.#scores) return this.#scores;
+    const [values, k] = [this.#training.scores(), this.components];
+    return (this.#scores = Array.from({ length: this.#training.length }, (_, i) => {
+      const row = new Array<number>(k);
+      for (let a = 0; a < k; a++) row[a] = values[i * k + a];
+      return row;
+    }));
+  }
+
+  /** One label a row of `scores`. */
+  get ids(): readonly Id[] {
+    return (this.#training.ids ??= Array.from({ length: this.#training.length }, (_, row) => row));
+  }
+
+  /**
+   * The scores of new curves, or of a stream of them, on any grid. A curve that has gaps, or does not span the training
+   * grid, is fitted by least squares on its points within that grid's range; with no such point its scores are NaN.
+   */
+  async transform(y: CurveSource, options?: RunOptions): Promise<number[][]> {
+    return runJob("transform", options, [], async (job) => {
+      this.assertLive(job.caller, "the model");
+      if (!isStream(y)) expectCurves(job.caller, "y", y);
+      if (this.components > 0) return toRows(job, await scoreCurves(job, this.#model, y, 0.9), this.components);
+      return Array.from({ length: await forEachBatch(job, y, {}, async () => undefined) }, () => []);
+    });
+  }
+
+  /**
+   * Curves on the training grid: the mean plus each row's combination of eigenfunctions. Shorter rows use the leading
+   * components alone, and a row with a missing score gives a curve with no point.
+   */
+  async reconstruct(scores: readonly ArrayLike<number | null>[], options?: ReconstructOptions): Promise<Curves> {
+    return runJob("reconstruct", options, ["ids"], async (job, read) => {
+      this.assertLive(job.caller, "the model");
+      expectScores(job.caller, scores, this.components);
+      const given = readLayout(read, scores.length, this.#model.grid, this.#model.gridType).ids;
+      const own = scores === this.#scores && scores.length === this.#training.length;
+      const ids = given ?? (own ? this.#training.ids : null);
+      return reconstructCurves(job, this.#model, scores, { ...this.#layout, ids });
+    });
+  }
+
+  /** Size, domain, and the variance along each component. */
+  override toString(): string {
+    const { grid, domain, gridType } = this.#model;
+    const lines = [`FPCA of ${this.count} curves on ${grid.length} points in ${formatRange(domain, gridType)}`];
+    if (this.completion) {
+      const { rank, iterations, converged } = this.completion;
+      lines.push(`gaps: a model of rank ${rank}, ${converged ? "" : "NOT "}converged after ${iterations} iterations`);
+    }
+    if (this.components === 0) return [...lines, "no components: the curves do not vary"].join("\n");
+    const percent = (count: number): number => 100 * total(this.explained.slice(0, count));
+    const rows = this.eigenvalues
+      .slice(0, COMPONENTS_SHOWN)
+      .map((value, a) => [a + 1, value, 100 * this.explained[a], percent(a + 1)]);
+    lines.push(formatTable(["component", "eigenvalue", "% of variance", "cumulative %"], rows));
+    const more = this.components - COMPONENTS_SHOWN;
+    if (more > 0) lines.push(`… and ${more} more, which bring it to ${formatNumber(percent(this.components))}%`);
+    return lines.join("\n");
+  }
+
+  /** The fit as plain arrays. */
+  toJSON(): FpcaJson {
+    const { grid, mean, eigenfunctions } = this.#model;
+    return {
+      grid: Array.from(grid),
+      mean: Array.from(mean),
+      eigenvalues: this.eigenvalues,
+      explained: this.explained,
+      eigenfunctions: rowsOf(eigenfunctions, grid.length).map((row) => Array.from(row)),
+      ids: [...this.ids],
+      scores: this.scores,
+    };
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.toString();
+  }
+
+  get #layout(): Omit<CurveLayout, "ids"> {
+    const { grid, gridType, domain } = this.#model;
+    return { points: grid, gridType, domain, interpolation: "linear" };
+  }
+}

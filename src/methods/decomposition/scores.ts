@@ -1,0 +1,177 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { addOuterProduct, bandMatrix, factorBand, solveBand } from "../../../kernels/solve/band-matrix.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { matmul } from "../../../kernels/product/matmul/index.js";
+import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
+import { download, upload } from "../../../kernels/runtime/transfer.js";
+import type { Job } from "../../core/job.js";
+import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
+import type { Curves } from "../../curves/curves.js";
+import { type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";
+import { sameGrid, trapezoidWeights } from "../../curves/grid.js";
+import { interpolateRow } from "../../curves/interpolation/interpolate-row.js";
+import { showRange } from "../../curves/show-point.js";
+import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { addMultiple, rowsOf, stack, transposed } from "../../linalg/vectors.js";
+import type { FpcaModel } from "./state.js";
+
+/** Grids whose ends differ by this share of their width or less span the same range. */
+const ROUNDING = 1e-6;
+
+/**
+ * A curve's points do not determine its scores if least squares would give one of them noise of over this share of its
+ * eigenvalue, and over so many times the noise that it has for a whole curve. It then gets their expected values.
+ */
+const NOISY = 0.25;
+const INFLATED = 10;
+
+const widthOf = ({ grid }: FpcaModel): number => grid[grid.length - 1] - grid[0];
+
+/** A power of two near the curves' standard deviation. */
+const spreadOf = (model: FpcaModel): number => powerOfTwoAbove(Math.sqrt(model.totalVariance / widthOf(model)));
+
+/** `[n, components]` scores of curves on any grid, NaN for a curve with no usable point. Takes `share` of the progress. */
+export async function scoreCurves(job: Job, model: FpcaModel, y: CurveSource, share = 1): Promise<Float64Array> {
+  const k = model.eigenvalues.length;
+  // A sample's scores go straight to their place; a stream's wait until its length is known.
+  const whole = isStream(y) ? undefined : new Float64Array(k * y.length);
+  const parts: Float64Array[] = [];
+  const maxRows = (m: number): number => job.memoryBudget / (12 * Math.max(m, model.grid.length));
+  let projector: Float64Array[] | undefined;
+  await forEachBatch(job, y, { share, maxRows }, async (batch, firstRow) => {
+    if (batch.gridType === "date" && model.gridType === "number") {
+      const problem =
+        "the curves have a grid of dates, but the components one of plain numbers; map it with scaleRange";
+      throw new TensorFdaError("INVALID_GRID", job.caller, problem);
+    }
+    if (k === 0) return;
+    const scores = await scoreBatch(job, model, (projector ??= await projectorOf(job, model)), batch);
+    if (whole) whole.set(scores, firstRow * k);
+    else parts.push(scores);
+  });
+  return whole ?? stack(parts);
+}
+
+/** For each point, the weight of a centred value there in each score. */
+export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Array[]> {
+  const [m, k] = [model.grid.length, model.eigenvalues.length];
+  const columns = transposed(rowsOf(model.eigenfunctions, m));
+  if (model.scoreMethod === "integral") {
+    const weights = trapezoidWeights(model.grid);
+    return columns.map((column, j) => column.map((value) => value * weights[j]));
+  }
+  const normal = bandMatrix(k, k);
+  const eachPoint = (visit: (column: Float64Array) => void): Promise<void> =>
+    inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach(visit));
+  await eachPoint((column) => addOuterProduct(normal, 0, column));
+  await inBlocks(quietly(job), k, k * k, (from, to) => factorBand(normal, Number.MIN_VALUE, from, to));
+  await eachPoint((column) => solveBand(normal, column));
+  return columns;
+}
+
+/**
+ * Scores of curves without gaps that are on the device in `frame`. They are widened to float64 only when the result
+ * is called, as that takes about as long as computing them.
+ */
+export async function projectFramed(
+  job: Job,
+  mean: Float64Array,
+  projector: readonly Float64Array[],
+  values: Tensor2D,
+  frame: Frame,
+): Promise<() => Float64Array> {
+  const k = projector[0].length;
+  const weights = stack(projector);
+  const unit = powerOfTwoAbove(largestMagnitude(weights));
+  const b = upload(job, new Float32Array(weights.map((weight) => weight / unit)), [mean.length, k]);
+  const products = await download(job, await matmul(job, { a: values, b }));
+  const shift = new Float64Array(k);
+  projector.forEach((column, j) => addMultiple(shift, column, frame.center[j] - mean[j]));
+  return widenLater(products, unit * frame.scale, shift);
+}
+
+/** A function of its own, so that what it returns holds on to nothing else. */
+function widenLater(products: Float32Array, factor: number, shift: Float64Array): () => Float64Array {
+  return () => {
+    const scores = new Float64Array(products.length);
+    for (let row = 0; row < scores.length; row += shift.length) {
+      for (let a = 0; a < shift.length; a++) scores[row + a] = factor * products[row + a] + shift[a];
+    }
+    return scores;
+  };
+}
+
+async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[], y: Curves): Promise<Float64Array> {
+  const project = async (whole: Curves): Promise<Float64Array> => {
+    const frame = { center: model.mean, scale: spreadOf(model) };
+    const read = await onGrid(job, whole, model.grid);
+    // The user's own interpolation function may leave gaps.
+    if (read.mask) return scoreBatch(job, model, projector, read);
+    const { values } = await toFrame(job, read, frame);
+    return (await projectFramed(job, model.mean, projector, values, frame))();
+  };
+  const slack = ROUNDING * widthOf(model);
+  const [left, right] = rangeOf(y);
+  const spans = left <= model.grid[0] + slack && right >= model.grid[model.grid.length - 1] - slack;
+  if (spans && !y.mask) return project(y);
+  const scores = await fitObservedPoints(job, model, y);
+  const whole =
+    spans && y.mask ? Array.from(y.mask.counts.keys()).filter((i) => y.mask?.counts[i] === y.points.length) : [];
+  if (whole.length > 0) {
+    const k = model.eigenvalues.length;
+    rowsOf(await project(job.own(y.take(whole))), k).forEach((row, i) => scores.set(row, whole[i] * k));
+  }
+  return scores;
+}
+
+function rangeOf(y: Curves): readonly [number, number] {
+  return y.store.analytic ? y.domain : [y.points[0], y.points[y.points.length - 1]];
+}
+
+async function onGrid(job: Job, y: Curves, points: Float64Array): Promise<Curves> {
+  if (sameGrid(y.points, points)) return y;
+  const [left, right] = rangeOf(y);
+  const grid = points.map((point) => Math.min(right, Math.max(left, point)));
+  return interpolateOnto(job, y, grid);
+}
+
+/** Least squares on each curve's own points, with the model read linearly between its grid points. */
+async function fitObservedPoints(job: Job, model: FpcaModel, y: Curves): Promise<Float64Array> {
+  const { grid, eigenvalues, residualVariance } = model;
+  const k = eigenvalues.length;
+  const [first, last] = columnsWithin(job, model, y);
+  const atPoints = (values: Float64Array): Float64Array =>
+    sameGrid(grid, y.points) ? values : interpolateRow(job.caller, "fillExtend", grid, values, y.points);
+  const frame = { center: atPoints(model.mean), scale: spreadOf(model) };
+  const spreads = eigenvalues.map(Math.sqrt);
+  const modes = rowsOf(model.eigenfunctions, grid.length).map((values, a) =>
+    atPoints(values).map((value, j) => (j < first || j > last ? 0 : (value * spreads[a]) / frame.scale)),
+  );
+  const shown = eigenvalues.map((value) => (grid.length * value) / widthOf(model) / frame.scale ** 2);
+  const ridge = Math.max(1e-9 * shown[k - 1], residualVariance / frame.scale ** 2);
+  const limits = shown.map((size) => Math.max(NOISY / ridge, INFLATED / size));
+  const { values: x, mask } = await toFrame(job, y, frame);
+  const center = new Float64Array(y.points.length);
+  const fit = await regressRows(job, { x, mask, center, design: stack(transposed(modes)), ridge, limits });
+  const scores = new Float64Array(await download(job, fit.coefficients));
+  const m = y.points.length;
+  await inBlocks(quietly(job), y.length, m, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const seen = y.mask?.observed.subarray(i * m + first, i * m + last + 1).includes(1) ?? true;
+      for (let a = 0; a < k; a++) scores[i * k + a] *= seen ? spreads[a] : NaN;
+    }
+  });
+  return scores;
+}
+
+/** The first and the last point of `y` within the model's range; the model says nothing about the others. */
+function columnsWithin(job: Job, model: FpcaModel, y: Curves): [number, number] {
+  const slack = ROUNDING * widthOf(model);
+  const [left, right] = [model.grid[0], model.grid[model.grid.length - 1]];
+  const within = (point: number): boolean => point >= left - slack && point <= right + slack;
+  if (y.points.some(within)) return [y.points.findIndex(within), y.points.findLastIndex(within)];
+  const problem = `the curves lie on ${showRange(y.points, y.gridType)}, but the components on ${showRange(model.grid, model.gridType)}`;
+  throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, `${problem}; give both the same units, or use scaleRange`);
+}

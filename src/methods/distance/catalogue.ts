@@ -1,0 +1,219 @@
+import { threePointSlopes } from "../../../kernels/rows/slopes/reference.js";
+import { type OptionReader, readOptions } from "../../core/options.js";
+import { trapezoidWeights } from "../../curves/grid.js";
+import {
+  nonNegative,
+  positiveShares,
+  roots,
+  type RowTransform,
+  shares,
+  standardised,
+  sum,
+  unitLength,
+} from "./features.js";
+import { functionMeasure, hostMeasure } from "./host-measure.js";
+import type { MetricDefinition } from "./measure.js";
+import type { Metric, MetricWithOptions } from "./metric.js";
+import { podaniMatrix } from "./podani.js";
+import { between, columnAt, readPosition, readPositions, readSpan } from "./positions.js";
+import { fitVectorMetric, type VectorMetric } from "./vector-metric.js";
+import { fitWarpingMetric } from "./warping.js";
+
+type Name = MetricWithOptions["name"];
+
+interface Entry {
+  options?: readonly string[];
+  define(read: OptionReader<string>, name: string): MetricDefinition;
+}
+
+type Recipe = Omit<VectorMetric, "name">;
+
+function vector(
+  spacing: MetricDefinition["spacing"],
+  options: readonly string[],
+  recipeOf: (read: OptionReader<string>) => Recipe | ((points: Float64Array) => Recipe),
+): Entry {
+  return {
+    options,
+    define(read, name) {
+      const recipe = recipeOf(read);
+      return {
+        spacing,
+        fit: (job, first) =>
+          fitVectorMetric(job, first, { name, ...(typeof recipe === "function" ? recipe(first.points) : recipe) }),
+      };
+    },
+  };
+}
+
+function overPoints(recipe: Recipe): Entry {
+  return vector("ignored", [], () => recipe);
+}
+
+function minkowski(p: number): Recipe {
+  return p === 1 || p === 2 ? { reduction: p === 1 ? "manhattan" : "euclidean" } : { reduction: "powers", exponent: p };
+}
+
+/** The p-th root of the integral of the p-th power. */
+function integral(p: number, points: Float64Array): Recipe {
+  return { ...minkowski(p), weights: trapezoidWeights(points).map((weight) => weight ** (1 / p)) };
+}
+
+function readPower(read: OptionReader<string>): number {
+  const p = read.number("p", { above: 0, max: 100 });
+  if (p === undefined) throw read.invalid("p", 'given, as in { name: "lp", p: 3 }');
+  return p;
+}
+
+/** Functions of the chord between unit vectors, which unlike the cosine keeps its digits for close curves. */
+function angle(finish: (chord: number) => number, steepAt?: number): Entry {
+  return overPoints({ reduction: "euclidean", transform: unitLength, finish, steepAt });
+}
+
+const arc = (chord: number): number => 2 * Math.asin(Math.min(1, chord / 2));
+
+/** From a ratio to a sum of both curves (Dice's, Bray and Curtis's) to the ratio to their union (Jaccard's). */
+const jaccard = (ratio: number): number => (2 * ratio) / (1 + ratio);
+
+/** The absolute difference of one number a curve. */
+function summary(of: (...curve: Parameters<RowTransform>) => number): Recipe {
+  return { reduction: "manhattan", transform: (...curve) => [of(...curve)] };
+}
+
+const mean = (row: Float64Array): number => sum(row) / row.length;
+
+/** The square-root slope function. The distances between two of them do not depend on the units of the grid. */
+function rootSlopes(points: Float64Array): RowTransform {
+  return (row) => threePointSlopes(points, row).map((slope) => Math.sign(slope) * Math.sqrt(Math.abs(slope)));
+}
+
+function elastic(options: readonly string[], weightsOf: (read: OptionReader<string>) => [number, number]): Entry {
+  return {
+    options: ["lambda", ...options],
+    define(read, name) {
+      const [amplitudeWeight, phaseWeight] = weightsOf(read);
+      const lambda = read.number("lambda", { min: 0 }) ?? 0;
+      const recurrence = { kind: "elastic", lambda, amplitudeWeight, phaseWeight } as const;
+      return {
+        spacing: "even",
+        fit(job, first) {
+          const transform = rootSlopes(first.points.map((_, j, { length }) => j / (length - 1)));
+          return fitWarpingMetric(job, first, { name, recurrence, transform });
+        },
+      };
+    },
+  };
+}
+
+/** Loaded on demand: they bring FPCA and dense algebra with them. */
+const learnt = (): Promise<typeof import("./learnt-metrics.js")> => import("./learnt-metrics.js");
+
+function catalogue(): Record<Name, Entry> {
+  const soergel = overPoints({ reduction: "relativeGaps", transform: nonNegative, finish: jaccard });
+  return {
+    l2: vector("aware", [], () => (points) => integral(2, points)),
+    l1: vector("aware", [], () => (points) => integral(1, points)),
+    lp: vector("aware", ["p"], (read) => integral.bind(null, readPower(read))),
+    pca: {
+      options: ["components"],
+      define(read) {
+        const components = read.integer("components", { min: 1 });
+        return { spacing: "aware", fit: async (job, first) => (await learnt()).fitPcaMetric(job, first, components) };
+      },
+    },
+
+    euclidean: overPoints(minkowski(2)),
+    manhattan: overPoints(minkowski(1)),
+    minkowski: vector("ignored", ["p"], (read) => minkowski(readPower(read))),
+    supremum: overPoints({ reduction: "supremum" }),
+    mahalanobis: {
+      define: () => ({ spacing: "ignored", fit: async (job, first) => (await learnt()).fitMahalanobis(job, first) }),
+    },
+    zEuclidean: overPoints({ reduction: "euclidean", transform: standardised }),
+
+    cosine: angle((chord) => chord ** 2 / 2),
+    angular: angle((chord) => arc(chord) / Math.PI, 2),
+    geodesic: angle(arc, 2),
+    chord: angle((chord) => chord),
+    correlation: overPoints({
+      reduction: "reflectedSquares",
+      transform: (row, refuse) => unitLength(standardised(row, refuse), refuse),
+      finish: (chord) => chord ** 2 / 2,
+    }),
+    extendedJaccard: overPoints({ reduction: "relativeSquares", finish: jaccard }),
+    extendedDice: overPoints({ reduction: "relativeSquares" }),
+
+    canberra: overPoints({ reduction: "canberra" }),
+    divergence: overPoints({ reduction: "divergence" }),
+    brayCurtis: overPoints({ reduction: "relativeGaps", transform: nonNegative }),
+    soergel,
+    fuzzyJaccard: soergel,
+    waveHedges: overPoints({ reduction: "waveHedges", transform: nonNegative }),
+    bhattacharyya: overPoints({ reduction: "euclidean", transform: (row, refuse) => roots(nonNegative(row, refuse)) }),
+
+    kullback: overPoints({ reduction: "kullback", transform: positiveShares }),
+    whittaker: overPoints({ reduction: "manhattan", transform: shares, finish: (gaps) => gaps / 2 }),
+    hellinger: overPoints({ reduction: "euclidean", transform: (row, refuse) => roots(shares(row, refuse)) }),
+
+    podani: { define: () => ({ spacing: "ignored", fit: async () => hostMeasure(podaniMatrix) }) },
+
+    shortEuclidean: vector("ignored", ["from", "to"], (read) => {
+      const from = readPosition(read, "from", 0);
+      const span = [from, read.number("to", { min: from, max: 1 }) ?? 1];
+      return { reduction: "euclidean", transform: (row) => between(row, span) };
+    }),
+    points: vector("ignored", ["at"], (read) => {
+      const at = readPositions(read, "at");
+      return { reduction: "manhattan", transform: (row) => at.map((position) => row[columnAt(position, row.length)]) };
+    }),
+    mean: overPoints(summary(mean)),
+    globalMax: vector("aware", [], () => summary((row) => row.reduce((most, value) => Math.max(most, value)))),
+    globalMin: vector("aware", [], () => summary((row) => row.reduce((least, value) => Math.min(least, value)))),
+    jump: vector("ignored", ["from", "to"], (read) => {
+      const [from, to] = [readPosition(read, "from", 0), readPosition(read, "to", 1)];
+      return summary((row) => row[columnAt(to, row.length)] - row[columnAt(from, row.length)]);
+    }),
+    relativeAreas: vector("ignored", ["first", "second"], (read) => {
+      const [first, second] = [readSpan(read, "first"), readSpan(read, "second")];
+      return summary((row, refuse) =>
+        Math.abs(mean(between(row, first)) / (mean(between(row, second)) || refuse("has mean 0 on the second span"))),
+      );
+    }),
+
+    dtw: {
+      options: ["window", "normalize"],
+      define(read, name) {
+        const recurrence = { kind: "dtw", window: read.number("window", { min: 0, max: 1 }) ?? 1 } as const;
+        const transform = read.boolean("normalize") ? standardised : undefined;
+        return { spacing: "own", fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence, transform }) };
+      },
+    },
+    dtwPath: {
+      define: (_, name) => ({
+        spacing: "own",
+        fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence: { kind: "path" } }),
+      }),
+    },
+
+    fisherRao: vector("aware", [], () => (points) => ({ ...integral(2, points), transform: rootSlopes(points) })),
+    amplitude: elastic([], () => [1, 0]),
+    phase: elastic([], () => [0, 1]),
+    elastic: elastic(["a", "b"], (read) => [
+      (read.number("a", { min: 0 }) ?? 1 / 2) ** 2,
+      (read.number("b", { min: 0 }) ?? 1) ** 2,
+    ]),
+  };
+}
+
+let entries: Record<Name, Entry> | undefined;
+
+/** Checks a metric and its options. */
+export function defineMetric(caller: string, metric: Metric): MetricDefinition {
+  if (typeof metric === "function") return { spacing: "aware", fit: async () => functionMeasure(metric) };
+  entries ??= catalogue();
+  const given = typeof metric === "string" ? { name: metric } : metric;
+  const names = Object.keys(entries) as Name[];
+  const name = readOptions(caller, { metric: given?.name ?? metric }, ["metric"]).choice("metric", names) as Name;
+  const { options = [], define } = entries[name];
+  return define(readOptions(`${caller}, metric ${name}`, given, ["name", ...options]), name);
+}

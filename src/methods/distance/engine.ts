@@ -1,0 +1,59 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Nearest } from "../../../kernels/pairs/top-k.js";
+import type { Job } from "../../core/job.js";
+import type { Curves } from "../../curves/curves.js";
+import type { Role } from "./measure.js";
+import type { KeyError } from "./rounding.js";
+
+/** A sample as a kernel takes it. */
+export interface Operand {
+  values: Tensor2D;
+  /** For each row, the magnitude at which it was rounded to float32; the least and the greatest of them. */
+  sizes: Float32Array;
+  leastSize: number;
+  greatestSize: number;
+  totals?: Float32Array;
+  lengths?: Int32Array;
+  /** Some value is too small for float32, and the metric depends on it. */
+  underflows?: boolean;
+}
+
+export function operand(values: Tensor2D, sizes: Float32Array, extras?: Partial<Operand>): Operand {
+  let [leastSize, greatestSize] = [Infinity, 0];
+  for (let i = 0; i < sizes.length; i++) {
+    leastSize = Math.min(leastSize, sizes[i]);
+    greatestSize = Math.max(greatestSize, sizes[i]);
+  }
+  return { values, sizes, leastSize, greatestSize, ...extras };
+}
+
+export interface Operands {
+  rows: Operand;
+  columns: Operand;
+  rowRole: Role;
+}
+
+/**
+ * A fitted metric that runs on a kernel. The kernel gives keys: float32 numbers that grow with the distance.
+ * Where a key is too coarse, the same distance is available in float64.
+ */
+export interface Engine {
+  name: string;
+  /** What is compared in place of the curves: they themselves, or a sample that the job owns. */
+  features(job: Job, x: Curves, role: Role): Promise<Curves>;
+  upload(job: Job, features: Curves): Promise<Operand>;
+  matrix(job: Job, operands: Operands): Promise<Tensor2D>;
+  nearest(job: Job, operands: Operands, k: number): Promise<Nearest>;
+  errorOf(operands: Operands, row: number): KeyError;
+  /** The distance in the user's units. */
+  finish(key: number): number;
+  /** `finish` changes nothing. */
+  keysAreDistances: boolean;
+  /** From two rows of features, NaN in gaps. */
+  exact(first: Float64Array, second: Float64Array): number;
+}
+
+/** Scaling by a power of two changes no digit, so it is skipped unless squares could leave float32's range. */
+export function scaleIfExtreme(scale: number): number {
+  return scale >= 2 ** -16 && scale <= 2 ** 24 ? 1 : scale;
+}

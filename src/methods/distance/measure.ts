@@ -1,0 +1,58 @@
+import type { Resource } from "../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Nearest } from "../../../kernels/pairs/top-k.js";
+import type { Job } from "../../core/job.js";
+import type { Curves } from "../../curves/curves.js";
+import type { HostValues } from "../../curves/stores/store.js";
+
+/** Which argument of a metric a sample is. The first is the one that the metric learns from, if it learns. */
+export type Role = "first" | "second";
+
+export function otherRole(role: Role): Role {
+  return role === "first" ? "second" : "first";
+}
+
+/** A metric that has learnt what it needs from the first sample. */
+export interface Measure {
+  /** Makes a sample ready to be the columns of many comparisons. The job owns the result. */
+  target(job: Job, columns: Curves, role: Role): Promise<Target>;
+}
+
+/** The rows that it is given play the other role. */
+export interface Target extends Resource {
+  /** The job owns the result. */
+  distancesFrom(job: Job, rows: Curves): Promise<DistanceBlock>;
+  nearestTo(job: Job, rows: Curves, k: number): Promise<Nearest>;
+}
+
+export interface DistanceBlock extends Resource {
+  /** Writes all distances, row by row, in the user's units. `into` is asked for anew after every `await`. */
+  read(job: Job, into: () => HostValues): Promise<void>;
+}
+
+/** Stores one distance, and refuses it if `target` would turn it into an infinity. */
+export function writerOf(job: Job, target: HostValues): (distance: number, at: number) => void {
+  return (distance, at) => {
+    target[at] = distance;
+    if (target[at] !== Infinity) return;
+    const problem = `the distance ${distance} does not fit in float32; read the distances with toArray or toFloat64Array`;
+    throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
+  };
+}
+
+/** One entry of the catalogue, with its options read. */
+export interface MetricDefinition {
+  /**
+   * How the metric treats the grid: `aware` weighs by it or does not mind it; `ignored` sums over points, as if they
+   * were evenly spaced; `even` needs them to be; `own` takes each curve's observed points alone.
+   */
+  spacing: "aware" | "ignored" | "even" | "own";
+  fit(job: Job, first: Curves): Promise<Measure>;
+}
+
+/** One point has no integral, slope or order, so such a metric would put all curves at 0. */
+export function expectTwoPoints(job: Job, metric: string, { points }: Curves): void {
+  if (points.length > 1) return;
+  const problem = `the metric ${metric} needs at least 2 points, got 1; choose one that sums over points, such as euclidean`;
+  throw new TensorFdaError("INVALID_GRID", job.caller, problem);
+}

@@ -1,0 +1,119 @@
+import { banded } from "../../../kernels/product/banded/index.js";
+import { quietly } from "../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { Job } from "../../core/job.js";
+import type { CurveLayout, Curves } from "../../curves/curves.js";
+import { evenGrid, isEvenGrid } from "../../curves/grid.js";
+import { formatPoint, formatRange } from "../../curves/print.js";
+import { deriveCurves } from "../calculus/derive.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import type { Comparison } from "./comparison.js";
+import type { MetricDefinition } from "./measure.js";
+
+/** What is done to every sample before it is compared. It is learnt from the first, and holds none of its values. */
+export class Preparation {
+  readonly #order: number;
+  readonly #layout: CurveLayout;
+  /** The common grid; `null` where each curve keeps its own points. */
+  readonly #points: Float64Array | null;
+
+  /** With `respace`, metrics that sum over points get an even grid too. */
+  constructor(
+    first: Curves,
+    private readonly comparison: Comparison,
+    { spacing, respace }: { spacing: MetricDefinition["spacing"]; respace: boolean },
+  ) {
+    const { points } = first;
+    this.#layout = { ...first.layout, ids: null };
+    this.#order = comparison.derived ? 0 : comparison.derivative;
+    const takesDifferences = this.#order > 0 && comparison.derivativeMethod === "diff";
+    const wantsEven = takesDifferences || spacing === "even" || (respace && spacing === "ignored");
+    if (wantsEven && !isEvenGrid(points)) this.#points = evenGrid(points[0], points[points.length - 1], points.length);
+    else this.#points = spacing === "own" && !takesDifferences ? null : points;
+  }
+
+  /** The job owns the result. Every curve must have a point. */
+  async apply(job: Job, x: Curves): Promise<Curves> {
+    const { missing, derivativeMethod } = this.comparison;
+    x.assertLive(job.caller, "the sample");
+    refuseEmpty(job, x, "has no value, so it cannot be compared; leave it out with take");
+    if (missing === "error") this.#refuseGaps(job, x);
+    if (this.#points) this.#refuseElsewhere(job, x);
+    const method = missing === "spline" ? "spline" : "fillExtend";
+    const order = this.#order;
+    // A basis gives a better derivative than the values on any grid.
+    if (order > 0 && x.store.analytic && derivativeMethod !== "diff") {
+      const derivative = await deriveCurves(job, x, order);
+      return this.#points ? interpolateOnto(job, derivative, this.#points, method) : derivative;
+    }
+    // A gap in one curve must not round the observed values of all, or copies would no longer be at 0.
+    const filled = this.#points
+      ? await interpolateOnto(job, x, this.#points, method, { keepExact: true })
+      : job.own(x.share());
+    if (order === 0) return filled;
+    if (derivativeMethod === "diff") return differences(job, filled, order);
+    const derivative =
+      derivativeMethod === "spline"
+        ? await (await import("./spline-derivative.js")).splineDerivative(job, filled, order)
+        : await deriveCurves(job, filled, order);
+    refuseEmpty(job, derivative, "has too few points for a derivative; leave it out with take");
+    return derivative;
+  }
+
+  #refuseGaps(job: Job, x: Curves): void {
+    const refuse = (problem: string): never => {
+      const advice = 'fill them with interpolate, or set missing to "fillExtend" or "spline"';
+      throw new TensorFdaError("MISSING_VALUES", job.caller, `${problem}; ${advice}`);
+    };
+    const m = x.points.length;
+    const at = x.mask?.observed.indexOf(0) ?? -1;
+    if (at >= 0)
+      refuse(`${x.nameOf(Math.floor(at / m))} has gaps, the first at ${formatPoint(x.points[at % m], x.gridType)}`);
+    const wanted = this.#points;
+    if (!wanted) return;
+    const slack = 1e-9 * (wanted[wanted.length - 1] - wanted[0]);
+    if (x.points[0] > wanted[0] + slack || x.points[m - 1] < wanted[wanted.length - 1] - slack) {
+      refuse(`curves on ${rangeOf(x.layout)} have no values on parts of ${rangeOf(this.#layout)}`);
+    }
+  }
+
+  /** Holding end values over the whole grid would turn a forgotten `grid` option into flat curves, silently. */
+  #refuseElsewhere(job: Job, x: Curves): void {
+    const [a, b] = [x.points, this.#layout.points];
+    const overlap = Math.min(a[a.length - 1], b[b.length - 1]) - Math.max(a[0], b[0]);
+    if (overlap > 0 || (overlap === 0 && Math.min(a.length, b.length) === 1)) return;
+    const problem = `curves on ${rangeOf(x.layout)} cannot be compared with curves on ${rangeOf(this.#layout)}`;
+    throw new TensorFdaError(
+      "INVALID_GRID",
+      job.caller,
+      `${problem}; give both their grid, or map one with scaleRange`,
+    );
+  }
+}
+
+function rangeOf({ points, gridType }: CurveLayout): string {
+  return formatRange([points[0], points[points.length - 1]], gridType);
+}
+
+function refuseEmpty(job: Job, x: Curves, problem: string): void {
+  const row = x.mask?.counts.indexOf(0) ?? -1;
+  if (row >= 0) throw new TensorFdaError("MISSING_VALUES", job.caller, `${x.nameOf(row)} ${problem}`);
+}
+
+/** Plain differences, not divided by the spacing; each stands midway between the points that it spans. */
+async function differences(job: Job, x: Curves, order: number): Promise<Curves> {
+  const outputs = x.points.length - order;
+  if (outputs < 1) {
+    const problem = `differences of order ${order} need more than ${order} points, but the grid has ${x.points.length}`;
+    throw new TensorFdaError("INVALID_OPTION", job.caller, problem);
+  }
+  const device = await x.toDevice(job);
+  let { values } = device;
+  for (let count = x.points.length - 1; count >= outputs; count--) {
+    const starts = Int32Array.from({ length: count }, (_, j) => j);
+    const weights = Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? -1 : 1));
+    values = await banded(quietly(job), { x: values, operator: { width: 2, starts, weights } });
+  }
+  const points = Float64Array.from({ length: outputs }, (_, j) => (x.points[j] + x.points[j + order]) / 2);
+  return x.withValues(job, { ...device, values, offset: new Float64Array(x.length) }, { points });
+}

@@ -1,0 +1,97 @@
+import { warpPair } from "../../../kernels/align/warp/reference.js";
+import type { ElasticRecurrence, Recurrence } from "../../../kernels/align/warp/recurrences.js";
+import type { WarpInput } from "../../../kernels/align/warp/contract.js";
+import { warp, warpNearest } from "../../../kernels/align/warp/index.js";
+import type { Job } from "../../core/job.js";
+import type { Curves } from "../../curves/curves.js";
+import { chooseFrame, toFrame } from "../../curves/frame.js";
+import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { type Engine, operand, type Operands, scaleIfExtreme } from "./engine.js";
+import { type RowTransform, transformRows } from "./features.js";
+import { kernelMeasure } from "./kernel-measure.js";
+import { expectTwoPoints, type Measure, type Role } from "./measure.js";
+import { type KeyError, LARGEST_KEY, ROUNDING, sumError } from "./rounding.js";
+
+export interface WarpingMetric {
+  name: string;
+  /** In the user's units. */
+  recurrence: Recurrence;
+  transform?: RowTransform;
+}
+
+/** The observed values first, then the gaps. */
+function packLeft(row: Float64Array): Float64Array {
+  let count = 0;
+  for (const value of row) if (!Number.isNaN(value)) row[count++] = value;
+  return row.fill(NaN, count);
+}
+
+function withoutGaps(row: Float64Array): Float64Array {
+  const end = row.findIndex(Number.isNaN);
+  return end < 0 ? row : row.subarray(0, end);
+}
+
+/** The recurrence for values divided by `scale`, and what its result must be multiplied by. */
+function inFrame(recurrence: Recurrence, scale: number): { scaled: Recurrence; unit: number } {
+  if (recurrence.kind !== "elastic") return { scaled: recurrence, unit: recurrence.kind === "dtw" ? scale : 1 };
+  const unit = Math.max(recurrence.amplitudeWeight * scale, recurrence.phaseWeight) || 1;
+  const scaled: ElasticRecurrence = {
+    kind: "elastic",
+    lambda: Math.min(LARGEST_KEY, recurrence.lambda / scale ** 2),
+    amplitudeWeight: (recurrence.amplitudeWeight * scale) / unit,
+    phaseWeight: recurrence.phaseWeight / unit,
+  };
+  return { scaled, unit };
+}
+
+export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingMetric): Promise<Measure> {
+  const { name, recurrence, transform } = metric;
+  if (recurrence.kind === "elastic") expectTwoPoints(job, name, first);
+  const featuresOf = async (call: Job, x: Curves, role: Role): Promise<Curves> => {
+    if (!transform && !x.hasGaps) return x;
+    const packed: RowTransform = (row, refuse) => transform?.(packLeft(row), refuse, role) ?? packLeft(row);
+    return transformRows(call, x, { metric: name, role, transform: packed });
+  };
+  const features = await featuresOf(job, first, "first");
+  // Any point may be matched to any other, so they share one level; elastic steps rescale values, so they have none.
+  const { center, scale: spread } = await chooseFrame(job, features);
+  const level = recurrence.kind === "elastic" ? 0 : center[center.length >> 1];
+  const reach = center.reduce((farthest, value) => Math.max(farthest, Math.abs(value - level)), 0);
+  const scale = scaleIfExtreme(powerOfTwoAbove(Math.max(reach, spread)));
+  const { scaled, unit } = inFrame(recurrence, scale);
+
+  const kernelInput = ({ rows, columns }: Operands): WarpInput => ({
+    x: rows.values,
+    y: columns.values,
+    xLengths: rows.lengths,
+    yLengths: columns.lengths,
+    recurrence: scaled,
+  });
+  const engine: Engine = {
+    name,
+    features: featuresOf,
+    async upload(call, x) {
+      const { values, sizes } = await toFrame(call, x, { center: x.points.map(() => level), scale });
+      return operand(values, sizes, { lengths: x.mask?.counts });
+    },
+    matrix: (call, operands) => warp(call, kernelInput(operands)),
+    nearest: (call, operands, k) => warpNearest(call, { ...kernelInput(operands), k }),
+    errorOf: (operands, row) => warpingError(scaled, operands, row),
+    finish: (key) => unit * key,
+    keysAreDistances: unit === 1,
+    exact: (a, b) => warpPair(withoutGaps(a), withoutGaps(b), recurrence),
+  };
+  return kernelMeasure(engine, { curves: first, features });
+}
+
+/**
+ * Only least costs have a bound. What is read off the best path (`dtwPath`, `phase`) jumps when two paths nearly tie,
+ * in any precision.
+ */
+function warpingError(recurrence: Recurrence, { rows, columns }: Operands, row: number): KeyError {
+  const longestPath = rows.values.shape[1] + columns.values.shape[1];
+  const step = 2 * ROUNDING * (rows.sizes[row] + columns.leastSize) + 1e-19;
+  const gain = { dtw: Math.sqrt(longestPath), path: 0, elastic: 4 }[recurrence.kind];
+  const weight = recurrence.kind === "elastic" ? recurrence.amplitudeWeight : 1;
+  return { power: 1, root: weight * gain * step, absolute: 0, relative: sumError(longestPath), ceiling: 1e18 };
+}

@@ -1,0 +1,39 @@
+import { stack } from "../../linalg/vectors.js";
+import { largestMagnitude } from "../../curves/frame.js";
+import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { emptyOutcome, type Model, type Outcome } from "./model.js";
+import type { Projection } from "./project.js";
+
+/** The tests of one projection, and what the bootstrap needs of it. */
+export interface Observed extends Outcome {
+  /** Cell after cell, in units of order 1. */
+  residuals: Float64Array;
+  negligible: number;
+}
+
+/** Takes the projection's values over. */
+export function testProjection(model: Model, projection: Projection): Observed {
+  const { count, rows, starts, sizes } = model.cells;
+  const joined = stack(projection.parts.splice(0));
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) values[i] = joined[rows[i]] - joined[0];
+  const unit = powerOfTwoAbove(Math.max(largestMagnitude(values), projection.rounding));
+  const means = new Float64Array(count);
+  const squares = new Float64Array(count);
+  for (let c = 0; c < count; c++) {
+    // Sums about the cell's first value are exact where all its values are equal.
+    const first = values[starts[c]];
+    let shift = 0;
+    for (let i = starts[c]; i < starts[c + 1]; i++) shift += values[i] - first;
+    shift /= sizes[c];
+    means[c] = (first + shift) / unit;
+    for (let i = starts[c]; i < starts[c + 1]; i++) squares[c] += (values[i] = (values[i] - first - shift) / unit) ** 2;
+  }
+  const negligible = (projection.rounding / unit) ** 2 / rows.length;
+  const outcome = emptyOutcome(model);
+  model.test({ means, squares, level: joined[0] / unit, negligible }, outcome);
+  model.fit(means).forEach((fitted, c) => {
+    for (let i = starts[c]; i < starts[c + 1]; i++) values[i] += means[c] - fitted;
+  });
+  return { ...outcome, residuals: values, negligible };
+}

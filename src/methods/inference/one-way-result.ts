@@ -1,0 +1,73 @@
+import { formatNumber, formatTable } from "../../core/text-table.js";
+import type { Curves } from "../../curves/curves.js";
+import { readDigits, significance } from "./decision.js";
+import { type FactorLevel, levelText } from "./variables.js";
+
+/** The fields of a result as plain data, without the mean curves. */
+export type OneWayAnovaJson = Omit<OneWayAnovaResult, "means" | "toString" | "toJSON">;
+
+/** What `oneWayAnova` found. It holds no device memory. */
+export class OneWayAnovaResult {
+  /** The sum over pairs of groups of the squared L2 distance between their mean curves. */
+  readonly statistic: number;
+  /** The share of simulated statistics that are at least as large, counting the observed one among them. */
+  readonly p: number;
+  /** Whether `p` is at most `1 - level`. */
+  readonly rejects: boolean;
+  /** The sorted groups. */
+  readonly groups: FactorLevel[];
+  /** The number of curves in each group. */
+  readonly sizes: number[];
+  /** The mean curve of each group. */
+  readonly means: Curves;
+  /** The number of simulated statistics. */
+  readonly resamples: number;
+  /** The confidence level of the decision. */
+  readonly level: number;
+  /** The seed, given or chosen, that repeats this analysis. */
+  readonly seed: number;
+  /** What a reader should know, such as gaps that were filled. */
+  readonly notes: string[];
+
+  /** @internal */
+  constructor(fields: Omit<OneWayAnovaResult, "rejects" | "toString" | "toJSON">) {
+    this.statistic = fields.statistic;
+    this.p = fields.p;
+    this.rejects = fields.p <= significance(fields.level);
+    this.groups = fields.groups;
+    this.sizes = fields.sizes;
+    this.means = fields.means;
+    this.resamples = fields.resamples;
+    this.level = fields.level;
+    this.seed = fields.seed;
+    this.notes = fields.notes;
+  }
+
+  /** The groups and the test, with numbers to `digits` significant digits (default 4). */
+  toString(options?: { digits?: number }): string {
+    const digits = readDigits(options);
+    const verdict = `${this.rejects ? "" : "not "}significant at ${formatNumber(significance(this.level), 15)}`;
+    return [
+      `One-way ANOVA: ${this.resamples} resamples, seed ${this.seed}`,
+      "",
+      formatTable(
+        ["group", "curves"],
+        this.groups.map((group, g) => [levelText(group), this.sizes[g]]),
+      ),
+      "",
+      `statistic ${formatNumber(this.statistic, digits)}, p ${formatNumber(this.p, digits)}: ${verdict}`,
+      ...this.notes,
+    ].join("\n");
+  }
+
+  /** Plain data. */
+  toJSON(): OneWayAnovaJson {
+    const { statistic, p, rejects, groups, sizes, resamples, level, seed, notes } = this;
+    return { statistic, p, rejects, groups, sizes, resamples, level, seed, notes };
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.toString();
+  }
+}

@@ -1,0 +1,2 @@
+export { smooth, type SmoothOptions } from "./smooth.js";
+export { SmoothedCurves, type Smoothing } from "./smoothed-curves.js";

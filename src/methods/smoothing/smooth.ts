@@ -1,0 +1,103 @@
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { lowess } from "../../../kernels/rows/lowess/index.js";
+import { rollingMedian } from "../../../kernels/rows/rolling-median/index.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
+import { type Curves, expectCurves } from "../../curves/curves.js";
+import { rowsOf } from "../../curves/device-rows.js";
+import { fitLocalPolynomials } from "./local-polynomial.js";
+import { SmoothedCurves, type Smoothing } from "./smoothed-curves.js";
+
+/** Options of `smooth`. Each setting belongs to the methods that it names, and is refused with any other. */
+export interface SmoothOptions extends RunOptions {
+  /** Robust local lines (the default), a rolling mean or median, or Savitzky and Golay's local polynomials. */
+  method?: Smoothing["method"];
+  /** `lowess`: the share of a curve's points in each local fit, above 0 and at most 1. Default 0.15. */
+  span?: number;
+  /**
+   * `rollmean`, `rollmedian`, `savgol`: an odd number of points, at most those of the grid. Default: 5% (`savgol`: 15%)
+   * of the fewest points in a curve, rounded up to an odd number. A curve with fewer points is one window.
+   */
+  window?: number;
+  /** `savgol`: the degree of the polynomials, below `window` and at most 30. Default 4. */
+  degree?: number;
+  /** `savgol`: `"fit"` (the default) evaluates the outermost full window's polynomial; `"zero"` pads with zeros. */
+  edges?: "fit" | "zero";
+}
+
+const SETTINGS = ["span", "window", "degree", "edges"] as const;
+type Setting = (typeof SETTINGS)[number];
+
+const SETTINGS_OF: Record<Smoothing["method"], readonly Setting[]> = {
+  lowess: ["span"],
+  rollmean: ["window"],
+  rollmedian: ["window"],
+  savgol: ["window", "degree", "edges"],
+};
+const METHODS = ["lowess", "rollmean", "rollmedian", "savgol"] as const;
+
+/**
+ * Smooths each curve on its own observed points; gaps stay gaps. Only `lowess` heeds the spacing of the grid. The
+ * result's `smoothing` holds the settings that were used.
+ *
+ * @example
+ * ```ts
+ * const smoothed = await smooth(x, { method: "savgol" });
+ * const alike = await smooth(newCurves, smoothed.smoothing);
+ * ```
+ */
+export async function smooth(x: Curves, options?: SmoothOptions): Promise<SmoothedCurves> {
+  return runJob("smooth", options, ["method", ...SETTINGS], async (job, read) => {
+    expectCurves("smooth", "x", x);
+    const smoothing = readSmoothing(read, x);
+    const result = await smoothCurves(job, x, smoothing);
+    return job.own(new SmoothedCurves(result.store.take(), result.layout, smoothing));
+  });
+}
+
+async function smoothCurves(job: Job, x: Curves, smoothing: Smoothing): Promise<Curves> {
+  if (smoothing.method === "savgol") return fitLocalPolynomials(job, x, smoothing);
+  if (smoothing.method === "rollmean") return fitLocalPolynomials(job, x, { ...smoothing, degree: 0, edges: "fit" });
+  const device = await x.toDevice(job);
+  const input = rowsOf(x, device);
+  const values = await (smoothing.method === "lowess"
+    ? lowess(job, { ...input, span: smoothing.span })
+    : rollingMedian(job, { ...input, window: smoothing.window }));
+  return x.withValues(job, { ...device, values });
+}
+
+function readSmoothing(read: OptionReader<"method" | Setting>, x: Curves): Smoothing {
+  const method = read.choice("method", METHODS) ?? "lowess";
+  const foreign = SETTINGS.find((name) => read.raw(name) !== undefined && !SETTINGS_OF[method].includes(name));
+  if (foreign) {
+    const owners = METHODS.filter((other) => SETTINGS_OF[other].includes(foreign)).map((other) => `"${other}"`);
+    const problem = `${foreign} does not apply to the method "${method}", which takes ${SETTINGS_OF[method].join(", ")}; leave it out, or set method to ${owners.join(" or ")}`;
+    throw new TensorFdaError("INVALID_OPTION", read.caller, problem);
+  }
+  if (method === "lowess") return { method, span: read.number("span", { above: 0, max: 1 }) ?? 0.15 };
+  const given = readWindow(read, x.points.length);
+  if (method !== "savgol") return { method, window: given ?? defaultWindow(x, 0.05) };
+  const degree = read.integer("degree", { min: 0, max: 30 }) ?? 4;
+  if (given !== undefined && given <= degree) throw read.invalid("window", `above the degree, which is ${degree}`);
+  const window = given ?? defaultWindow(x, 0.15);
+  // In a default window that is too short, every degree from here up passes through the points alike.
+  return {
+    method,
+    window,
+    degree: Math.min(degree, window - 1),
+    edges: read.choice("edges", ["fit", "zero"]) ?? "fit",
+  };
+}
+
+function readWindow(read: OptionReader<"window">, m: number): number | undefined {
+  const window = read.integer("window", { min: 1 });
+  if (window === undefined) return undefined;
+  if (window % 2 === 0) throw read.invalid("window", "odd, so that it is centred on a point");
+  if (window > m) throw read.invalid("window", `at most the ${m} points of the grid`);
+  return window;
+}
+
+function defaultWindow({ mask, points }: Curves, share: number): number {
+  const fewest = mask?.counts.reduce((least, count) => (count > 0 ? Math.min(least, count) : least), points.length);
+  return Math.ceil(share * (fewest ?? points.length)) | 1;
+}

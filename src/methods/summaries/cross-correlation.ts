@@ -1,0 +1,46 @@
+import { moments } from "../../../kernels/reduce/moments/index.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { forEachBatch } from "../../curves/batches.js";
+import { type Curves, expectCurves } from "../../curves/curves.js";
+import { pairUp, sharedMask } from "../../curves/arithmetic/operands.js";
+import { uploadShares } from "./time-shares.js";
+
+/**
+ * Row by row, the correlation of two curves over their domain; either sample may be a single curve. It uses the points
+ * that both have, after reading `y` on the grid of `x`. NaN where they share fewer than two, or one is constant on them.
+ */
+export function crossCorrelation(x: Curves, y: Curves, options?: RunOptions): Promise<number[]> {
+  return runJob("crossCorrelation", options, [], (job) => crossMoments(job, x, y, true));
+}
+
+/**
+ * Row by row, the integral of the product of two centred curves, over the length of the range that they share. Points
+ * are matched as in `crossCorrelation`. NaN where the curves share fewer than two.
+ */
+export function crossCovariance(x: Curves, y: Curves, options?: RunOptions): Promise<number[]> {
+  return runJob("crossCovariance", options, [], (job) => crossMoments(job, x, y, false));
+}
+
+async function crossMoments(job: Job, x: Curves, y: Curves, standardised: boolean): Promise<number[]> {
+  expectCurves(job.caller, "x", x);
+  expectCurves(job.caller, "y", y);
+  const pair = await pairUp(job, x, y);
+  const other = pair.lead === pair.a ? pair.b : pair.a;
+  const { points, length } = pair.lead;
+  const result = new Array<number>(length).fill(NaN);
+  const maxRows = (m: number): number => job.memoryBudget / (24 * m);
+  await forEachBatch(job, pair.lead, { maxRows }, async (a, firstRow) => {
+    const b = other.length > 1 ? job.own(other.slice(firstRow, firstRow + a.length)) : other;
+    const mask = sharedMask({ a, b, lead: a });
+    const [first, second] = [await a.toDevice(job), await b.toDevice(job)];
+    const weights = await uploadShares(job, points, mask);
+    const { weight, xx, yy, xy } = await moments(job, { x: first.values, y: second.values, weights, axis: "rows" });
+    for (let i = 0; i < a.length; i++) {
+      if ((mask?.counts[i] ?? points.length) < 2) continue;
+      result[firstRow + i] = standardised
+        ? Math.max(-1, Math.min(1, xx[i] > 0 && yy[i] > 0 ? xy[i] / Math.sqrt(xx[i] * yy[i]) : NaN))
+        : (xy[i] / weight[i]) * first.scale[i] * second.scale[i % b.length];
+    }
+  });
+  return result;
+}

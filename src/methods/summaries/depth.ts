@@ -1,0 +1,128 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { affine } from "../../../kernels/map/affine/index.js";
+import { quietly, within } from "../../../kernels/runtime/context.js";
+import { elementwise } from "../../../kernels/map/elementwise/index.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { COEFFICIENTS } from "../../../kernels/map/elementwise/formulas.js";
+import { moments } from "../../../kernels/reduce/moments/index.js";
+import { ranks } from "../../../kernels/order/index.js";
+import { spatialSigns } from "../../../kernels/reduce/spatial-signs/index.js";
+import { upload } from "../../../kernels/runtime/transfer.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { columnCounts, forEachColumnBlock } from "../../curves/columns.js";
+import { type Curves, expectCurves } from "../../curves/curves.js";
+import { chooseFrame, toFrame } from "../../curves/frame.js";
+import { rowsWithPoints } from "../../curves/mask.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { SORT_BYTES, sortKeys } from "./quantiles.js";
+import { gridShares, uploadShares } from "./time-shares.js";
+
+/** Modified band depth, modified hypograph index, Fraiman-Muniz depth, or functional spatial depth. */
+export type DepthMethod = "mbd" | "mhi" | "fm" | "fsd";
+
+/** Options of `depth`. */
+export interface DepthOptions extends RunOptions {
+  /** Default `"mbd"`. */
+  method?: DepthMethod;
+}
+
+export const DEPTH_METHODS = ["mbd", "mhi", "fm", "fsd"] as const;
+
+/**
+ * How central each curve is in its sample; `mhi` tells how high it lies instead. With gaps, a curve is ranked at its
+ * own points among the curves observed there, and `fsd` fills gaps first. A curve with nothing to compare gets NaN.
+ */
+export async function depth(x: Curves, options?: DepthOptions): Promise<number[]> {
+  return runJob("depth", options, ["method"], async (job, read) => {
+    const method = read.choice("method", DEPTH_METHODS) ?? "mbd";
+    expectCurves(job.caller, "x", x);
+    return Array.from(await depthOf(job, x, method, 1));
+  });
+}
+
+/** Takes `share` of the progress bar. */
+export async function depthOf(job: Job, x: Curves, method: DepthMethod, share: number): Promise<Float64Array> {
+  const rows = rowsWithPoints(x.mask, x.length);
+  if (rows.length === 0) throw new TensorFdaError("MISSING_VALUES", job.caller, "no curve has a value");
+  if (method === "fsd") return spatialDepth(job, x, rows, share);
+  const counts = await columnCounts(job, x);
+  // Being the only value at a point says nothing about a curve's place, unless it is the only curve.
+  const fewest = method === "mbd" ? 2 : Math.min(2, rows.length);
+  if (counts.every((count) => count < fewest)) {
+    const advice = rows.length > 1 ? "interpolate them onto a common grid first" : "x holds only one that has a value";
+    throw new TensorFdaError("INVALID_INPUT", job.caller, `${method} needs two curves that share a point; ${advice}`);
+  }
+  const [sums, weights] = [new Float64Array(x.length), new Float64Array(x.length)];
+  await forEachColumnBlock(job, x, { share, bytesPerValue: SORT_BYTES }, async (block, range) => {
+    const own = Float32Array.from(counts.subarray(range.from, range.to), (count) => (count < fewest ? 0 : count));
+    const keys = await sortKeys(job, block, "columns");
+    const rank = await ranks(job, { ...keys, ties: method === "mbd" ? "average" : "highest" });
+    let shares = await uploadShares(job, x.points, x.mask, range);
+    if (own.includes(0)) shares = await affine(quietly(job), { x: shares, columnScale: own.map(Math.sign) });
+    const { weight, mean } = await RANK_SCORES[method](
+      job,
+      rank,
+      own.map((count) => count || 2),
+      shares,
+    );
+    weight.forEach((added, i) => {
+      sums[i] += added * mean(i);
+      weights[i] += added;
+    });
+  });
+  return sums.map((sum, i) => sum / weights[i]);
+}
+
+/** Each curve's total weight, and its weighted mean score for the rank `r` among `count` values at each point. */
+type RankScore = (
+  job: Job,
+  rank: Tensor2D,
+  counts: Float32Array,
+  weights: Tensor2D,
+) => Promise<{ weight: Float64Array; mean(row: number): number }>;
+
+const RANK_SCORES: Record<Exclude<DepthMethod, "fsd">, RankScore> = {
+  /** `(count - r)(r - 1) + count - 1` is its value at the middle rank, less the squared distance from that rank. */
+  async mbd(job, rank, counts, weights) {
+    const columnShift = counts.map((count) => -(count + 1) / 2);
+    const columnScale = counts.map((count) => 2 / Math.sqrt(count * (count - 1)));
+    const x = await affine(quietly(job), { x: rank, columnShift, columnScale });
+    const y = upload(
+      job,
+      counts.map((count) => 3 / count),
+      [1, counts.length],
+    );
+    const { weight, meanX, meanY, xx } = await moments(quietly(job), { x, y, weights, axis: "rows" });
+    return { weight, mean: (i) => (weight[i] > 0 ? 1 + meanY[i] - xx[i] / weight[i] - meanX[i] ** 2 : 0) };
+  },
+  async mhi(job, rank, counts, weights) {
+    const x = await affine(quietly(job), { x: rank, columnScale: counts.map((count) => 1 / count) });
+    const { weight, meanX } = await moments(quietly(job), { x, weights, axis: "rows" });
+    return { weight, mean: (i) => Math.min(1, meanX[i]) };
+  },
+  /** `2 min(p, 1 - p)` is `1 - |2 p - 1|`. */
+  async fm(job, rank, counts, weights) {
+    const [columnShift, columnScale] = [counts.map((count) => -count / 2), counts.map((count) => 2 / count)];
+    const u = await affine(quietly(job), { x: rank, columnShift, columnScale });
+    const coefficients = new Float32Array(rank.shape[0] * COEFFICIENTS).map((_, at) => Number(at % COEFFICIENTS === 1));
+    const x = await elementwise(quietly(job), { formula: "fold", u, v: u, coefficients });
+    const { weight, meanX } = await moments(quietly(job), { x, weights, axis: "rows" });
+    return { weight, mean: (i) => Math.max(0, 1 - meanX[i]) };
+  },
+};
+
+/** `rows` are those of the curves that have a point. */
+async function spatialDepth(job: Job, x: Curves, rows: Int32Array, share: number): Promise<Float64Array> {
+  const result = new Float64Array(x.length).fill(NaN);
+  let sample = rows.length < x.length ? job.own(x.take(rows)) : x;
+  job.stage(0.05 * share);
+  if (sample.hasGaps) sample = await interpolateOnto(job, sample, x.points, "fillExtend");
+  job.stage(0.95 * share);
+  const m = x.points.length;
+  const roots = gridShares(x.points).map(Math.sqrt);
+  const { values } = await toFrame(job, sample, await chooseFrame(job, sample), roots);
+  const signs = await spatialSigns(within(job, 0, 0.99), { x: values });
+  const { meanX, xx } = await moments(quietly(job), { x: signs, axis: "rows" });
+  rows.forEach((row, i) => (result[row] = 1 - Math.sqrt(xx[i] + m * meanX[i] ** 2) / rows.length));
+  return result;
+}

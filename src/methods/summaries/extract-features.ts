@@ -1,0 +1,157 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
+import { moments } from "../../../kernels/reduce/moments/index.js";
+import { uploadRows } from "../../../kernels/runtime/transfer.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { isList, type OptionReader, readOptions, show } from "../../core/options.js";
+import { forEachBatch } from "../../curves/batches.js";
+import { viewColumns } from "../../curves/columns.js";
+import { type Curves, expectCurves } from "../../curves/curves.js";
+import { HostStore } from "../../curves/stores/host.js";
+import { observedPoints } from "../../curves/interpolation/interpolate-row.js";
+import { quantilesAlong } from "./quantiles.js";
+import { readWindow, type WindowOptions } from "../../curves/window.js";
+
+/** A built-in summary of one curve's observed values. `slope` is that of their least-squares line. */
+export type FeatureName = "mean" | "max" | "min" | "slope" | "median" | "var";
+
+/** A user's own feature of one curve's observed points in the window; NaN or `null` where it has none. */
+export type FeatureFunction = (grid: number[], values: number[]) => number | null;
+
+/** Options of `extractFeatures`. */
+export interface FeatureOptions extends WindowOptions, RunOptions {
+  /** Built-in names, or an object that gives each result its name. Default: all six built-in features. */
+  features?: readonly FeatureName[] | Readonly<Record<string, FeatureName | FeatureFunction>>;
+}
+
+export const FEATURE_NAMES = ["mean", "max", "min", "slope", "median", "var"] as const;
+
+type Feature = FeatureName | FeatureFunction;
+
+/**
+ * One number a curve for each feature, from the observed points in a window, unweighted. A curve with no point there
+ * gets NaN, as does one with a single point for `slope` and `var`.
+ *
+ * @example
+ * ```ts
+ * await extractFeatures(x, { features: { top: "max", last: (grid, values) => values[values.length - 1] }, left: 0.5 });
+ * ```
+ */
+export async function extractFeatures(x: Curves, options?: FeatureOptions): Promise<Record<string, number[]>> {
+  return runJob("extractFeatures", options, ["features", "left", "right"], async (job, read) => {
+    const features = readFeatures(read);
+    expectCurves(job.caller, "x", x);
+    const window = readWindow(read, x);
+    const columns = features.map(() => new Array<number>(x.length).fill(NaN));
+    const result = Object.fromEntries(features.map(([name], k) => [name, columns[k]]));
+    if (window.from >= window.to) return result;
+    const maxRows = (m: number): number => job.memoryBudget / (24 * m);
+    await forEachBatch(job, await viewColumns(job, x, window), { maxRows }, async (batch, firstRow) => {
+      const builtIn = await builtInFeatures(job, batch, new Set(features.map(([, feature]) => feature)));
+      for (const [k, [name, feature]] of features.entries()) {
+        const blame = (i: number): string => `the feature ${show(name)}, on ${x.nameOf(firstRow + i)},`;
+        const valueOf = typeof feature === "function" ? await ownFeature(job, batch, feature, blame) : builtIn[feature];
+        await inBlocks(
+          quietly(job),
+          batch.length,
+          typeof feature === "function" ? 32 * batch.points.length : 8,
+          (from, to) => {
+            for (let i = from; i < to; i++) if (batch.mask?.counts[i] !== 0) columns[k][firstRow + i] = valueOf(i);
+          },
+        );
+      }
+    });
+    return result;
+  });
+}
+
+function readFeatures(read: OptionReader<"features">): [string, Feature][] {
+  const given = read.raw("features") === undefined ? FEATURE_NAMES : read.raw("features");
+  const expected = `a list of names such as ["mean"], or an object such as { mine: (grid, values) => ... }`;
+  if (typeof given !== "object" || given === null) throw read.invalid("features", expected);
+  const entries: [unknown, unknown][] = isList(given)
+    ? Array.from(given, (name) => [name, name])
+    : Object.entries(given);
+  if (entries.length === 0 || entries.some(([name]) => typeof name !== "string"))
+    throw read.invalid("features", expected);
+  for (const [, feature] of entries) {
+    if (typeof feature === "function") continue;
+    readOptions(read.caller, { feature: feature ?? null }, ["feature"]).choice("feature", FEATURE_NAMES);
+  }
+  return entries as [string, Feature][];
+}
+
+/** Runs only the kernels that the wanted features need; the others must not be read. */
+async function builtInFeatures(
+  job: Job,
+  x: Curves,
+  wanted: Set<Feature>,
+): Promise<Record<FeatureName, (row: number) => number>> {
+  const host = x.store instanceof HostStore ? x.store : undefined;
+  const fromSums: Feature[] = ["mean", "slope", "var", ...(host ? [] : (["min", "max"] as const))];
+  const sums = fromSums.some((name) => wanted.has(name)) ? await sumFeatures(job, x, wanted.has("slope")) : undefined;
+  const [medians] = wanted.has("median") ? await quantilesAlong(job, x, "rows", [0.5]) : [];
+  const extremes = host && { min: (i: number) => host.low[i], max: (i: number) => host.high[i] };
+  return { ...(sums as SumFeatures), ...extremes, median: (i) => medians[i] };
+}
+
+type SumFeatures = Record<Exclude<FeatureName, "median">, (row: number) => number>;
+
+async function sumFeatures(job: Job, x: Curves, withSlope: boolean): Promise<SumFeatures> {
+  const { values, mask, offset, scale } = await x.toDevice(job);
+  const y = withSlope ? await uploadPositions(job, x) : null;
+  const { weight, meanX, xx, yy, xy, low, high } = await moments(quietly(job), {
+    x: values,
+    y,
+    weights: mask,
+    axis: "rows",
+  });
+  return {
+    mean: (i) => offset[i] + scale[i] * meanX[i],
+    min: (i) => offset[i] + scale[i] * low[i],
+    max: (i) => offset[i] + scale[i] * high[i],
+    var: (i) => (weight[i] > 1 ? (xx[i] / (weight[i] - 1)) * scale[i] * scale[i] : NaN),
+    slope: (i) => (weight[i] > 1 ? (xy[i] / yy[i]) * (scale[i] / rangeOf(x, i).span) : NaN),
+  };
+}
+
+function rangeOf({ points, mask }: Curves, row: number): { start: number; span: number } {
+  const start = points[mask?.first[row] ?? 0];
+  return { start, span: points[mask?.last[row] ?? points.length - 1] - start };
+}
+
+/** Each point's place in its own curve's range, from 0 to 1, so that a short curve on a long grid keeps its digits. */
+function uploadPositions(job: Job, x: Curves): Promise<Tensor2D> {
+  const { points, mask } = x;
+  const m = points.length;
+  return uploadRows(quietly(job), [mask ? x.length : 1, m], (target, from, to) => {
+    for (let i = from; i < to; i++) {
+      const { start, span } = rangeOf(x, i);
+      for (let j = 0; j < m; j++)
+        target[i * m + j] = span > 0 ? Math.max(0, Math.min(1, (points[j] - start) / span)) : 0;
+    }
+  });
+}
+
+async function ownFeature(
+  job: Job,
+  x: Curves,
+  feature: FeatureFunction,
+  blame: (row: number) => string,
+): Promise<(row: number) => number> {
+  const m = x.points.length;
+  const values = await x.toHost(job);
+  return (i) => {
+    const { t, y } = observedPoints(x.points, values.subarray(i * m, (i + 1) * m));
+    let result: unknown;
+    try {
+      result = feature(Array.from(t), Array.from(y));
+    } catch (cause) {
+      throw new TensorFdaError("INVALID_OPTION", job.caller, `${blame(i)} failed: ${messageOf(cause)}`, { cause });
+    }
+    if (result === null || (typeof result === "number" && Math.abs(result) !== Infinity)) return result ?? NaN;
+    const problem = `${blame(i)} gave ${show(result)}; return one finite number, or null where there is none`;
+    throw new TensorFdaError("INVALID_OPTION", job.caller, problem);
+  };
+}

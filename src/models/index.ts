@@ -1,2 +1,0 @@
-export * from "./anova/index.js";
-export * from "./neighbors/index.js";
