@@ -7,6 +7,8 @@ import { launchOptions, skipChromium } from "./test/support/chromium.js";
 /** Files named `*.device.test.ts` run on each backend, `*.gpu.test.ts` on the two GPU ones, and others on `simd`. */
 const DEVICE_TESTS = "test/**/*.device.test.ts";
 const GPU_TESTS = "test/**/*.gpu.test.ts";
+/** These start a browser, a server or the built package, and so are left out of `test:quick`. */
+const SYSTEM_TESTS = "test/**/*.system.test.ts";
 
 function project(name: string, backend: string, test: TestProjectInlineConfiguration["test"] = {}) {
   const setupFiles = ["test/support/setup.ts"];
@@ -42,7 +44,8 @@ export default defineConfig({
     maxWorkers: "100%",
     testTimeout: 120_000,
     projects: [
-      project("host", "simd", { include: ["test/**/*.test.ts"], exclude: [DEVICE_TESTS, GPU_TESTS] }),
+      project("host", "simd", { include: ["test/**/*.test.ts"], exclude: [DEVICE_TESTS, GPU_TESTS, SYSTEM_TESTS] }),
+      project("system", "simd", { include: [SYSTEM_TESTS] }),
       ...["simd", "cpu", "portable"].map((backend) => project(backend, backend)),
       ...gpuProjects(),
     ],
