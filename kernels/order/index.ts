@@ -11,7 +11,6 @@ export const ranks = defineKernel<RanksInput, Tensor2D>("ranks", {
   simd: ranksSimd,
   webgpu: ranksGpu,
   webgl: ranksGpu,
-  portable: "simd",
 });
 
 /** Chosen places of each sorted row or column. */
@@ -20,5 +19,4 @@ export const orderStatistics = defineKernel<OrderStatisticsInput, OrderStatistic
   simd: orderStatisticsSimd,
   webgpu: orderStatisticsGpu,
   webgl: orderStatisticsGpu,
-  portable: "simd",
 });

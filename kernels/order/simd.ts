@@ -4,8 +4,9 @@ import { type Axis, linesOf } from "../runtime/lines.js";
 import type { OrderStatistics, OrderStatisticsInput, RanksInput, SortKeys } from "./contract.js";
 import { pickRows, rankRows, transposeBands } from "../generated/order.js";
 import type { Block } from "../runtime/wasm/heap.js";
+import { toTensor } from "../runtime/transfer.js";
 import { type Pointer, runSimd, type Workload } from "../runtime/wasm/run.js";
-import { allocate, toTensor } from "../runtime/wasm/tensors.js";
+import { allocate } from "../runtime/wasm/tensors.js";
 
 /** Rows that are transposed together: one cache line of the result. */
 const BAND = 16;

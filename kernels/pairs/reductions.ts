@@ -89,3 +89,41 @@ export type ReductionName = keyof typeof reductions;
 
 /** Each pairwise distance, defined once. Every backend generates its loops from these. */
 export const REDUCTIONS: Record<ReductionName, Reduction> = reductions;
+
+const NUMBERS: Arithmetic<number> = {
+  constant: (value) => value,
+  add: (a, b) => a + b,
+  subtract: (a, b) => a - b,
+  multiply: (a, b) => a * b,
+  divide: (a, b) => (b === 0 ? 0 : a / b),
+  min: (a, b) => (a < b ? a : b),
+  max: (a, b) => (a > b ? a : b),
+  abs: (a) => Math.abs(a),
+  square: (a) => a * a,
+  sqrt: (a) => Math.sqrt(a),
+  power: (a, exponent) => (a === 0 ? 0 : a ** exponent),
+  log: (a) => (a === 0 ? 0 : Math.log(a)),
+};
+
+export interface RowPair {
+  x: ArrayLike<number>;
+  y: ArrayLike<number>;
+  exponent?: number;
+  levels?: ArrayLike<number>;
+  totals?: number;
+}
+
+/** One distance, in float64. */
+export function reduceRows(reduction: ReductionName, { x, y, exponent = 0, levels, totals = 0 }: RowPair): number {
+  const { fold, term, finish } = REDUCTIONS[reduction];
+  const column = { x: 0, y: 0, level: 0, exponent };
+  let folded = 0;
+  for (let j = 0; j < x.length; j++) {
+    column.x = x[j];
+    column.y = y[j];
+    if (levels) column.level = levels[j];
+    const value = term(NUMBERS, column);
+    folded = fold === "sum" ? folded + value : Math.max(folded, value);
+  }
+  return finish ? finish(NUMBERS, folded, totals) : folded;
+}

@@ -3,7 +3,8 @@ import { engine, type Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, type KernelContext } from "./context.js";
 import { messageOf, TensorFdaError } from "./error.js";
 import { homeOf, readBack } from "./gpu/read-back.js";
-import { allocate, blockOf, toTensor } from "./wasm/tensors.js";
+import type { Block } from "./wasm/heap.js";
+import { adopt, allocate, blockOf } from "./wasm/tensors.js";
 
 export type Shape = [rows: number, columns: number];
 
@@ -15,6 +16,15 @@ export function upload(context: KernelContext, values: Float32Array, shape: Shap
   traffic.uploads++;
   traffic.bytesUploaded += values.byteLength;
   return context.own(engine().makeTensor(values, shape, "float32") as Tensor2D);
+}
+
+/** Turns a block into a tensor on the active backend: in place on `simd`, by a copy on one that handed a kernel over. */
+export function toTensor(context: KernelContext, block: Block, shape: Shape): Tensor2D {
+  const adopted = adopt(block, shape);
+  if (adopted) return context.own(adopted);
+  const values = block.float32().slice();
+  block.dispose();
+  return upload(context, values, shape);
 }
 
 /** Visits rows `[from, to)` of a whole row-major matrix. `values` is valid only during the visit. */

@@ -11,8 +11,6 @@ export const warp = defineKernel<WarpInput, Tensor2D>("warp", {
   cpu: warpCpu,
   simd: warpSimd,
   webgpu: warpWebgpu,
-  webgl: "simd",
-  portable: "simd",
 });
 
 /** For each row of `x`, the `k` smallest entries of `warp`, without ever holding that whole matrix. */
@@ -20,6 +18,4 @@ export const warpNearest = defineKernel<WarpNearestInput, Nearest>("warpNearest"
   cpu: warpNearestCpu,
   simd: warpNearestSimd,
   webgpu: warpNearestWebgpu,
-  webgl: "simd",
-  portable: "simd",
 });

@@ -7,8 +7,9 @@ import { inQueryBatches, threadLists } from "../../pairs/best-lists/simd.js";
 import { envelopes, searchDtw } from "../../generated/warp-search.js";
 import { warpGroups } from "../../generated/warp.js";
 import type { Block } from "../../runtime/wasm/heap.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 
 const KINDS = ["dtw", "path", "elastic"];
 const GROUP = 16;

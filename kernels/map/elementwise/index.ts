@@ -11,5 +11,4 @@ export const elementwise = defineKernel<ElementwiseInput, Tensor2D>("elementwise
   simd: elementwiseSimd,
   webgpu: elementwiseGpu,
   webgl: elementwiseGpu,
-  portable: "simd",
 });

@@ -1,8 +1,9 @@
 import { type KernelContext, within } from "../../runtime/context.js";
 import type { Normalized, NormalizeInput } from "./contract.js";
 import { normalizeRows } from "../../generated/stage.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 
 /** Values outside WebAssembly memory are copied in about this many at a time, so that they are read from the cache. */
 const STAGED_VALUES = 2 ** 19;
@@ -24,7 +25,7 @@ export async function normalizeSimd(context: KernelContext, input: NormalizeInpu
     await runSimd(
       within(context, firstRow / n, (firstRow + items) / n),
       normalizeRows,
-      { items, cost: 8 * m },
+      { items, cost: 8 * m, scratchBytes: 16 },
       {
         ...{ x: source, shifts, factors, out, sizes, firstRow, m },
         sourceRow: x.block ? x.firstRow : 0,

@@ -4,8 +4,9 @@ import type { PairwiseInput } from "./contract.js";
 import { distanceTiles, rowTotals } from "../../generated/tiled-distances.js";
 import { LANE_BYTES, reduceSimd } from "./reduce.js";
 import type { Block } from "../../runtime/wasm/heap.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 import { TILE_SCRATCH_BYTES, tileCost, tilesAlong } from "../../product/tiles/simd.js";
 
 /** With fewer rows or columns than this, packing tiles costs more than it saves. */

@@ -2,13 +2,12 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { BandedInput } from "./contract.js";
 import type { KernelContext } from "../../runtime/context.js";
 import { bandedRows } from "../../generated/linear.js";
-import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { simdTensor } from "../../runtime/wasm/run.js";
 
 /** Outputs that one pass of the kernel computes together, when their windows slide one point at a time. */
 const RUN = 8;
 
-export async function bandedSimd(context: KernelContext, { x, operator }: BandedInput): Promise<Tensor2D> {
+export function bandedSimd(context: KernelContext, { x, operator }: BandedInput): Promise<Tensor2D> {
   const [n, m] = x.shape;
   const { width, starts } = operator;
   const outputs = starts.length;
@@ -24,8 +23,6 @@ export async function bandedSimd(context: KernelContext, { x, operator }: Banded
     }
     j += count;
   }
-  const out = allocate(context, 4 * n * outputs);
   const workload = { items: n, cost: outputs * width + 4 * (m + outputs) };
-  await runSimd(context, bandedRows, workload, { x, out, starts, weights, isRun, m, outputs, width });
-  return toTensor(context, out, [n, outputs]);
+  return simdTensor(context, bandedRows, [n, outputs], workload, { x, starts, weights, isRun, m, outputs, width });
 }

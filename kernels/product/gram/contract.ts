@@ -11,3 +11,8 @@ export interface Gram {
   /** The sum of each column. */
   sums: Float64Array;
 }
+
+/** Completes a symmetric matrix from its lower triangle. */
+export function mirrorLowerTriangle(matrix: Float64Array, size: number): void {
+  for (let j = 0; j < size; j++) for (let k = 0; k < j; k++) matrix[k * size + j] = matrix[j * size + k];
+}

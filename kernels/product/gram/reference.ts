@@ -1,5 +1,5 @@
 import { inBlocks, type KernelContext } from "../../runtime/context.js";
-import type { Gram, GramInput } from "./contract.js";
+import { type Gram, type GramInput, mirrorLowerTriangle } from "./contract.js";
 import { download } from "../../runtime/transfer.js";
 
 export async function gramCpu(context: KernelContext, { x }: GramInput): Promise<Gram> {
@@ -20,6 +20,3 @@ export async function gramCpu(context: KernelContext, { x }: GramInput): Promise
   return { products, sums };
 }
 
-export function mirrorLowerTriangle(matrix: Float64Array, size: number): void {
-  for (let j = 0; j < size; j++) for (let k = 0; k < j; k++) matrix[k * size + j] = matrix[j * size + k];
-}

@@ -1,6 +1,5 @@
 import { type KernelContext, within } from "../../runtime/context.js";
-import { mirrorLowerTriangle } from "./reference.js";
-import type { Gram, GramInput } from "./contract.js";
+import { type Gram, type GramInput, mirrorLowerTriangle } from "./contract.js";
 import { gramTiles } from "../../generated/linear.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";

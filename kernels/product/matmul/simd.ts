@@ -2,8 +2,7 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { MatmulInput } from "./contract.js";
 import { multiplyTiles } from "../../generated/linear.js";
-import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { simdTensor } from "../../runtime/wasm/run.js";
 import { TILE_SCRATCH_BYTES, tileCost, tilesAlong } from "../tiles/simd.js";
 
 interface MatmulPlan {
@@ -22,10 +21,8 @@ export function matmulPlan(a: number[], b: number[], flags: Omit<MatmulInput, "a
   };
 }
 
-export async function matmulSimd(context: KernelContext, { a, b, ...flags }: MatmulInput): Promise<Tensor2D> {
+export function matmulSimd(context: KernelContext, { a, b, ...flags }: MatmulInput): Promise<Tensor2D> {
   const { items, shape, sizes } = matmulPlan(a.shape, b.shape, flags);
-  const out = allocate(context, 4 * shape[0] * shape[1]);
   const workload = { items, cost: tileCost(...shape, sizes.depth), scratchBytes: TILE_SCRATCH_BYTES };
-  await runSimd(context, multiplyTiles, workload, { a, b, out, ...sizes });
-  return toTensor(context, out, shape);
+  return simdTensor(context, multiplyTiles, shape, workload, { a, b, ...sizes });
 }

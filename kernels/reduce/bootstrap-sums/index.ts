@@ -10,7 +10,4 @@ import { bootstrapSumsSimd } from "./simd.js";
 export const bootstrapSums = defineKernel<BootstrapSumsInput, Float64Array>("bootstrapSums", {
   cpu: bootstrapSumsCpu,
   simd: bootstrapSumsSimd,
-  webgpu: "simd",
-  webgl: "simd",
-  portable: "simd",
 });

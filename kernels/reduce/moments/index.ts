@@ -11,5 +11,4 @@ export const moments = defineKernel<MomentsInput, Moments>("moments", {
   simd: momentsSimd,
   webgpu: momentsGpu,
   webgl: momentsGpu,
-  portable: "simd",
 });

@@ -14,5 +14,4 @@ export const spatialSigns = defineKernel<SpatialSignsInput, Tensor2D>("spatialSi
   simd: spatialSignsSimd,
   webgpu: spatialSignsGpu,
   webgl: spatialSignsGpu,
-  portable: "simd",
 });

@@ -13,6 +13,4 @@ export const gapScan = defineKernel<GapScanInput, Tensor2D>("gapScan", {
   cpu: gapScanCpu,
   simd: gapScanSimd,
   webgpu: gapScanGpu,
-  webgl: "simd",
-  portable: "simd",
 });

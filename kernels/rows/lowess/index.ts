@@ -10,6 +10,4 @@ export const lowess = defineKernel<LowessInput, Tensor2D>("lowess", {
   cpu: lowessCpu,
   simd: lowessSimd,
   webgpu: lowessGpu,
-  webgl: "simd",
-  portable: "simd",
 });

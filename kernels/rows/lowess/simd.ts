@@ -5,8 +5,9 @@ import type { LowessInput } from "./contract.js";
 import { extentOf } from "../observed/contract.js";
 import { lowessOwn, lowessShared } from "../../generated/lowess.js";
 import { laneBytes } from "../observed/simd.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 
 /** Shared weights pay once there are rows to share them, and while they stay in the processor's cache. */
 const FEWEST_SHARING_ROWS = 8;

@@ -45,3 +45,8 @@ export function cellsOf(grid: Float64Array, points: Float64Array): Int32Array {
 export function extentOf(grid: Float64Array): number {
   return grid[grid.length - 1] - grid[0] || 1;
 }
+
+/** Where the window of `width` values around value `k` starts, once it is pushed inside a row of `count`. */
+export function windowStart(k: number, width: number, count: number): number {
+  return Math.max(0, Math.min(count - width, k - (width >> 1)));
+}

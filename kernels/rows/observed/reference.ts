@@ -49,7 +49,3 @@ export function mapRows(
   });
 }
 
-/** Where the window of `width` values around value `k` starts, once it is pushed inside a row of `count`. */
-export function windowStart(k: number, width: number, count: number): number {
-  return Math.max(0, Math.min(count - width, k - (width >> 1)));
-}

@@ -12,7 +12,6 @@ export const resample = defineKernel<ResampleInput<Exclude<InterpolationRule, "s
   simd: resampleSimd,
   webgpu: resampleGpu,
   webgl: resampleGpu,
-  portable: "simd",
 });
 
 /** The same by a cubic spline, which takes a recurrence along each row. */
@@ -20,6 +19,4 @@ export const resampleSpline = defineKernel<ResampleInput<"spline">, Tensor2D>("r
   cpu: resampleCpu,
   simd: resampleSimd,
   webgpu: resampleGpu,
-  webgl: "simd",
-  portable: "simd",
 });

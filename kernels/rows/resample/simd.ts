@@ -5,17 +5,14 @@ import { cellsOf } from "../observed/contract.js";
 import type { ResampleInput } from "./contract.js";
 import { resampleRows } from "../../generated/calculus.js";
 import { laneBytes } from "../observed/simd.js";
-import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { simdTensor } from "../../runtime/wasm/run.js";
 
-export async function resampleSimd(context: KernelContext, input: ResampleInput): Promise<Tensor2D> {
+export function resampleSimd(context: KernelContext, input: ResampleInput): Promise<Tensor2D> {
   const { x, gaps, grid, rule, at, width } = input;
   const [n, m] = x.shape;
   const spline = rule === "spline";
-  const out = allocate(context, 4 * n * width);
   const workload = { items: n, cost: (spline ? 90 : 30) * m + 30 * width, scratchBytes: 11 * laneBytes(m) };
   const targets = { points: at, cells: cellsOf(grid, at), width, pointStride: at.length === width ? 0 : width };
   const method = { spline, hold: holdOf(rule), ...reachOf(rule) };
-  await runSimd(context, resampleRows, workload, { x, mask: gaps?.mask, grid, out, m, ...targets, ...method });
-  return toTensor(context, out, [n, width]);
+  return simdTensor(context, resampleRows, [n, width], workload, { x, mask: gaps?.mask, grid, m, ...targets, ...method });
 }

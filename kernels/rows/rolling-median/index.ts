@@ -11,5 +11,4 @@ export const rollingMedian = defineKernel<RollingMedianInput, Tensor2D>("rolling
   simd: rollingMedianSimd,
   webgpu: rollingMedianGpu,
   webgl: rollingMedianGpu,
-  portable: "simd",
 });

@@ -1,7 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { RollingMedianInput } from "./contract.js";
-import { mapRows, windowStart } from "../observed/reference.js";
+import { windowStart } from "../observed/contract.js";
+import { mapRows } from "../observed/reference.js";
 
 export function medianOf(values: Float64Array): number {
   const sorted = values.slice().sort();

@@ -3,8 +3,9 @@ import type { KernelContext } from "../../runtime/context.js";
 import type { RollingMedianInput } from "./contract.js";
 import { heapMedians, sortedMedians } from "../../generated/medians.js";
 import { laneBytes } from "../observed/simd.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 
 /** A step costs a sorted window its length, and heaps its logarithm with a branch at each level. */
 const LONGEST_SORTED_WINDOW = 127;

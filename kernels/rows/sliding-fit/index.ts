@@ -11,5 +11,4 @@ export const slidingFit = defineKernel<SlidingFitInput, Tensor2D>("slidingFit", 
   simd: slidingFitSimd,
   webgpu: slidingFitGpu,
   webgl: slidingFitGpu,
-  portable: "simd",
 });

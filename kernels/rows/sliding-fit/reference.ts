@@ -1,7 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { SlidingFitInput } from "./contract.js";
-import { mapRows, windowStart } from "../observed/reference.js";
+import { windowStart } from "../observed/contract.js";
+import { mapRows } from "../observed/reference.js";
 
 export function slidingFitCpu(context: KernelContext, input: SlidingFitInput): Promise<Tensor2D> {
   const { weights, ends } = input;

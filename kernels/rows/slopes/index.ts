@@ -11,5 +11,4 @@ export const slopes = defineKernel<SlopesInput, Tensor2D>("slopes", {
   simd: slopesSimd,
   webgpu: slopesGpu,
   webgl: slopesGpu,
-  portable: "simd",
 });

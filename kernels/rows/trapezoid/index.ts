@@ -12,7 +12,6 @@ export const rowIntegrals = defineKernel<RowIntegralsInput, Tensor2D>("rowIntegr
   simd: rowIntegralsSimd,
   webgpu: rowIntegralsGpu,
   webgl: rowIntegralsGpu,
-  portable: "simd",
 });
 
 /** The trapezoid integral from a row's first value to each of its values, in units of `extentOf(grid)`. */
@@ -20,6 +19,4 @@ export const runningIntegrals = defineKernel<GriddedRows, Tensor2D>("runningInte
   cpu: runningIntegralsCpu,
   simd: runningIntegralsSimd,
   webgpu: runningIntegralsGpu,
-  webgl: "simd",
-  portable: "simd",
 });

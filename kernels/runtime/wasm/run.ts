@@ -1,10 +1,10 @@
-import { Tensor } from "@tensorflow/tfjs-core";
+import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../context.js";
-import { download } from "../transfer.js";
+import { download, type Shape, toTensor } from "../transfer.js";
 import { Block } from "./heap.js";
 import { loadModule, type WasmFunction } from "./module.js";
 import { runTask, threadsFor } from "./pool.js";
-import { blockOf } from "./tensors.js";
+import { allocate, blockOf } from "./tensors.js";
 
 /**
  * What a `usize` parameter accepts. Kernels write only to blocks: tensors are read-only, and typed arrays are copied
@@ -73,4 +73,17 @@ export async function runSimd<Parameters extends Record<string, Pointer | number
   } finally {
     for (const block of pinned) block.unpin();
   }
+}
+
+/** Runs a function whose parameter `out` is a new tensor of this shape, and gives that tensor. */
+export async function simdTensor<Parameters extends Record<string, Pointer | number | boolean> & { out: Pointer }>(
+  context: KernelContext,
+  wasm: WasmFunction<Parameters>,
+  shape: Shape,
+  workload: Workload,
+  parameters: Omit<Parameters, "out">,
+): Promise<Tensor2D> {
+  const out = allocate(context, 4 * shape[0] * shape[1]);
+  await runSimd(context, wasm, workload, { ...parameters, out } as unknown as Parameters);
+  return toTensor(context, out, shape);
 }

@@ -1,5 +1,6 @@
 // Bringing host values in and results out. `wide` says that the source holds float64, not float32.
-import { at, rowAt } from "./vector.as";
+import { at, copyFloats, rowAt } from "./vector.as";
+import { firstLanes } from "./vector-math.as";
 
 function wideAt(base: usize, index: i32): usize {
   return base + ((<usize>index) << 3);
@@ -34,13 +35,13 @@ export function rowExtremes(from: i32, to: i32, _scratch: usize, x: usize, out: 
 }
 
 /**
- * `(x - shift) * factor` in float64, rounded once, with 0 for NaN, for rows of at least 4. Shifts and factors are one
+ * `(x - shift) * factor` in float64, rounded once, with 0 for NaN. Shifts and factors are one
  * a row or one a column. `sizes` receives each row's largest magnitude. `out` and `sizes` start at `firstRow`.
  */
 export function normalizeRows(
   from: i32,
   to: i32,
-  _scratch: usize,
+  scratch: usize,
   x: usize,
   shifts: usize,
   factors: usize,
@@ -52,17 +53,19 @@ export function normalizeRows(
   wide: bool,
   byColumn: bool,
 ): void {
-  const magnitude = i32x4.splat(0x7fffffff | (m >> 31));
+  const magnitude = v128.and(i32x4.splat(0x7fffffff), firstLanes(m));
   for (let i = from; i < to; i++) {
     const row = rowAt(x, sourceRow + i, wide ? 2 * m : m);
     const target = rowAt(out, firstRow + i, m);
+    // A row shorter than a vector goes through the scratch.
+    const staged = m < 4 ? scratch : target;
     let shiftLow = v128.load64_splat(wideAt(shifts, byColumn ? 0 : firstRow + i));
     let factorLow = v128.load64_splat(wideAt(factors, byColumn ? 0 : firstRow + i));
     let shiftHigh = shiftLow;
     let factorHigh = factorLow;
     let size = f32x4.splat(0);
     for (let next = 0; next < m; next += 4) {
-      const j = min(next, m - 4);
+      const j = max(0, min(next, m - 4));
       if (byColumn) {
         shiftLow = v128.load(wideAt(shifts, j));
         shiftHigh = v128.load(wideAt(shifts, j), 16);
@@ -73,9 +76,10 @@ export function normalizeRows(
       const high = f32x4.demote_f64x2_zero(f64x2.mul(f64x2.sub(pairAt(row, j + 2, wide), shiftHigh), factorHigh));
       const joined = v128.shuffle<f64>(low, high, 0, 2);
       const values = v128.and(joined, f32x4.eq(joined, joined));
-      v128.store(at(target, j), values);
+      v128.store(at(staged, j), values);
       size = f32x4.pmax(size, v128.and(values, magnitude));
     }
+    if (m < 4) copyFloats(target, staged, m);
     store<f32>(at(sizes, firstRow + i), -leastLane(f32x4.neg(size)));
   }
 }

@@ -47,14 +47,10 @@ export function allocate(context: KernelContext, bytes: number): Block {
   return block;
 }
 
-/** Turns a block into a tensor on the active backend: in place on `simd`, by a copy on one that handed a kernel over. */
-export function toTensor(context: KernelContext, block: Block, shape: [number, number]): Tensor2D {
+/** A tensor of the `simd` backend that takes the block over; `undefined` if another backend is active. */
+export function adopt(block: Block, shape: [number, number]): Tensor2D | undefined {
   const active = backend();
-  if (active instanceof SimdBackend) {
-    adopted.add(block);
-    return context.own(engine().makeTensorFromTensorInfo(active.adopt(block, shape)) as Tensor2D);
-  }
-  const values = block.float32().slice();
-  block.dispose();
-  return context.own(engine().makeTensor(values, shape, "float32") as Tensor2D);
+  if (!(active instanceof SimdBackend)) return undefined;
+  adopted.add(block);
+  return engine().makeTensorFromTensorInfo(active.adopt(block, shape)) as Tensor2D;
 }

@@ -10,7 +10,4 @@ import { penalizeRowsSimd } from "./simd.js";
 export const penalizeRows = defineKernel<PenalizeRowsInput, PenalizedRows>("penalizeRows", {
   cpu: penalizeRowsCpu,
   simd: penalizeRowsSimd,
-  webgpu: "simd",
-  webgl: "simd",
-  portable: "simd",
 });

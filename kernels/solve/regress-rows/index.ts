@@ -7,7 +7,4 @@ import { regressRowsSimd } from "./simd.js";
 export const regressRows = defineKernel<RegressRowsInput, RegressedRows>("regressRows", {
   cpu: regressRowsCpu,
   simd: regressRowsSimd,
-  webgpu: "simd",
-  webgl: "simd",
-  portable: "simd",
 });

@@ -2,8 +2,9 @@ import { inBlocks, type KernelContext, quietly } from "../../runtime/context.js"
 import { addOuterProduct, bandMatrix } from "../band-matrix.js";
 import type { RegressedRows, RegressRowsInput } from "./contract.js";
 import { regressEachRow } from "../../generated/regress.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 
 export async function regressRowsSimd(context: KernelContext, input: RegressRowsInput): Promise<RegressedRows> {
   const { x, mask, center, design, ridge, limits, withMoments } = input;

@@ -10,5 +10,4 @@ export const shrinkRows = defineKernel<ShrinkRowsInput, ShrunkRows>("shrinkRows"
   simd: shrinkRowsSimd,
   webgpu: shrinkRowsGpu,
   webgl: shrinkRowsGpu,
-  portable: "simd",
 });

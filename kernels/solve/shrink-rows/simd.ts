@@ -2,8 +2,9 @@ import type { KernelContext } from "../../runtime/context.js";
 import { searchCost, splitFits } from "../penalty-search.js";
 import type { ShrinkRowsInput, ShrunkRows } from "./contract.js";
 import { shrinkEachRow } from "../../generated/penalized.js";
+import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
-import { allocate, toTensor } from "../../runtime/wasm/tensors.js";
+import { allocate } from "../../runtime/wasm/tensors.js";
 
 export async function shrinkRowsSimd(context: KernelContext, input: ShrinkRowsInput): Promise<ShrunkRows> {
   const { x, z, projected, search } = input;

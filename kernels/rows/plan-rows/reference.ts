@@ -1,6 +1,6 @@
 import { inBlocks, type KernelContext } from "../../runtime/context.js";
-import { neighbourCount, planFits } from "./plan.js";
-import type { PlanRowsInput } from "./plan-rows.js";
+import { neighbourCount, planFits } from "../lowess/plan.js";
+import type { PlanRowsInput } from "./contract.js";
 
 export async function planRowsCpu(context: KernelContext, input: PlanRowsInput): Promise<Int32Array> {
   const { grid, observed, span, fits } = input;

@@ -1,5 +1,5 @@
 import type { KernelContext } from "../../runtime/context.js";
-import type { PlanRowsInput } from "./plan-rows.js";
+import type { PlanRowsInput } from "./contract.js";
 import { planOwn } from "../../generated/lowess.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
@@ -9,7 +9,7 @@ export async function planRowsSimd(context: KernelContext, input: PlanRowsInput)
   const n = input.observed.length / m;
   const out = allocate(context, 12 * n * input.fits);
   await runSimd(context, planOwn, { items: n, cost: 40 * m, scratchBytes: 8 * m }, { ...input, out, m });
-  const plan = new Int32Array(out.uint8().slice().buffer);
+  const plan = out.int32().slice();
   out.dispose();
   return plan;
 }
