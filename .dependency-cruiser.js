@@ -24,9 +24,33 @@ const layerRules = LAYERS.flatMap((group, level) =>
   })),
 );
 
+/** What kernels compute, in float64 and free of tensors. Methods and implementations share these. */
+const DEFINITIONS = [
+  ".*/contract",
+  "align/warp/(distances|recurrences)",
+  "map/elementwise/formulas",
+  "pairs/(reductions|top-k)",
+  "rows/resample/interpolation",
+  "rows/slopes/differences",
+  "solve/(band-matrix|penalty-search)",
+].map((name) => `^kernels/${name}\\.ts$`);
+
 export default {
   forbidden: [
     ...layerRules,
+    {
+      name: "kernels-are-dispatched",
+      comment: "Call a kernel through its index, so that the active backend runs it.",
+      severity: "error",
+      from: { path: "^src/" },
+      to: { path: "^kernels/", pathNot: ["^kernels/runtime/", "/index\\.ts$", ...DEFINITIONS] },
+    },
+    {
+      name: "definitions-hold-no-implementation",
+      severity: "error",
+      from: { path: DEFINITIONS },
+      to: { pathNot: DEFINITIONS, dependencyTypesNot: ["type-only"] },
+    },
     {
       name: "no-cycles",
       comment: "An implementation may name the types of its contract; no code may depend on itself at run time.",

@@ -1,7 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, type KernelContext, quietly } from "../runtime/context.js";
-import { mirrorLowerTriangle } from "./gram/reference.js";
-import type { Gram, GramInput } from "./gram/contract.js";
+import { type Gram, type GramInput, mirrorLowerTriangle } from "./gram/contract.js";
 import type { MatmulInput } from "./matmul/contract.js";
 import { upload } from "../runtime/transfer.js";
 import { SUM_ROWS_GLSL } from "../reduce/sum-rows.glsl.js";

@@ -1,7 +1,6 @@
 import { matMul, slice, sum, type Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../runtime/context.js";
-import { mirrorLowerTriangle } from "./gram/reference.js";
-import type { Gram, GramInput } from "./gram/contract.js";
+import { type Gram, type GramInput, mirrorLowerTriangle } from "./gram/contract.js";
 import type { MatmulInput } from "./matmul/contract.js";
 import { download } from "../runtime/transfer.js";
 import { itemsPerBlock, rowsOf, stackRows, stock } from "../runtime/portable.js";

@@ -8,13 +8,8 @@ import { adopt, allocate, blockOf } from "./wasm/tensors.js";
 
 export type Shape = [rows: number, columns: number];
 
-/** Values that have crossed between the host and a backend, for tests and benchmarks. */
-export const traffic = { uploads: 0, bytesUploaded: 0, downloads: 0, bytesDownloaded: 0 };
-
 /** A tensor on the active backend. It takes `values` over: do not write to them afterwards. */
 export function upload(context: KernelContext, values: Float32Array, shape: Shape): Tensor2D {
-  traffic.uploads++;
-  traffic.bytesUploaded += values.byteLength;
   return context.own(engine().makeTensor(values, shape, "float32") as Tensor2D);
 }
 
@@ -58,8 +53,6 @@ export function uploadRows(context: KernelContext, shape: Shape, fill: RowVisito
 export async function download(context: KernelContext, tensor: Tensor): Promise<Float32Array> {
   const block = blockOf(tensor);
   if (block) return block.float32().slice();
-  traffic.downloads++;
-  traffic.bytesDownloaded += 4 * tensor.size;
   try {
     return await readBack(context, tensor);
   } catch (cause) {

@@ -1,9 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 
-const modules = Object.values(
-  import.meta.glob(["../../kernels/**/index.ts", "../../kernels/rows/lowess/plan-rows.ts"], { eager: true }),
-);
+const modules = Object.values(import.meta.glob("../../kernels/**/index.ts", { eager: true }));
 const kernels = modules.flatMap((exports) => Object.entries(exports).filter(([, value]) => value?.runsOn));
 
 const WORDS = { webgpu: "WGSL", webgl: "GLSL", portable: "stock", simd: "simd" };

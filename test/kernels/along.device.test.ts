@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { inject, test } from "vitest";
 import { gapScan } from "../../kernels/rows/gap-scan/index.js";
 import { lowess } from "../../kernels/rows/lowess/index.js";
-import { planRows } from "../../kernels/rows/lowess/plan-rows.js";
+import { planRows } from "../../kernels/rows/plan-rows/index.js";
 import { resample, resampleSpline } from "../../kernels/rows/resample/index.js";
 import { rollingMedian } from "../../kernels/rows/rolling-median/index.js";
 import { slidingFit } from "../../kernels/rows/sliding-fit/index.js";

@@ -73,4 +73,3 @@ export function warpPair(x: Sequence, y: Sequence, recurrence: Recurrence): numb
   if (recurrence.kind === "dtw") return dtw(x, y, recurrence.window);
   return recurrence.kind === "path" ? pathDeviation(x, y) : elastic(x, y, recurrence);
 }
-

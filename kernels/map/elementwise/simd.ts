@@ -13,7 +13,8 @@ export function elementwiseSimd(context: KernelContext, input: ElementwiseInput)
   const layout = { m, uStep: rowStep(u), vStep: rowStep(v), formula: FORMULAS.indexOf(input.formula) };
   return simdTensor(
     context,
-    formulaRows, [n, m],
+    formulaRows,
+    [n, m],
     { items: n, cost: 30 * m },
     { u, v, mask, coefficients, ...layout, ...limits },
   );

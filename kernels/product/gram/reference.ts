@@ -19,4 +19,3 @@ export async function gramCpu(context: KernelContext, { x }: GramInput): Promise
   mirrorLowerTriangle(products, m);
   return { products, sums };
 }
-

@@ -7,5 +7,11 @@ import { simdTensor } from "../../runtime/wasm/run.js";
 
 export function gapScanSimd(context: KernelContext, { mask }: GapScanInput): Promise<Tensor2D> {
   const [n, m] = mask.shape;
-  return simdTensor(context, scanGaps, [n, 2 * m], { items: n, cost: 30 * m, scratchBytes: 3 * laneBytes(m) }, { mask, m });
+  return simdTensor(
+    context,
+    scanGaps,
+    [n, 2 * m],
+    { items: n, cost: 30 * m, scratchBytes: 3 * laneBytes(m) },
+    { mask, m },
+  );
 }

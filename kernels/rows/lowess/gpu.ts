@@ -2,7 +2,7 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { type KernelContext, quietly, within } from "../../runtime/context.js";
 import { MOST_FITS, neighbourCount, ROBUST_PASSES } from "./plan.js";
 import type { LowessInput } from "./contract.js";
-import { planRows } from "./plan-rows.js";
+import { planRows } from "../plan-rows/index.js";
 import { BETWEEN_FITS_WGSL, CUTOFFS_WGSL, LOCAL_FITS_WGSL } from "./wgsl.js";
 import { type ScannedBlock, splitGrid, withScan } from "../observed/gpu.js";
 import { runRows } from "../../runtime/gpu/rows.js";

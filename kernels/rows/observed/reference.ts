@@ -48,4 +48,3 @@ export function mapRows(
     map(packed).forEach((value, k) => (target[packed.columns[k]] = value));
   });
 }
-

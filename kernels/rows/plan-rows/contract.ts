@@ -6,4 +6,3 @@ export interface PlanRowsInput {
   /** No row has more local fits. */
   fits: number;
 }
-

@@ -14,5 +14,12 @@ export function resampleSimd(context: KernelContext, input: ResampleInput): Prom
   const workload = { items: n, cost: (spline ? 90 : 30) * m + 30 * width, scratchBytes: 11 * laneBytes(m) };
   const targets = { points: at, cells: cellsOf(grid, at), width, pointStride: at.length === width ? 0 : width };
   const method = { spline, hold: holdOf(rule), ...reachOf(rule) };
-  return simdTensor(context, resampleRows, [n, width], workload, { x, mask: gaps?.mask, grid, m, ...targets, ...method });
+  return simdTensor(context, resampleRows, [n, width], workload, {
+    x,
+    mask: gaps?.mask,
+    grid,
+    m,
+    ...targets,
+    ...method,
+  });
 }

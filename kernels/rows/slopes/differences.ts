@@ -14,4 +14,3 @@ export function threePointSlopes(t: Float64Array, y: Float64Array): Float64Array
     return chord(start) + secondChordShare(t, start, k) * (chord(start + 1) - chord(start));
   });
 }
-

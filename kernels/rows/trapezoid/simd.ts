@@ -17,5 +17,11 @@ export function rowIntegralsSimd(context: KernelContext, input: RowIntegralsInpu
 export function runningIntegralsSimd(context: KernelContext, { x, gaps, grid }: GriddedRows): Promise<Tensor2D> {
   const [n, m] = x.shape;
   const workload = { items: n, cost: 40 * m, scratchBytes: 5 * laneBytes(m) };
-  return simdTensor(context, accumulateRows, [n, m], workload, { x, mask: gaps?.mask, grid, m, extent: extentOf(grid) });
+  return simdTensor(context, accumulateRows, [n, m], workload, {
+    x,
+    mask: gaps?.mask,
+    grid,
+    m,
+    extent: extentOf(grid),
+  });
 }

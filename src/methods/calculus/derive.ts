@@ -1,10 +1,9 @@
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { banded } from "../../../kernels/product/banded/index.js";
 import { inBlocks, within } from "../../../kernels/runtime/context.js";
-import { windowStart } from "../../../kernels/rows/observed/reference.js";
-import { secondChordShare, threePointSlopes } from "../../../kernels/rows/slopes/reference.js";
+import { extentOf, windowStart } from "../../../kernels/rows/observed/contract.js";
+import { secondChordShare, threePointSlopes } from "../../../kernels/rows/slopes/differences.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { extentOf } from "../../../kernels/rows/observed/contract.js";
 import { slopes } from "../../../kernels/rows/slopes/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";

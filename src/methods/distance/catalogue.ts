@@ -1,4 +1,4 @@
-import { threePointSlopes } from "../../../kernels/rows/slopes/reference.js";
+import { threePointSlopes } from "../../../kernels/rows/slopes/differences.js";
 import { type OptionReader, readOptions } from "../../core/options.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import {

@@ -1,6 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly } from "../../../kernels/runtime/context.js";
-import { screen } from "../../../kernels/reduce/screen/contract.js";
+import { screen } from "../../../kernels/reduce/screen/index.js";
 import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { Resident } from "../../core/resident.js";

@@ -1,6 +1,6 @@
 // Metrics that are Euclidean after a linear map learnt from the first sample.
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { mirrorLowerTriangle } from "../../../kernels/product/gram/reference.js";
+import { mirrorLowerTriangle } from "../../../kernels/product/gram/contract.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import { fitFpcaModel } from "../decomposition/fit.js";

@@ -1,9 +1,8 @@
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { reduceRows } from "../../../kernels/pairs/pairwise/reference.js";
+import { OPPOSITE_VALUES, reduceRows, type ReductionName } from "../../../kernels/pairs/reductions.js";
 import { nearest } from "../../../kernels/pairs/nearest/index.js";
 import type { PairwiseInput } from "../../../kernels/pairs/pairwise/contract.js";
 import { pairwise } from "../../../kernels/pairs/pairwise/index.js";
-import { OPPOSITE_VALUES, type ReductionName } from "../../../kernels/pairs/reductions.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
 import { chooseFrame, type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";

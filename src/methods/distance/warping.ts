@@ -1,4 +1,4 @@
-import { warpPair } from "../../../kernels/align/warp/reference.js";
+import { warpPair } from "../../../kernels/align/warp/distances.js";
 import type { ElasticRecurrence, Recurrence } from "../../../kernels/align/warp/recurrences.js";
 import type { WarpInput } from "../../../kernels/align/warp/contract.js";
 import { warp, warpNearest } from "../../../kernels/align/warp/index.js";

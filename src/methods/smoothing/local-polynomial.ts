@@ -1,6 +1,6 @@
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { banded } from "../../../kernels/product/banded/index.js";
-import { windowStart } from "../../../kernels/rows/observed/reference.js";
+import { windowStart } from "../../../kernels/rows/observed/contract.js";
 import type { EndBases } from "../../../kernels/rows/sliding-fit/contract.js";
 import { slidingFit } from "../../../kernels/rows/sliding-fit/index.js";
 import type { Tensor2D } from "@tensorflow/tfjs-core";

@@ -1,6 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly, within } from "../../../kernels/runtime/context.js";
-import { mirrorLowerTriangle } from "../../../kernels/product/gram/reference.js";
+import { mirrorLowerTriangle } from "../../../kernels/product/gram/contract.js";
 import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { gram } from "../../../kernels/product/gram/index.js";
 import { matmul } from "../../../kernels/product/matmul/index.js";
