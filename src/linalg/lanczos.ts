@@ -1,10 +1,12 @@
 import type { KernelContext } from "../../kernels/runtime/context.js";
 import { type Random, seededRandom } from "../core/random.js";
-import { addMultiple, dot, normalize, orthogonalize, total } from "./vectors.js";
+import { fromRows, type Matrix } from "./matrix.js";
+import { multiply, symmetricProduct } from "./products.js";
 import { tridiagonalEigenpairs } from "./tridiagonal.js";
+import { dot, orthonormalize, rowsOf, total } from "./vectors.js";
 
 /** A symmetric, positive semi-definite matrix. */
-export interface Operator {
+export interface SymmetricOperator {
   size: number;
   trace: number;
   /** Eigenvalues below this share of the trace are rounding error. */
@@ -13,8 +15,14 @@ export interface Operator {
   apply(vector: Float64Array): Promise<Float64Array>;
 }
 
+/** Reads only the lower triangle of `a`. */
+export function denseOperator(a: Matrix, noise: number): SymmetricOperator {
+  const trace = total(rowsOf(a.values, a.columns).map((row, i) => row[i]));
+  return { size: a.rows, trace, noise, apply: async (vector) => symmetricProduct(a, vector) };
+}
+
 /** The fewest eigenvalues that reach the share `pve` of the trace, and at most `components`. */
-export interface Wanted {
+export interface Truncation {
   pve: number;
   components: number;
 }
@@ -29,29 +37,29 @@ export interface Eigenpair {
 const TOLERANCE = 1e-9;
 
 /**
- * The leading eigenpairs, by Lanczos iteration with full reorthogonalisation. It runs until they have converged, so a
- * flat spectrum costs time and not accuracy. One run finds a repeated eigenvalue only once; further runs, at right
- * angles to what was found, go on until they add nothing.
+ * The leading eigenpairs, or all that are not rounding error, by Lanczos iteration with full reorthogonalisation
+ * (Golub and Van Loan, 2013, chapter 10). It runs until they have converged, so a flat spectrum costs time and not
+ * accuracy. One run finds a repeated eigenvalue only once, so it restarts, deflated, until a run adds nothing.
  */
 export async function leadingEigenpairs(
   context: KernelContext,
-  operator: Operator,
-  wanted: Wanted,
+  operator: SymmetricOperator,
+  truncation: Truncation = { pve: 1, components: operator.size },
 ): Promise<Eigenpair[]> {
   const random = seededRandom(1);
   let found: Eigenpair[] = [];
   while (operator.trace > 0 && found.length < operator.size) {
     const known = found.map(({ share }) => share);
-    const complete = countWanted(known, operator, wanted) !== undefined;
+    const complete = countKept(known, operator, truncation) !== undefined;
     const cut = complete ? known[known.length - 1] * (1 + operator.noise) : operator.noise;
     const run = await runLanczos(context, operator, found, cut, random, (shares) => {
       const certain = [...known.filter((share) => share >= shares[shares.length - 1]), ...shares];
-      return countWanted(certain.sort(descending), operator, wanted) !== undefined;
+      return countKept(certain.sort(descending), operator, truncation) !== undefined;
     });
     if (run.pairs.length === 0) break;
     const merged = [...found, ...run.pairs].sort((a, b) => b.share - a.share);
     const shares = merged.map(({ share }) => share);
-    const count = countWanted(shares, operator, wanted);
+    const count = countKept(shares, operator, truncation);
     found = merged.slice(0, count);
     // An eigenvalue that the run missed cannot exceed the part of the trace that it did not see.
     if (1 - total(known) - run.seen <= (count === undefined ? operator.noise : shares[count - 1])) break;
@@ -62,7 +70,11 @@ export async function leadingEigenpairs(
 const descending = (a: number, b: number): number => b - a;
 
 /** How many of the descending shares to keep, or `undefined` if more may be needed. */
-function countWanted(shares: readonly number[], { noise }: Operator, { pve, components }: Wanted): number | undefined {
+function countKept(
+  shares: readonly number[],
+  { noise }: SymmetricOperator,
+  { pve, components }: Truncation,
+): number | undefined {
   let sum = 0;
   for (const [i, share] of shares.entries()) {
     if (share <= noise) return i;
@@ -75,32 +87,32 @@ function countWanted(shares: readonly number[], { noise }: Operator, { pve, comp
 /** One run, until the converged shares are `enough`. Gives the pairs above `cut`, and the share of the trace it saw. */
 async function runLanczos(
   context: KernelContext,
-  operator: Operator,
+  operator: SymmetricOperator,
   found: readonly Eigenpair[],
   cut: number,
   random: Random,
   enough: (shares: number[]) => boolean,
 ): Promise<{ pairs: Eigenpair[]; seen: number }> {
   const basis = found.map(({ vector }) => vector);
-  const [diagonal, beside]: number[][] = [[], []];
+  const [diagonal, offDiagonal]: number[][] = [[], []];
   const negligible = 1e-3 * operator.noise;
   let next: Float64Array = Float64Array.from({ length: operator.size }, () => random.uniform() - 0.5);
-  extend(next, basis);
+  orthonormalize(next, basis);
   for (let checkAt = 4; ;) {
     const current = next;
     basis.push(current);
     next = await operator.apply(current);
     for (let j = 0; j < next.length; j++) next[j] /= operator.trace;
     diagonal.push(dot(next, current));
-    const step = extend(next, basis);
-    beside.push(step);
+    const step = orthonormalize(next, basis);
+    offDiagonal.push(step);
     await context.checkpoint();
     const exhausted = basis.length === operator.size || step <= negligible;
     if (!exhausted && diagonal.length < checkAt) continue;
     checkAt += Math.max(4, checkAt >> 3);
 
     const shares: number[] = [];
-    for (const { value, tail } of await tridiagonalEigenpairs(context, diagonal, beside, 1)) {
+    for (const { value, tail } of await tridiagonalEigenpairs(context, diagonal, offDiagonal, 1)) {
       // A value below the cut is not kept, so it need only be known to lie there.
       const allowed = Math.max(TOLERANCE * value + negligible, 1e-3 * (cut - value));
       if (!exhausted && step * Math.abs(tail[0]) > allowed) break;
@@ -108,32 +120,14 @@ async function runLanczos(
     }
     if (!exhausted && !(shares.length > 0 && enough(shares))) continue;
     const count = shares.filter((share) => share > cut).length;
-    const pairs = count > 0 ? await ritzVectors(context, basis.slice(found.length), diagonal, beside, count) : [];
+    if (count === 0) return { pairs: [], seen: total(diagonal) };
+    const ritz = (await tridiagonalEigenpairs(context, diagonal, offDiagonal, diagonal.length)).slice(0, count);
+    const vectors = await multiply(
+      context,
+      fromRows(ritz.map(({ tail }) => tail)),
+      fromRows(basis.slice(found.length)),
+    );
+    const pairs = rowsOf(vectors.values, operator.size).map((vector, k) => ({ share: ritz[k].value, vector }));
     return { pairs, seen: total(diagonal) };
   }
-}
-
-/** Makes `vector` the next of an orthonormal basis, and gives its length in between. One pass leaves rounding behind. */
-function extend(vector: Float64Array, basis: readonly Float64Array[]): number {
-  orthogonalize(vector, basis);
-  orthogonalize(vector, basis);
-  return normalize(vector);
-}
-
-async function ritzVectors(
-  context: KernelContext,
-  basis: readonly Float64Array[],
-  diagonal: readonly number[],
-  beside: readonly number[],
-  count: number,
-): Promise<Eigenpair[]> {
-  const pairs: Eigenpair[] = [];
-  const projected = await tridiagonalEigenpairs(context, diagonal, beside, basis.length);
-  for (const { value, tail } of projected.slice(0, count)) {
-    const vector = new Float64Array(basis[0].length);
-    basis.forEach((direction, k) => addMultiple(vector, direction, tail[k]));
-    pairs.push({ share: value, vector });
-    await context.checkpoint();
-  }
-  return pairs;
 }

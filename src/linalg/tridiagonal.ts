@@ -1,7 +1,7 @@
 import type { KernelContext } from "../../kernels/runtime/context.js";
 
 /** Shifted QR settles an eigenvalue in two or three sweeps; this only bounds the loop. */
-const MOST_SWEEPS = 60;
+const MAX_SWEEPS = 60;
 
 export interface RitzPair {
   value: number;
@@ -11,23 +11,23 @@ export interface RitzPair {
 
 /**
  * Eigenvalues of a symmetric tridiagonal matrix, largest first, each with the last `tailLength` entries of its
- * eigenvector: one entry costs `size²` in all, every entry `size³`. `beside[i]` joins rows `i` and `i + 1`.
+ * eigenvector: one entry costs `size²` in all, every entry `size³`. `offDiagonal[i]` joins rows `i` and `i + 1`.
  */
 export async function tridiagonalEigenpairs(
   context: KernelContext,
   diagonal: readonly number[],
-  beside: readonly number[],
+  offDiagonal: readonly number[],
   tailLength: number,
 ): Promise<RitzPair[]> {
   const size = diagonal.length;
-  const [d, e] = [Float64Array.from(diagonal), Float64Array.from(beside)];
+  const [d, e] = [Float64Array.from(diagonal), Float64Array.from(offDiagonal)];
   const tails = diagonal.map(() => new Float64Array(tailLength));
   for (let k = 0; k < tailLength; k++) tails[size - tailLength + k][k] = 1;
-  const joined = (i: number): boolean => Math.abs(e[i]) > Number.EPSILON * (Math.abs(d[i]) + Math.abs(d[i + 1]));
+  const isCoupled = (i: number): boolean => Math.abs(e[i]) > Number.EPSILON * (Math.abs(d[i]) + Math.abs(d[i + 1]));
   for (let last = size - 1; last > 0; last--) {
-    for (let sweeps = 0; sweeps < MOST_SWEEPS && joined(last - 1); sweeps++) {
+    for (let sweeps = 0; sweeps < MAX_SWEEPS && isCoupled(last - 1); sweeps++) {
       let first = last - 1;
-      while (first > 0 && joined(first - 1)) first--;
+      while (first > 0 && isCoupled(first - 1)) first--;
       sweep(d, e, tails, first, last);
     }
     if (size * tailLength > 2 ** 12) await context.checkpoint();

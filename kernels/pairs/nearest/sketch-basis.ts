@@ -1,6 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import { download, upload } from "../../runtime/transfer.js";
+import { orthonormalize } from "../../solve/gram-schmidt.js";
 import { affineSimd } from "../../map/affine/simd.js";
 import { matmulSimd } from "../../product/matmul/simd.js";
 import { takeRowsSimd } from "../../map/take-rows/simd.js";
@@ -45,19 +46,9 @@ function sumOfSquares(values: Float32Array | Float64Array): number {
 /** Gram-Schmidt in float64. A row that depends on the earlier ones becomes zero, which keeps the bound true. */
 function orthonormal(matrix: Float32Array, m: number): Float32Array {
   const basis = new Float64Array(matrix);
-  for (let i = 0; i < SKETCH; i++) {
-    const row = basis.subarray(i * m, (i + 1) * m);
-    const before = sumOfSquares(row);
-    // A second pass removes what cancellation left behind in the first.
-    for (let pass = 0; pass < 2 * i; pass++) {
-      const earlier = (pass % i) * m;
-      let overlap = 0;
-      for (let j = 0; j < m; j++) overlap += row[j] * basis[earlier + j];
-      for (let j = 0; j < m; j++) row[j] -= overlap * basis[earlier + j];
-    }
-    const after = sumOfSquares(row);
-    const factor = after > 1e-20 * before ? 1 / Math.sqrt(after) : 0;
-    for (let j = 0; j < m; j++) row[j] *= factor;
-  }
+  const rows = Array.from({ length: SKETCH }, (_, i) => basis.subarray(i * m, (i + 1) * m));
+  rows.forEach((row, i) => {
+    if (orthonormalize(row, rows.slice(0, i), { tolerance: 1e-10 }) === 0) row.fill(0);
+  });
   return new Float32Array(basis);
 }

@@ -1,12 +1,12 @@
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { quietly } from "../../../kernels/runtime/context.js";
-import { bandEntry, type BandMatrix } from "../../../kernels/solve/band-matrix.js";
 import type { PenaltySearch, RowFits } from "../../../kernels/solve/penalty-search.js";
 import type { Job } from "../../core/job.js";
 import { largestMagnitude } from "../../curves/frame.js";
 import type { DeviceCurves } from "../../curves/stores/store.js";
-import { crossProduct } from "../../curves/stores/basis/operators.js";
+import { normalMatrix } from "../../curves/stores/basis/operators.js";
 import type { Space } from "../../curves/stores/basis/space.js";
+import { bandEntry, type BandMatrix } from "../../linalg/cholesky.js";
 import { total } from "../../linalg/vectors.js";
 
 /** Penalised least squares in one space on one grid, free of the grid's units. */
@@ -49,8 +49,8 @@ export async function poseProblem(
   const design = space.rows(points);
   const bends = space.roughness();
   const width = Math.max(design.width, bends.width);
-  const normal = await crossProduct(quietly(job), design, k, width);
-  const roughness = await crossProduct(quietly(job), bends, k, width);
+  const normal = await normalMatrix(quietly(job), design, k, width);
+  const roughness = await normalMatrix(quietly(job), bends, k, width);
   const typical = total(space.constant.map((_, a) => bandEntry(normal, a, a))) / k;
   const unit = typical / (largestMagnitude(roughness.entries) || typical);
   roughness.entries = roughness.entries.map((entry) => entry * unit);

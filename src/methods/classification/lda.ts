@@ -1,12 +1,12 @@
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
-import { dot } from "../../linalg/vectors.js";
+import { filterSpectrum, principalAxes, type Spectrum } from "../../linalg/least-squares.js";
+import { fromRows, type Matrix } from "../../linalg/matrix.js";
+import { dot, rowsOf } from "../../linalg/vectors.js";
 import { type Coded, encodeLabels, type Label } from "../../estimator/labels.js";
 import type { Table } from "../../table/table.js";
-import type { FeatureMatrix } from "../../estimator/features.js";
 import { centredFeatures, type LdaModel, type MissingFeatureRule, scaleColumns } from "../regression/linear-model.js";
-import { combine, principalAxes, type PrincipalAxes } from "../regression/principal-axes.js";
 
 /** Parameters of `learners.lda`. */
 export interface LdaParameters {
@@ -20,8 +20,9 @@ export interface LdaParameters {
 }
 
 /** An estimated shrinkage is at least this, so that the covariance can always be inverted. */
-const LEAST_SHRINKAGE = 1e-8;
+const MIN_SHRINKAGE = 1e-8;
 
+/** Linear discriminant analysis with the pooled covariance shrunk towards its diagonal (Friedman, 1989). */
 export async function trainLda(
   job: Job,
   data: Table,
@@ -41,22 +42,19 @@ export async function trainLda(
   const within = await scaleColumns(job, z);
   const spectrum = await principalAxes(job, z);
   const chosen = shrinkage ?? ledoitWolf(z, spectrum.values);
-  const [coefficients, intercepts]: [number[][], number[]] = [[], []];
-  for (const [code, raw] of centroids.entries()) {
-    const centroid = raw.map((value, j) => value / within[j]);
-    const solved = await solveShrunk(job, spectrum, z.rows, chosen, centroid);
-    // The pooled covariance has the divisor rows - classes.
-    const weights = solved.map((value) => (value * freedom) / z.rows);
-    coefficients.push(Array.from(weights, (value, j) => value / (total[j] * within[j])));
-    intercepts.push(Math.log(counts[code] / z.rows) - dot(weights, centroid) / 2);
-  }
+  const targets = centroids.map((centroid) => centroid.map((value, j) => value / within[j]));
+  const solved = await solveShrunk(job, spectrum, z.rows, chosen, fromRows(targets));
+  // The pooled covariance has the divisor rows - classes.
+  const weights = rowsOf(solved, z.columns).map((row) => row.map((value) => (value * freedom) / z.rows));
+  const coefficients = weights.map((row) => Array.from(row, (value, j) => value / (total[j] * within[j])));
+  const intercepts = weights.map((row, code) => Math.log(counts[code] / z.rows) - dot(row, targets[code]) / 2);
   return { kind: "lda", classes: coded.classes, means: z.means, coefficients, intercepts, shrinkage: chosen, missing };
 }
 
 /** Subtracts from each row the mean of its class. */
 async function centreOnClasses(
   job: Job,
-  { values, rows, columns }: FeatureMatrix,
+  { values, rows, columns }: Matrix,
   { classes, codes }: Coded<Label>,
 ): Promise<{ centroids: Float64Array[]; counts: number[] }> {
   const centroids = classes.map(() => new Float64Array(columns));
@@ -75,34 +73,38 @@ async function centreOnClasses(
   return { centroids, counts };
 }
 
-/** The sampling variance of the correlation matrix over its squared distance from the identity. */
-function ledoitWolf({ values, rows, columns }: FeatureMatrix, eigenvalues: readonly number[]): number {
+/** Ledoit and Wolf (2004): the sampling variance of the correlation matrix over its squared distance from the identity. */
+function ledoitWolf({ values, rows, columns }: Matrix, eigenvalues: readonly number[]): number {
   const squaredNorm = eigenvalues.reduce((sum, value) => sum + (value / rows) ** 2, 0);
   const trace = eigenvalues.reduce((sum, value) => sum + value / rows, 0);
-  let fourthPowers = 0;
-  for (let at = 0; at < values.length; at += columns) {
-    const row = values.subarray(at, at + columns);
-    fourthPowers += dot(row, row) ** 2;
-  }
+  const fourthPowers = rowsOf(values, columns).reduce((sum, row) => sum + dot(row, row) ** 2, 0);
   const variance = (fourthPowers / rows - squaredNorm) / rows;
   const distance = squaredNorm - trace;
-  return distance > variance ? Math.max(LEAST_SHRINKAGE, variance / distance) : 1;
+  return distance > variance ? Math.max(MIN_SHRINKAGE, variance / distance) : 1;
 }
 
-/** Solves `((1 - s) Z'Z / rows + s I) w = target`. Without shrinkage, features that repeat others are passed over. */
+/** Solves `((1 - s) Z'Z / rows + s I) w = target` for each target. Without shrinkage, repeated features are passed over. */
 async function solveShrunk(
   job: Job,
-  { values, axes }: PrincipalAxes,
+  spectrum: Spectrum,
   rows: number,
   s: number,
-  target: Float64Array,
+  targets: Matrix,
 ): Promise<Float64Array> {
-  const loads = axes.map((axis) => dot(axis, target));
-  const solved = await combine(job, axes, (_, r) => loads[r] / (((1 - s) * values[r]) / rows + s), target.length);
-  if (axes.length === target.length) return solved;
-  const rest = (await combine(job, axes, (_, r) => loads[r], target.length)).map((value, j) => target[j] - value);
-  if (s > 0) return solved.map((value, j) => value + rest[j] / s);
-  if (dot(rest, rest) <= 1e-8 * Math.max(1, dot(target, target))) return solved;
-  const problem = `the classes differ in a direction in which no class varies (${target.length} features, ${rows} rows); give LDA a shrinkage above 0, or leave it out`;
+  const { values: solved } = await filterSpectrum(
+    job,
+    spectrum,
+    targets,
+    (value) => 1 / (((1 - s) * value) / rows + s),
+  );
+  const { values, columns } = targets;
+  if (spectrum.values.length === columns) return solved;
+  const inNullSpace = (await filterSpectrum(job, spectrum, targets, () => 1)).values.map(
+    (part, at) => values[at] - part,
+  );
+  if (s > 0) return solved.map((value, at) => value + inNullSpace[at] / s);
+  const [rest, whole] = [inNullSpace, values].map((part) => rowsOf(part, columns).map((row) => dot(row, row)));
+  if (rest.every((squares, code) => squares <= 1e-8 * Math.max(1, whole[code]))) return solved;
+  const problem = `the classes differ in a direction in which no class varies (${columns} features, ${rows} rows); give LDA a shrinkage above 0, or leave it out`;
   throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
 }

@@ -1,12 +1,12 @@
-import { Matrix, solve } from "ml-matrix";
+import { factorBand, solveBand, symmetricMatrix } from "../../linalg/cholesky.js";
 
-/** A member whose entry would improve the fit by less than this stays out; copies of a member in it thus do. */
+/** A member whose entry would improve the fit by less than this stays out, as the copy of a member in use does. */
 const TOLERANCE = 1e-10;
 
 /**
  * The non-negative weights that sum to 1 and minimise `w' Q w`, for a positive semi-definite `Q` of order 1.
  * Scaled to sum to 1, the non-negative minimiser of `u' (Q + 11') u - 2 sum(u)` is that `w`; the active-set method
- * of Lawson and Hanson finds it exactly, with exact zeros.
+ * of Lawson and Hanson (1974) finds it exactly, with exact zeros.
  */
 export function simplexWeights(q: readonly (readonly number[])[]): number[] {
   const gram = q.map((row) => row.map((value) => value + 1));
@@ -28,8 +28,10 @@ function admit(gram: number[][], start: readonly number[], entrant: number): num
   const weights = [...start];
   let active = [...weights.keys()].filter((i) => weights[i] > 0 || i === entrant);
   for (;;) {
-    const system = new Matrix(active.map((i) => active.map((j) => gram[i][j])));
-    const target = solve(system, Matrix.ones(active.length, 1)).to1DArray();
+    const system = symmetricMatrix(active.length, (a, b) => gram[active[a]][active[b]]);
+    // Members that are nearly copies leave a pivot of rounding error, which may be negative.
+    factorBand(system, 1e-14);
+    const target = solveBand(system, new Float64Array(active.length).fill(1));
     const reaches = active.map((i, at) => (target[at] > 0 ? 1 : weights[i] / (weights[i] - target[at]) || 0));
     const step = Math.min(...reaches);
     active.forEach((i, at) => {

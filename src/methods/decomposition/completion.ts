@@ -5,9 +5,10 @@ import type { Job } from "../../core/job.js";
 import { forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
 import { toFrame } from "../../curves/frame.js";
-import { stack, transposed } from "../../linalg/vectors.js";
+import type { Truncation } from "../../linalg/lanczos.js";
+import { fromRows, transpose } from "../../linalg/matrix.js";
+import { stack } from "../../linalg/vectors.js";
 import { decomposeOnHost, type Decomposition } from "./decompose.js";
-import type { Wanted } from "../../linalg/lanczos.js";
 import { expectedFactors, type LowRank } from "./low-rank.js";
 
 function meanOf({ frame, mean }: LowRank): Float64Array {
@@ -43,9 +44,9 @@ export async function decomposeLowRank(
   job: Job,
   points: Float64Array,
   model: LowRank,
-  wanted: Wanted,
+  truncation: Truncation,
 ): Promise<Decomposition> {
-  const values = stack(transposed(model.loadings)).map((loading) => loading * model.frame.scale);
+  const values = transpose(fromRows(model.loadings)).values.map((loading) => loading * model.frame.scale);
   const center = new Float64Array(points.length);
-  return { ...(await decomposeOnHost(job, { points, values, center, divisor: 1 }, wanted)), mean: meanOf(model) };
+  return { ...(await decomposeOnHost(job, { points, values, center, divisor: 1 }, truncation)), mean: meanOf(model) };
 }

@@ -7,8 +7,16 @@ import type { Curves } from "../../curves/curves.js";
 import { chooseFrame, largestMagnitude, toFrame } from "../../curves/frame.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/stores/store.js";
-import { addMultiple, dot, normalize, orthogonalize, rowsOf, stack, total } from "../../linalg/vectors.js";
-import { type Eigenpair, leadingEigenpairs, type Operator, type Wanted } from "../../linalg/lanczos.js";
+import {
+  denseOperator,
+  type Eigenpair,
+  leadingEigenpairs,
+  type SymmetricOperator,
+  type Truncation,
+} from "../../linalg/lanczos.js";
+import { matrix } from "../../linalg/matrix.js";
+import { normalProduct } from "../../linalg/products.js";
+import { dot, orthonormalize, rowsOf, stack, total } from "../../linalg/vectors.js";
 import { affordsSquare, type Scatter } from "./scatter.js";
 
 /** A covariance's leading part, in the user's units. */
@@ -54,49 +62,24 @@ function assemble(points: Float64Array, mean: Float64Array, pairs: Eigenpair[], 
 }
 
 /** From the points-by-points matrix, which it overwrites. */
-export async function decomposeScatter(job: Job, scatter: Scatter, wanted: Wanted): Promise<Decomposition> {
+export async function decomposeScatter(job: Job, scatter: Scatter, truncation: Truncation): Promise<Decomposition> {
   const { layout, count, mean, products } = scatter;
   const m = mean.length;
   const { roots } = rootWeights(layout.points);
   await inBlocks(quietly(job), m, m, (from, to) => {
     for (let j = from; j < to; j++) for (let k = 0; k <= j; k++) products[j * m + k] *= roots[j] * roots[k];
   });
-  const operator = denseOperator(products, m, float32Noise(m));
-  return assemble(layout.points, mean, await leadingEigenpairs(job, operator, wanted), operator.trace / (count - 1));
-}
-
-function denseOperator(matrix: Float64Array, size: number, noise: number): Operator {
-  const trace = total(rowsOf(matrix, size).map((row, i) => row[i]));
-  return { size, trace, noise, apply: async (vector) => symmetricProduct(matrix, vector) };
-}
-
-/** Reads only the lower triangle, and two rows at a time: loads, not arithmetic, are what it waits for. */
-function symmetricProduct(matrix: Float64Array, vector: Float64Array): Float64Array {
-  const size = vector.length;
-  const product = new Float64Array(size);
-  if (size % 2 === 1) product[0] = matrix[0] * vector[0];
-  for (let i = size % 2; i < size; i += 2) {
-    const upper = i * size;
-    const lower = upper + size;
-    const first = vector[i];
-    const second = vector[i + 1];
-    let firstSum = matrix[upper + i] * first + matrix[lower + i] * second;
-    let secondSum = matrix[lower + i] * first + matrix[lower + i + 1] * second;
-    for (let j = 0; j < i; j++) {
-      const above = matrix[upper + j];
-      const below = matrix[lower + j];
-      firstSum += above * vector[j];
-      secondSum += below * vector[j];
-      product[j] += above * first + below * second;
-    }
-    product[i] = firstSum;
-    product[i + 1] = secondSum;
-  }
-  return product;
+  const operator = denseOperator(matrix(m, m, products), float32Noise(m));
+  return assemble(
+    layout.points,
+    mean,
+    await leadingEigenpairs(job, operator, truncation),
+    operator.trace / (count - 1),
+  );
 }
 
 /** From the curves-by-curves problem, which has the same eigenvalues: no points-by-points matrix is made. */
-export async function decomposeWide(job: Job, x: Curves, wanted: Wanted): Promise<Decomposition> {
+export async function decomposeWide(job: Job, x: Curves, truncation: Truncation): Promise<Decomposition> {
   const [n, m] = [x.length, x.points.length];
   const { roots } = rootWeights(x.points);
   const frame = await chooseFrame(job, x);
@@ -105,13 +88,12 @@ export async function decomposeWide(job: Job, x: Curves, wanted: Wanted): Promis
   const inner = affordsSquare(job, n) ? await innerProducts(job, values) : await implicitInnerProducts(job, values);
   const trace = inner.trace - n * dot(average, average);
   const apply = async (vector: Float64Array): Promise<Float64Array> => centered(await inner.apply(centered(vector)));
-  const pairs = await leadingEigenpairs(job, { size: n, trace, noise: float32Noise(n, m), apply }, wanted);
+  const pairs = await leadingEigenpairs(job, { size: n, trace, noise: float32Noise(n, m), apply }, truncation);
 
   const weights = pairs.map(({ vector }) => centered(vector));
   const vectors = pairs.length > 0 ? await combineCurves(job, values, weights) : [];
   for (const [k, vector] of vectors.entries()) {
-    orthogonalize(vector, vectors.slice(0, k));
-    normalize(vector);
+    orthonormalize(vector, vectors.slice(0, k));
     await job.checkpoint();
   }
   const mean = frame.center.map((center, j) => center + (frame.scale * average[j]) / roots[j]);
@@ -132,13 +114,13 @@ function combineCurves(job: Job, values: Tensor2D, weights: Float64Array[]): Pro
   });
 }
 
-type InnerProducts = Pick<Operator, "trace" | "apply">;
+type InnerProducts = Pick<SymmetricOperator, "trace" | "apply">;
 
 async function innerProducts(job: Job, values: Tensor2D): Promise<InnerProducts> {
   const products = await job.scope(async () =>
     download(job, await matmul(job, { a: values, b: values, transposeB: true })),
   );
-  return denseOperator(new Float64Array(products), values.shape[0], 0);
+  return denseOperator(matrix(values.shape[0], values.shape[0], new Float64Array(products)), 0);
 }
 
 /** For a sample that is large both ways: each product passes over the curves twice, and no square matrix is held. */
@@ -168,25 +150,20 @@ export interface HostSample {
 }
 
 /** Wholly in float64, for a few curves, or for components too small for float32. The result's mean is `center`. */
-export async function decomposeOnHost(job: Job, sample: HostSample, wanted: Wanted): Promise<Decomposition> {
+export async function decomposeOnHost(job: Job, sample: HostSample, truncation: Truncation): Promise<Decomposition> {
   const { points, values, center, divisor } = sample;
-  const m = points.length;
+  const [n, m] = [values.length / points.length, points.length];
   const { roots } = rootWeights(points);
   const curve = new Float64Array(m);
-  const eachCurve = (visit: () => void): Promise<void> =>
-    inBlocks(quietly(job), values.length / m, 3 * m, (from, to) => {
-      for (let i = from; i < to; i++) {
-        for (let j = 0; j < m; j++) curve[j] = (values[i * m + j] - center[j]) * roots[j];
-        visit();
-      }
-    });
-  let trace = 0;
-  await eachCurve(() => (trace += dot(curve, curve)));
-  const apply = async (vector: Float64Array): Promise<Float64Array> => {
-    const product = new Float64Array(m);
-    await eachCurve(() => addMultiple(product, curve, dot(curve, vector)));
-    return product;
+  const curveAt = (i: number): Float64Array => {
+    for (let j = 0; j < m; j++) curve[j] = (values[i * m + j] - center[j]) * roots[j];
+    return curve;
   };
-  const pairs = await leadingEigenpairs(job, { size: m, trace, noise: FLOAT64_NOISE, apply }, wanted);
+  let trace = 0;
+  await inBlocks(quietly(job), n, 3 * m, (from, to) => {
+    for (let i = from; i < to; i++) trace += dot(curveAt(i), curve);
+  });
+  const apply = (vector: Float64Array): Promise<Float64Array> => normalProduct(job, n, curveAt, vector);
+  const pairs = await leadingEigenpairs(job, { size: m, trace, noise: FLOAT64_NOISE, apply }, truncation);
   return assemble(points, center, pairs, trace / divisor);
 }

@@ -1,16 +1,16 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type CurveSource, isStream } from "../../curves/batches.js";
 import { type CurveLayout, type Curves, expectCurves } from "../../curves/curves.js";
 import { chooseFrame, type Frame, toFrame } from "../../curves/frame.js";
 import { rowsWithPoints } from "../../curves/mask.js";
+import type { Truncation } from "../../linalg/lanczos.js";
+import { columnMeans } from "../../linalg/matrix.js";
 import { total } from "../../linalg/vectors.js";
 import { completeCurves, decomposeLowRank } from "./completion.js";
 import { decomposeOnHost, decomposeScatter, decomposeWide, type Decomposition } from "./decompose.js";
 import { Fpca } from "./fpca.js";
-import type { Wanted } from "../../linalg/lanczos.js";
 import { fitLowRank } from "./low-rank.js";
 import { affordsSquare, scatterOf, scatterOfFramed } from "./scatter.js";
 import { projectFramed, projectorOf, scoreCurves } from "./scores.js";
@@ -27,7 +27,7 @@ export interface FpcaOptions extends RunOptions {
   scores?: ScoreMethod;
 }
 
-export interface FpcaSettings extends Wanted {
+export interface FpcaSettings extends Truncation {
   scoreMethod: ScoreMethod;
 }
 
@@ -116,7 +116,7 @@ const FAINT = 2e-5;
 async function decomposeWhole(
   job: Job,
   x: Curves,
-  wanted: Wanted,
+  truncation: Truncation,
   share: number,
 ): Promise<{ decomposition: Decomposition; framed?: Framed }> {
   const [n, m] = [x.length, x.points.length];
@@ -124,31 +124,24 @@ async function decomposeWhole(
   let framed: Framed | undefined;
   if (!affordsSquare(job, m) || (m > NARROW && m > 2 * n)) {
     job.stage(share);
-    decomposition = await job.scope(() => decomposeWide(job, x, wanted));
+    decomposition = await job.scope(() => decomposeWide(job, x, truncation));
   } else if (4 * n * m > job.memoryBudget) {
-    decomposition = await decomposeScatter(job, await scatterOf(job, x, share), wanted);
+    decomposition = await decomposeScatter(job, await scatterOf(job, x, share), truncation);
   } else {
     job.stage(share);
     const frame = await chooseFrame(job, x);
     framed = { frame, values: (await toFrame(job, x, frame)).values };
-    decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), wanted);
+    decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), truncation);
   }
   const { eigenvalues, totalVariance } = decomposition;
-  const cutShort = wanted.pve > 1 - FAINT && eigenvalues.length < Math.min(wanted.components, n - 1, m);
+  const cutShort = truncation.pve > 1 - FAINT && eigenvalues.length < Math.min(truncation.components, n - 1, m);
   const faint = eigenvalues.some((value) => value < FAINT * totalVariance);
-  if (totalVariance > 0 && (cutShort || faint)) decomposition = await decomposeExactly(job, x, wanted);
+  if (totalVariance > 0 && (cutShort || faint)) {
+    const values = await x.toHost(job);
+    const center = await columnMeans(job, { values, rows: n, columns: m });
+    decomposition = await decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, truncation);
+  }
   return { decomposition, framed };
-}
-
-async function decomposeExactly(job: Job, x: Curves, wanted: Wanted): Promise<Decomposition> {
-  const values = await x.toHost(job);
-  const [n, m] = [x.length, x.points.length];
-  const sums = new Float64Array(m);
-  await inBlocks(quietly(job), n, m, (from, to) => {
-    for (let i = from; i < to; i++) for (let j = 0; j < m; j++) sums[j] += values[i * m + j] - values[j];
-  });
-  const center = sums.map((sum, j) => values[j] + sum / n);
-  return decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, wanted);
 }
 
 function expectVariation(job: Job, count: number, m: number): void {

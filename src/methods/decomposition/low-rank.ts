@@ -2,7 +2,6 @@
 // 1999). A curve is a mean, plus loadings times standard normal factors, plus noise.
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { bandEntry, bandMatrix, bandRow, factorBand } from "../../../kernels/solve/band-matrix.js";
 import { matmul } from "../../../kernels/product/matmul/index.js";
 import type { RegressedRows } from "../../../kernels/solve/regress-rows/contract.js";
 import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
@@ -13,6 +12,7 @@ import type { Curves } from "../../curves/curves.js";
 import { type Frame, type FramedCurves, toFrame } from "../../curves/frame.js";
 import type { Mask } from "../../curves/mask.js";
 import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { bandEntry, factorBand, symmetricMatrix } from "../../linalg/cholesky.js";
 import { dot, rowsOf, stack, total } from "../../linalg/vectors.js";
 import { type Pooling, poolPoints, solvePooled } from "./pooling.js";
 import type { FpcaCompletion } from "./state.js";
@@ -168,10 +168,7 @@ async function improve(job: Job, observed: Observed, framed: FramedCurves, facto
  */
 function standardize(fitted: Float64Array[], first: Float64Array, second: Float64Array): Omit<Factors, "noise"> {
   const rank = first.length;
-  const root = bandMatrix(rank, rank);
-  for (let a = 0; a < rank; a++) {
-    for (let b = 0; b <= a; b++) root.entries[bandRow(a, rank) + b] = second[pair(a, b)] - first[a] * first[b];
-  }
+  const root = symmetricMatrix(rank, (a, b) => second[pair(a, b)] - first[a] * first[b]);
   factorBand(root, 1e-6);
   const columns = Array.from(first, (_, b) => first.map((_, a) => (a < b ? 0 : bandEntry(root, a, b))));
   return {

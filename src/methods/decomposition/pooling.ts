@@ -1,6 +1,6 @@
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { inBlocks, type KernelContext } from "../../../kernels/runtime/context.js";
-import { bandMatrix, bandRow, factorBand, solveBand } from "../../../kernels/solve/band-matrix.js";
+import { bandMatrix, bandRow, cholesky, solveBand } from "../../linalg/cholesky.js";
 import { addMultiple, rowsOf } from "../../linalg/vectors.js";
 
 /** Functions that are linear between knots, and level beyond them: points with few values borrow from neighbours. */
@@ -72,8 +72,7 @@ export async function solvePooled(
     }
   });
   for (let i = 0; i < normal.size; i++) normal.entries[bandRow(i, band) + i] += ridge[i % p];
-  await inBlocks(context, normal.size, band * band, (from, to) => factorBand(normal, 1e-9, from, to));
-  const atKnots = rowsOf(solveBand(normal, solution), p);
+  const atKnots = rowsOf(solveBand(await cholesky(context, normal, 1e-9), solution), p);
   const atPoints = rowsOf(new Float64Array(m * p), p);
   atPoints.forEach((row, j) => {
     for (let u = 0; u < width; u++) addMultiple(row, atKnots[starts[j] + u], weights[j * width + u]);

@@ -1,6 +1,5 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { addOuterProduct, bandMatrix, factorBand, solveBand } from "../../../kernels/solve/band-matrix.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { matmul } from "../../../kernels/product/matmul/index.js";
 import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
@@ -14,7 +13,10 @@ import { interpolateRow } from "../../curves/interpolation/interpolate-row.js";
 import { showRange } from "../../curves/show-point.js";
 import { powerOfTwoAbove } from "../../curves/stores/store.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
-import { addMultiple, rowsOf, stack, transposed } from "../../linalg/vectors.js";
+import { cholesky, solveBand, symmetricMatrix } from "../../linalg/cholesky.js";
+import { fromRows, matrix, transpose } from "../../linalg/matrix.js";
+import { crossProduct } from "../../linalg/products.js";
+import { addMultiple, rowsOf, stack } from "../../linalg/vectors.js";
 import type { FpcaModel } from "./state.js";
 
 /** Grids whose ends differ by this share of their width or less span the same range. */
@@ -57,17 +59,16 @@ export async function scoreCurves(job: Job, model: FpcaModel, y: CurveSource, sh
 /** For each point, the weight of a centred value there in each score. */
 export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Array[]> {
   const [m, k] = [model.grid.length, model.eigenvalues.length];
-  const columns = transposed(rowsOf(model.eigenfunctions, m));
+  const design = transpose(matrix(k, m, model.eigenfunctions));
+  const columns = rowsOf(design.values, k);
   if (model.scoreMethod === "integral") {
     const weights = trapezoidWeights(model.grid);
     return columns.map((column, j) => column.map((value) => value * weights[j]));
   }
-  const normal = bandMatrix(k, k);
-  const eachPoint = (visit: (column: Float64Array) => void): Promise<void> =>
-    inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach(visit));
-  await eachPoint((column) => addOuterProduct(normal, 0, column));
-  await inBlocks(quietly(job), k, k * k, (from, to) => factorBand(normal, Number.MIN_VALUE, from, to));
-  await eachPoint((column) => solveBand(normal, column));
+  const { values } = await crossProduct(quietly(job), design);
+  const normal = symmetricMatrix(k, (a, b) => values[a * k + b]);
+  const factor = await cholesky(job, normal);
+  await inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach((b) => solveBand(factor, b)));
   return columns;
 }
 
@@ -154,7 +155,7 @@ async function fitObservedPoints(job: Job, model: FpcaModel, y: Curves): Promise
   const limits = shown.map((size) => Math.max(NOISY / ridge, INFLATED / size));
   const { values: x, mask } = await toFrame(job, y, frame);
   const center = new Float64Array(y.points.length);
-  const fit = await regressRows(job, { x, mask, center, design: stack(transposed(modes)), ridge, limits });
+  const fit = await regressRows(job, { x, mask, center, design: transpose(fromRows(modes)).values, ridge, limits });
   const scores = new Float64Array(await download(job, fit.coefficients));
   const m = y.points.length;
   await inBlocks(quietly(job), y.length, m, (from, to) => {

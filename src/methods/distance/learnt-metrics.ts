@@ -1,8 +1,11 @@
 // Metrics that are Euclidean after a linear map learnt from the first sample.
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { mirrorLowerTriangle } from "../../../kernels/product/gram/contract.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
+import { bandEntry, cholesky, solveLower, symmetricMatrix } from "../../linalg/cholesky.js";
+import { columnMeans, matrix } from "../../linalg/matrix.js";
+import { crossProduct } from "../../linalg/products.js";
+import { addMultiple } from "../../linalg/vectors.js";
 import { fitFpcaModel } from "../decomposition/fit.js";
 import { scoreCurves } from "../decomposition/scores.js";
 import type { Curves } from "../../curves/curves.js";
@@ -41,39 +44,20 @@ export async function fitMahalanobis(job: Job, first: Curves): Promise<Measure> 
     return new TensorFdaError("OUT_OF_DOMAIN", job.caller, `${problem}; use fewer points, or the metric pca`);
   };
   if (n <= m) throw singular(`${n} curves of ${m} points are too few`);
-  const { mean, covariance } = await moments(job, first);
-  const { CholeskyDecomposition, Matrix } = await import("ml-matrix");
-  const factor = new CholeskyDecomposition(Matrix.from1DArray(m, m, covariance)).lowerTriangularMatrix.to2DArray();
-  const dependent = factor.findIndex((row, j) => !(row[j] ** 2 > SINGULAR * covariance[j * m + j]));
+  const values = await first.toHost(job);
+  const mean = await columnMeans(job, { values, rows: n, columns: m });
+  const centred = matrix(n, m);
+  await inBlocks(quietly(job), n, m, (from, to) => {
+    for (let i = from; i < to; i++) for (let j = 0; j < m; j++) centred.values[i * m + j] = values[i * m + j] - mean[j];
+  });
+  const { values: products } = await crossProduct(quietly(job), centred);
+  const covariance = (j: number, k: number): number => products[j * m + k] / (n - 1);
+  const factor = await cholesky(job, symmetricMatrix(m, covariance), 0);
+  const dependent = mean.findIndex((_, j) => !(bandEntry(factor, j, j) ** 2 > SINGULAR * covariance(j, j)));
   if (dependent >= 0) throw singular(`column ${dependent} is constant, or follows from the columns before it`);
   const transform: RowTransform = (row) => {
-    for (let j = 0; j < m; j++) {
-      let rest = row[j] - mean[j];
-      for (let k = 0; k < j; k++) rest -= factor[j][k] * row[k];
-      row[j] = rest / factor[j][j];
-    }
-    return row;
+    addMultiple(row, mean, -1);
+    return solveLower(factor, row);
   };
   return fitVectorMetric(job, first, { name: "mahalanobis", reduction: "euclidean", transform });
-}
-
-async function moments(job: Job, x: Curves): Promise<Record<"mean" | "covariance", Float64Array>> {
-  const [n, m] = [x.length, x.points.length];
-  const values = await x.toHost(job);
-  const mean = Float64Array.from(values.subarray(0, m));
-  const covariance = new Float64Array(m * m);
-  const step = new Float64Array(m);
-  // Welford's update, which never subtracts two large sums.
-  await inBlocks(quietly(job), n, m * m, (from, to) => {
-    for (let i = Math.max(1, from); i < to; i++) {
-      for (let j = 0; j < m; j++) {
-        step[j] = values[i * m + j] - mean[j];
-        mean[j] += step[j] / (i + 1);
-        const weighted = (step[j] * i) / (i + 1) / (n - 1);
-        for (let k = 0; k <= j; k++) covariance[j * m + k] += weighted * step[k];
-      }
-    }
-  });
-  mirrorLowerTriangle(covariance, m);
-  return { mean, covariance };
 }

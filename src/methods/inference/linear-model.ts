@@ -1,10 +1,10 @@
 import type { KernelContext } from "../../../kernels/runtime/context.js";
 import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { show } from "../../core/options.js";
-import { addMultiple, dot } from "../../linalg/vectors.js";
+import { addMultiple, dot, orthonormalize } from "../../linalg/vectors.js";
 import { type Cells, groupRows, sortIntoCells } from "./cells.js";
 import { type Term, termLabel } from "./formula.js";
-import { type Column, termColumns } from "./model-matrix.js";
+import { termColumns } from "./model-matrix.js";
 import { type Design, type Model, type Moments, type Outcome, varianceRatio } from "./model.js";
 import { isFactor } from "./variables.js";
 
@@ -14,7 +14,7 @@ const MOST_BYTES = 2 ** 30;
 
 interface Factoring {
   /** Orthonormal, the intercept first. */
-  basis: Column[];
+  basis: Float64Array[];
   /** How many of those columns each term added. */
   ranks: number[];
   notes: string[];
@@ -32,7 +32,8 @@ export async function linearModel(context: KernelContext, design: Design): Promi
   const { basis, ranks, notes } = await factorDesign(context, design, cells);
   const df2 = count - basis.length;
   const roots = Float64Array.from(cells.sizes, Math.sqrt);
-  const contrastRows = contrasts.map((_, j) => Float64Array.from(basis, ({ weights }) => weights[j]));
+  const contrastRows = contrasts.map((_, j) => Float64Array.from(basis, (column) => column[cells.count + j]));
+  const q = basis.map((column) => column.subarray(0, cells.count));
   const limits = [...ranks, ...contrasts.map(() => 1)].map((df1) => ({ fewest1: df1, most1: df1, most2: df2 }));
   const effects = new Float64Array(basis.length);
   const left = new Float64Array(cells.count);
@@ -41,8 +42,8 @@ export async function linearModel(context: KernelContext, design: Design): Promi
   function decompose(means: Float64Array): void {
     for (let c = 0; c < left.length; c++) left[c] = roots[c] * means[c];
     for (let j = 0; j < basis.length; j++) {
-      effects[j] = dot(basis[j].values, left);
-      addMultiple(left, basis[j].values, -effects[j]);
+      effects[j] = dot(q[j], left);
+      addMultiple(left, q[j], -effects[j]);
     }
   }
 
@@ -75,7 +76,7 @@ export async function linearModel(context: KernelContext, design: Design): Promi
 
 async function factorDesign(context: KernelContext, design: Design, cells: Cells): Promise<Factoring> {
   const { caller } = context;
-  const basis: Column[] = [];
+  const basis: Float64Array[] = [];
   const ranks: number[] = [];
   const notes: string[] = [];
   for (const term of [[], ...design.terms]) {
@@ -86,9 +87,10 @@ async function factorDesign(context: KernelContext, design: Design, cells: Cells
     checkSize(caller, term, cells.count, before + columns.count);
     for (let index = 0; index < columns.count; index++) {
       const column = columns.column(index);
-      if (orthonormalise(column, basis)) basis.push(column);
+      const weights = column.subarray(cells.count);
+      if (orthonormalize(column, basis, { tolerance: DEPENDENT, size: cells.count }) > 0) basis.push(column);
       // A contrast that weighs a redundant column otherwise than its equivalent has no single value.
-      else if (unestimable < 0) unestimable = column.weights.findIndex((weight) => Math.abs(weight) > 1e3 * DEPENDENT);
+      else if (unestimable < 0) unestimable = weights.findIndex((weight) => Math.abs(weight) > 1e3 * DEPENDENT);
       await context.checkpoint();
     }
     const rank = basis.length - before;
@@ -102,22 +104,6 @@ async function factorDesign(context: KernelContext, design: Design, cells: Cells
     }
   }
   return { basis, ranks, notes };
-}
-
-/** Gram-Schmidt, twice for accuracy, with the contrasts' weights carried along. False if nothing of the column is left. */
-function orthonormalise({ values, weights }: Column, basis: readonly Column[]): boolean {
-  const length = Math.sqrt(dot(values, values));
-  for (let pass = 0; pass < 2; pass++) {
-    for (const earlier of basis) {
-      const overlap = dot(earlier.values, values);
-      addMultiple(values, earlier.values, -overlap);
-      addMultiple(weights, earlier.weights, -overlap);
-    }
-  }
-  const remaining = Math.sqrt(dot(values, values));
-  if (remaining <= DEPENDENT * length) return false;
-  for (const vector of [values, weights]) for (let i = 0; i < vector.length; i++) vector[i] /= remaining;
-  return true;
 }
 
 function checkSize(caller: string, term: Term, rows: number, columns: number): void {

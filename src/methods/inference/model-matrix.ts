@@ -4,13 +4,6 @@ import type { Term } from "./formula.js";
 import type { Design } from "./model.js";
 import { type Covariate, isFactor } from "./variables.js";
 
-export interface Column {
-  /** One value a cell, times the root of the cell's size. */
-  values: Float64Array;
-  /** Each contrast's weight on this column's coefficient. */
-  weights: Float64Array;
-}
-
 export interface TermColumns {
   /** How many there are. Combinations of levels that never occur have none. */
   count: number;
@@ -18,7 +11,8 @@ export interface TermColumns {
   fullRank: number;
   /** Whether each contrast needs a combination of levels that never occurs. */
   lacking: boolean[];
-  column(index: number): Column;
+  /** A value for each cell, times the root of its size; then each contrast's weight on this column's coefficient. */
+  column(index: number): Float64Array;
 }
 
 /**
@@ -56,9 +50,10 @@ export function termColumns(design: Design, cells: Cells, term: Term): TermColum
     }),
     column(index) {
       const members = groups.rows.subarray(groups.starts[kept[index]], groups.starts[kept[index] + 1]);
-      const values = new Float64Array(cells.count);
+      const values = new Float64Array(cells.count + design.contrasts.length);
       for (const cell of members) values[cell] = product[cell] * Math.sqrt(cells.sizes[cell]);
-      return { values, weights: weightsAt(members[0]) };
+      values.set(weightsAt(members[0]), cells.count);
+      return values;
     },
   };
 }

@@ -1,7 +1,8 @@
 import type { KernelContext } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Random } from "../../core/random.js";
-import { factorCovariance, findMismatch } from "../../linalg/covariance-factor.js";
+import { pivotedCholesky } from "../../linalg/cholesky.js";
+import { addMultiple } from "../../linalg/vectors.js";
 import { finiteResult } from "./user-function.js";
 
 /** The Gaussian processes that have a name. */
@@ -49,7 +50,7 @@ export async function prepareSampler(context: KernelContext, process: Process, p
     case "squaredExponential": {
       const reach = scale === undefined ? width / Math.sqrt(10) : Math.sqrt(scale);
       const entry = (i: number, j: number): number => Math.exp(-(((points[i] - points[j]) / reach) ** 2));
-      return factorSampler(await factorCovariance(context, points.length, entry), points.length);
+      return factorSampler(await pivotedCholesky(context, points.length, entry), points.length);
     }
     default:
       return customSampler(context, covariance, points);
@@ -59,12 +60,7 @@ export async function prepareSampler(context: KernelContext, process: Process, p
 function factorSampler(columns: readonly Float64Array[], m: number): Sampler {
   return {
     cost: columns.length * (m + DRAW_COST),
-    draw(random, curve) {
-      for (const column of columns) {
-        const weight = random.normal();
-        for (let j = 0; j < m; j++) curve[j] += weight * column[j];
-      }
-    },
+    draw: (random, curve) => columns.forEach((column) => addMultiple(curve, column, random.normal())),
   };
 }
 
@@ -80,7 +76,7 @@ async function customSampler(
       () => covariance(points[i], points[j]),
       () => call(i, j),
     );
-  const columns = await factorCovariance(context, points.length, entry);
+  const columns = await pivotedCholesky(context, points.length, entry);
   const mismatch = findMismatch(columns, points.length, entry);
   if (!mismatch) return factorSampler(columns, points.length);
   const problem = `${call(...mismatch)} is ${entry(...mismatch)}, which no process with its other values has`;
@@ -89,6 +85,26 @@ async function customSampler(
     context.caller,
     `${problem}; it must be symmetric and positive semi-definite`,
   );
+}
+
+/** What the factor of a valid covariance may miss it by, as a share of the largest variance. */
+const COVARIANCE_TOLERANCE = 1e-6;
+
+/** Two indices at which the factor misses the matrix, which is then no covariance. Looks at neighbours and mirror images. */
+function findMismatch(
+  columns: readonly Float64Array[],
+  size: number,
+  entry: (i: number, j: number) => number,
+): [number, number] | undefined {
+  let largest = 0;
+  for (let i = 0; i < size; i++) largest = Math.max(largest, entry(i, i));
+  for (let i = 0; i < size; i++) {
+    for (const j of [i, Math.max(0, i - 1), Math.min(size - 1, i + 1), size - 1 - i]) {
+      const factored = columns.reduce((sum, column) => sum + column[i] * column[j], 0);
+      if (Math.abs(factored - entry(i, j)) > COVARIANCE_TOLERANCE * largest) return [i, j];
+    }
+  }
+  return undefined;
 }
 
 /** Each value given the one before: the path starts at 0 on the left of the domain, and a bridge ends at 0 on the right. */
@@ -145,7 +161,7 @@ async function maternSampler(
       row.map((value, b) => Math.exp(-u) * (Number(a === b) + u * value + (u * u * squared[a][b]) / 2)),
     );
     const spread = carry.map((row) => stationary.map((column) => inner(row, column)));
-    const noise = await factorCovariance(context, size, (a, b) => stationary[a][b] - inner(spread[a], carry[b]));
+    const noise = await pivotedCholesky(context, size, (a, b) => stationary[a][b] - inner(spread[a], carry[b]));
     carry.forEach((row, a) => weights.set([...row, ...noise.map((column) => column[a])], (j * size + a) * 2 * size));
   }
   return chainSampler(weights, size);

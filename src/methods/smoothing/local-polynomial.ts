@@ -7,6 +7,7 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
 import { rowsOf } from "../../curves/device-rows.js";
+import { orthonormalize, rowsOf as matrixRows } from "../../linalg/vectors.js";
 import { mapWithLevel } from "../calculus/level.js";
 
 export interface LocalPolynomial {
@@ -39,18 +40,12 @@ export async function fitLocalPolynomials(job: Job, x: Curves, fit: LocalPolynom
 /** `[terms, length]`: orthonormal polynomials of rising degree on even points; zeros where the points run out. */
 function polynomialBasis(length: number, terms: number): Float64Array {
   const basis = new Float64Array(terms * length);
-  const term = (degree: number): Float64Array => basis.subarray(degree * length, (degree + 1) * length);
-  const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, k) => sum + value * b[k], 0);
-  term(0).fill(1 / Math.sqrt(length));
+  const polynomials = matrixRows(basis, length);
+  polynomials[0].fill(1 / Math.sqrt(length));
   for (let degree = 1; degree < Math.min(terms, length); degree++) {
-    const next = term(degree - 1).map((value, k) => value * (k - (length - 1) / 2));
+    polynomials[degree].set(polynomials[degree - 1].map((value, k) => value * (k - (length - 1) / 2)));
     // Against every lower degree: the three-term recurrence alone drifts when the degree nears the length.
-    for (let lower = degree - 1; lower >= 0; lower--) {
-      const overlap = dot(next, term(lower));
-      term(lower).forEach((value, k) => (next[k] -= overlap * value));
-    }
-    const norm = Math.sqrt(dot(next, next));
-    term(degree).set(next.map((value) => value / norm));
+    orthonormalize(polynomials[degree], polynomials.slice(0, degree));
   }
   return basis;
 }

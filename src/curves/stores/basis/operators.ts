@@ -1,6 +1,6 @@
 import type { BandedOperator } from "../../../../kernels/product/banded/contract.js";
 import { inBlocks, type KernelContext } from "../../../../kernels/runtime/context.js";
-import { addOuterProduct, type BandMatrix, bandMatrix } from "../../../../kernels/solve/band-matrix.js";
+import { addOuterProduct, type BandMatrix, bandMatrix } from "../../../linalg/cholesky.js";
 
 /** `write` fills in the weights of output `j`, which start as zeros, and gives their first input. */
 export function buildOperator(
@@ -51,7 +51,7 @@ export function compose(outer: BandedOperator, inner: BandedOperator, inputs: nu
 }
 
 /** The operator's transpose times itself. */
-export async function crossProduct(
+export async function normalMatrix(
   context: KernelContext,
   { width: own, starts, weights }: BandedOperator,
   size: number,
