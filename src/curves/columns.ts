@@ -3,7 +3,7 @@ import { banded } from "../../kernels/product/banded/index.js";
 import { inBlocks, quietly } from "../../kernels/runtime/context.js";
 import type { Job } from "../core/job.js";
 import type { CurveLayout, Curves } from "./curves.js";
-import { HostStore, uploadMask } from "./stores/host.js";
+import { uploadMask } from "./views/dense.js";
 import { Mask } from "./mask.js";
 
 /** Columns `[from, to)` of the grid, not empty. A curve `i` keeps only `[starts[i], ends[i])` of them, where given. */
@@ -13,7 +13,7 @@ export interface ColumnRange {
   own?: { starts: Int32Array; ends: Int32Array };
 }
 
-/** Part of the grid, with no value changed: host values stay on the host, computed ones on the device. */
+/** Part of the grid, with no value changed: exact values stay exact. */
 export async function takeColumns(
   job: Job,
   x: Curves,
@@ -22,11 +22,11 @@ export async function takeColumns(
 ): Promise<Curves> {
   const { from, to, own } = range;
   const layout = { points: x.points.slice(from, to), domain };
-  if (x.store instanceof HostStore) {
-    const values = await copyColumns(job, x, range, await x.toHost(job), NaN);
+  if (x.isExact) {
+    const values = await copyColumns(job, x, range, await x.dense(job, "float64"), NaN);
     return job.own(x.withHostValues(job.caller, values, layout));
   }
-  const device = await x.toDevice(job);
+  const device = await x.dense(job, "float32");
   const starts = Int32Array.from(layout.points, (_, j) => from + j);
   const operator = { width: 1, starts, weights: new Float64Array(to - from).fill(1) };
   let values = await banded(quietly(job), { x: device.values, operator });

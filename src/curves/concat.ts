@@ -40,7 +40,7 @@ export async function joinRows(job: Job, list: readonly Curves[], rule?: Interpo
     const context = within(job, firstRow / rows, (firstRow + x.length) / rows);
     const columns = columnsIn(layout.points, x);
     const width = columns.length;
-    const source = await job.scope(() => x.toHost(job));
+    const source = await job.scope(() => x.dense(job, "float64"));
     await inBlocks(context, x.length, width, (from, to) => {
       if (width === m) return values.set(source.subarray(from * m, to * m), (firstRow + from) * m);
       for (let i = from; i < to; i++) {
@@ -65,7 +65,7 @@ export async function combine(pieces: readonly Curves[], options?: CombineOption
     for (const [index, piece] of pieces.entries()) {
       job.stage(1 / pieces.length);
       const columns = columnsIn(layout.points, piece);
-      const source = await job.scope(() => piece.toHost(job));
+      const source = await job.scope(() => piece.dense(job, "float64"));
       await inBlocks(job, piece.length, 2 * columns.length, (from, to) => {
         for (let i = from, at = from * columns.length; i < to; i++) {
           for (let j = 0; j < columns.length; j++, at++) {

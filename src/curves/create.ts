@@ -6,7 +6,7 @@ import { isList, type OptionReader, readOptions, show } from "../core/options.js
 import { type CurveLayout, Curves, type Id, type Interpolation } from "./curves.js";
 import { gridTypeOf, type Point, readGrid, readPoints } from "./grid.js";
 import { HostStore } from "./stores/host.js";
-import type { HostValues } from "./stores/store.js";
+import type { HostValues } from "./views/dense.js";
 
 /** Options that describe any new sample. */
 export interface SampleOptions {

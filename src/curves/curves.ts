@@ -9,29 +9,13 @@ import { DeviceStore } from "./stores/device.js";
 import { HostStore } from "./stores/host.js";
 import type { Mask } from "./mask.js";
 import { CURVES_SHOWN, describeCurves } from "./print.js";
-import type { CurveStore, DeviceCurves, HostValues } from "./stores/store.js";
+import type { AnalyticForm, CurveStore, Ranges } from "./stores/store.js";
+import type { DeviceCurves, HostValues, Precision } from "./views/dense.js";
+import type { CurveLayout, Id, Interpolation } from "./layout.js";
+import type { Frame, FramedCurves } from "./views/framed.js";
+import { packDevice, type PackedCurves, type PackedDeviceCurves, packHost } from "./views/packed.js";
 
-/** A curve's label. */
-export type Id = string | number;
-
-/** The named rules for values between observed points. */
-export type InterpolationName = "linear" | "fillExtend" | "locf" | "nocb" | "spline";
-
-/** A user's own rule: from one curve's observed points and values, its values at `at`; NaN or `null` where it has none. */
-export type InterpolationFunction = (grid: number[], values: number[], at: number[]) => ArrayLike<number | null>;
-
-/** How a curve is read between its observed points. */
-export type Interpolation = InterpolationName | InterpolationFunction;
-
-/** All that describes a sample apart from its values. */
-export interface CurveLayout {
-  points: Float64Array;
-  /** `null` stands for the row numbers. */
-  ids: readonly Id[] | null;
-  domain: readonly [number, number];
-  interpolation: Interpolation;
-  gridType: "number" | "date";
-}
+export type { CurveLayout, Id, Interpolation, InterpolationFunction, InterpolationName } from "./layout.js";
 
 /** An immutable sample of curves on one increasing grid, with gaps where a curve has no value. Made by `curves`. */
 export class Curves extends DisposableResult {
@@ -43,12 +27,23 @@ export class Curves extends DisposableResult {
   #grid?: readonly number[];
   #rowNumbers?: readonly Id[];
 
-  /** @internal Takes the store over. */
-  constructor(store: CurveStore, layout: CurveLayout) {
-    super(store instanceof HostStore && !store.matrix.block ? [] : [store]);
+  /** @internal Takes a store over, or shares the values of other curves. */
+  constructor(source: CurveStore | Curves, layout: CurveLayout) {
+    const store = source instanceof Curves ? source.#store.take() : source;
+    super(store.needsDisposal ? [store] : []);
     this.length = store.length;
     this.layout = layout;
     this.#store = store;
+  }
+
+  /** @internal Takes row-major values over, NaN in gaps. */
+  static fromHost(caller: string, values: HostValues, layout: CurveLayout): Curves {
+    return new Curves(HostStore.of(caller, values, layout.points.length), layout);
+  }
+
+  /** @internal A kernel's result, owned by the job. */
+  static fromDevice(job: Job, device: DeviceCurves, mask: Mask | null, layout: CurveLayout): Curves {
+    return job.own(new Curves(DeviceStore.of(job, device, mask), layout));
   }
 
   /** The points at which curves have values; milliseconds since 1970 if `gridType` is `"date"`. */
@@ -85,21 +80,23 @@ export class Curves extends DisposableResult {
 
   /** One array a curve, with NaN in gaps. */
   async toArray(options?: RunOptions): Promise<number[][]> {
-    return runJob("toArray", options, [], async (job) => toRows(job, await this.toHost(job), this.points.length));
+    return runJob("toArray", options, [], async (job) =>
+      toRows(job, await this.dense(job, "float64"), this.points.length),
+    );
   }
 
   /** All values in one new array, curve after curve, with NaN in gaps. */
   async toFloat64Array(options?: RunOptions): Promise<Float64Array> {
     return runJob("toFloat64Array", options, [], async (job) => {
-      const values = await this.toHost(job);
-      return this.#store instanceof HostStore ? new Float64Array(values) : (values as Float64Array);
+      const values = await this.dense(job, "float64");
+      return this.isExact ? new Float64Array(values) : (values as Float64Array);
     });
   }
 
   /** A new float32 `[curves, points]` tensor on the active backend, with NaN in gaps. The caller disposes it. */
   async toTensor(options?: RunOptions): Promise<Tensor2D> {
     return runJob("toTensor", options, [], async (job) =>
-      exportTensor(job, await this.toHost(job), [this.length, this.points.length]),
+      exportTensor(job, await this.dense(job, "float64"), [this.length, this.points.length]),
     );
   }
 
@@ -112,15 +109,14 @@ export class Curves extends DisposableResult {
   /** Size, domain and a sparkline for each of the first curves whose values are on the host; see also `format`. */
   override toString(): string {
     if (this.isDisposed) return "disposed curves";
-    const head = this.#store instanceof HostStore ? this.#store.matrix.peek() : undefined;
-    return describeCurves(this.layout, this.length, this.mask, head);
+    return describeCurves(this.layout, this.length, this.mask, this.#store.peek?.());
   }
 
   /** The same as `toString`, after reading from the device what the sparklines need. */
   async format(options?: RunOptions): Promise<string> {
     return runJob("format", options, [], async (job) => {
       const head = job.own(this.slice(0, Math.min(this.length, CURVES_SHOWN)));
-      return describeCurves(this.layout, this.length, this.mask, await head.toHost(job));
+      return describeCurves(this.layout, this.length, this.mask, await head.dense(job, "float64"));
     });
   }
 
@@ -139,26 +135,82 @@ export class Curves extends DisposableResult {
     return this.#store.mask;
   }
 
-  /** @internal */
-  get store(): CurveStore {
-    return this.#store;
+  /** @internal The precision that the values have: a view in a higher one gains no digits. */
+  get precision(): Precision {
+    return this.#store.precision;
   }
 
-  /** @internal */
-  toDevice(job: Job): Promise<DeviceCurves> {
-    return this.#borrow(job).toDevice(job);
+  /** @internal Whether the values are as they were given, with no kernel's rounding. Copies of them must stay so. */
+  get isExact(): boolean {
+    return this.#store.isExact;
   }
 
-  /** @internal Never write to the result. */
-  toHost(job: Job): Promise<HostValues> {
+  /** @internal The dense view of exact values, for a caller that cannot wait. It may move a large sample. */
+  get exactValues(): HostValues | undefined {
+    return this.#store.toHostSync?.();
+  }
+
+  /** @internal Present for curves in a basis, whose calculus comes from that basis. */
+  get analytic(): AnalyticForm | undefined {
+    return this.#store.analytic;
+  }
+
+  /** @internal The `[n, m]` matrix. It is valid until the job ends, and may be shared: never write to it or dispose it. */
+  dense(job: Job, precision: "float32"): Promise<DeviceCurves>;
+  /** @internal */
+  dense(job: Job, precision: "float64"): Promise<HostValues>;
+  dense(job: Job, precision: Precision): Promise<DeviceCurves | HostValues> {
     const store = this.#borrow(job);
+    if (precision === "float32") return store.toDevice(job);
     // Kernels take no empty tensors.
     return this.length > 0 ? store.toHost(job) : Promise.resolve(new Float64Array(0));
   }
 
-  /** @internal The same curves, to be disposed separately. */
-  share(): Curves {
-    return this.rebuild(this.#store.take(), this.layout);
+  /** @internal Each curve's observed points, on the same terms as `dense`. */
+  packed(job: Job, precision: "float32"): Promise<PackedDeviceCurves>;
+  /** @internal */
+  packed(job: Job, precision: "float64"): Promise<PackedCurves>;
+  async packed(job: Job, precision: Precision): Promise<PackedDeviceCurves | PackedCurves> {
+    return precision === "float32"
+      ? packDevice(await this.dense(job, precision), this.points, this.mask)
+      : packHost(await this.dense(job, precision), this.points);
+  }
+
+  /** @internal `(x - center) / scale` in float32, times `weights` (one a point, of order 1) if given. */
+  framed(job: Job, frame: Frame, weights?: Float64Array): Promise<FramedCurves> {
+    return this.#borrow(job).framed(job, frame, weights);
+  }
+
+  /** @internal Exact for exact values, and otherwise right to a small factor. */
+  ranges(job: Job): Promise<Ranges> {
+    return this.#borrow(job).ranges(job);
+  }
+
+  /** @internal */ // OLD
+  get store(): CurveStore {
+    // OLD
+    return this.#store; // OLD
+  } // OLD
+  /** @internal */ // OLD
+  toDevice(job: Job): Promise<DeviceCurves> {
+    // OLD
+    return this.dense(job, "float32"); // OLD
+  } // OLD
+  /** @internal */ // OLD
+  toHost(job: Job): Promise<HostValues> {
+    // OLD
+    return this.dense(job, "float64"); // OLD
+  } // OLD
+
+  /** @internal The derivative by the basis, owned by the job; nothing for curves without one. */
+  async analyticDerivative(job: Job, order: number): Promise<Curves | undefined> {
+    const store = await this.analytic?.derive(job, order);
+    return store && job.own(this.rebuild(store, this.layout));
+  }
+
+  /** @internal The same curves, perhaps under other ids, to be disposed separately. */
+  share(ids = this.layout.ids): Curves {
+    return this.rebuild(this.#store.take(), ids === this.layout.ids ? this.layout : { ...this.layout, ids });
   }
 
   /** @internal Rows `[from, to)`, to be disposed separately. */
@@ -179,13 +231,12 @@ export class Curves extends DisposableResult {
   /** @internal A result with this sample's ids and domain, owned by the job. Mask and layout stay unless changed. */
   withValues(job: Job, device: DeviceCurves, changes: Partial<CurveLayout> & { mask?: Mask | null } = {}): Curves {
     const { mask = this.mask, ...layout } = changes;
-    return job.own(new Curves(DeviceStore.of(job, device, mask), { ...this.layout, ...layout }));
+    return Curves.fromDevice(job, device, mask, { ...this.layout, ...layout });
   }
 
   /** @internal A result with this sample's ids and domain, from host values (NaN in gaps) that it takes over. */
   withHostValues(caller: string, values: HostValues, changes: Partial<CurveLayout> = {}): Curves {
-    const layout = { ...this.layout, ...changes };
-    return new Curves(HostStore.of(caller, values, layout.points.length), layout);
+    return Curves.fromHost(caller, values, { ...this.layout, ...changes });
   }
 
   /** @internal How an error message names a curve. */

@@ -5,6 +5,7 @@ import type { CurveLayout, Interpolation } from "./curves.js";
 import { HostStore } from "./stores/host.js";
 import { interpolateRow } from "./interpolation/interpolate-row.js";
 import { showPoint } from "./show-point.js";
+import type { CurveStore } from "./stores/store.js";
 
 /** Observations in any order: entry `k` says that curve `curve[k]` has `values[k]` at `points[k]`. */
 export interface Observations {
@@ -28,7 +29,7 @@ export interface Resampling {
 }
 
 export interface Gathered {
-  store: HostStore;
+  store: CurveStore;
   points: Float64Array;
 }
 

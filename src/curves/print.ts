@@ -1,7 +1,7 @@
 import { formatNumber, formatTable } from "../core/text-table.js";
-import type { CurveLayout } from "./curves.js";
+import type { CurveLayout } from "./layout.js";
 import type { Mask } from "./mask.js";
-import type { HostValues } from "./stores/store.js";
+import type { HostValues } from "./views/dense.js";
 
 const BARS = "▁▂▃▄▅▆▇█";
 export const CURVES_SHOWN = 10;

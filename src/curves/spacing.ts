@@ -1,7 +1,6 @@
 import { inBlocks, quietly } from "../../kernels/runtime/context.js";
 import type { Job } from "../core/job.js";
 import type { Curves } from "./curves.js";
-import { HostStore } from "./stores/host.js";
 
 /** The least and the greatest distance between neighbours among the columns that `observed` marks, or among all. */
 export function spacingOf(points: Float64Array, observed?: Uint8Array): { least: number; greatest: number } {
@@ -19,13 +18,13 @@ export function spacingOf(points: Float64Array, observed?: Uint8Array): { least:
 }
 
 /**
- * Whether float32 would spoil differences that the host has in float64: some curve has two points closer than
+ * Whether float32 would spoil differences that the curves have in float64: some curve has two points closer than
  * `tooClose(its greatest spacing)`.
  */
 export async function needsFloat64(job: Job, x: Curves, tooClose: (greatest: number) => number): Promise<boolean> {
   const { points, mask } = x;
   const m = points.length;
-  if (!(x.store instanceof HostStore && x.store.matrix.peek() instanceof Float64Array)) return false;
+  if (x.precision !== "float64") return false;
   const isCrowded = ({ least, greatest }: ReturnType<typeof spacingOf>): boolean => least < tooClose(greatest);
   const shared = spacingOf(points);
   if (!mask) return isCrowded(shared);

@@ -3,7 +3,7 @@ import { Curves, type Id } from "../curves/curves.js";
 import { cellsOf } from "../table/column.js";
 import { labelAt } from "../table/long-rows.js";
 import { nestTable } from "../table/nest.js";
-import { newCurves, withIds } from "../table/new-curves.js";
+import { newCurves } from "../table/new-curves.js";
 import type { Stored } from "../table/stored.js";
 import { Table } from "../table/table.js";
 import type { ReadOptionReader } from "./options.js";
@@ -77,6 +77,6 @@ function labelled({ settings, caller, rowNames }: Reading, data: Table, firstRow
   return [...data.stored].map(([name, column]) => {
     if (!(column instanceof Curves) || (keys.length === 0 && (firstRow === 0 || column.layout.ids)))
       return [name, column];
-    return [name, withIds(column, Array.from({ length: data.length }, idOf))];
+    return [name, column.share(Array.from({ length: data.length }, idOf))];
   });
 }

@@ -54,7 +54,7 @@ function withoutCodes({ settings: { na }, caller }: Reading, column: Stored): St
   const codes = na.filter((text) => text.trim() !== "").map(Number);
   const clean = (value: number): number => (codes.includes(value) ? NaN : value);
   if (column instanceof Curves) {
-    const { exact } = column.store;
+    const exact = column.exactValues;
     return exact ? column.withHostValues(caller, exact.map(clean)) : column;
   }
   if (column.type === "number") return { type: "number", values: column.values.map(clean) };

@@ -94,7 +94,8 @@ async function* csvPieces(
   const columns: (ScalarColumn | NumberRun)[] = [];
   for (const column of data.stored.values()) {
     if (!(column instanceof Curves)) columns.push(column);
-    else if (data.length > 0) columns.push({ type: "curves", values: await job.part(0, 0, () => column.toHost(job)) });
+    else if (data.length > 0)
+      columns.push({ type: "curves", values: await job.part(0, 0, () => column.dense(job, "float64")) });
   }
   const startsWithNumber = columns.some(({ type, values }) => /number|curves/.test(type) && Number.isFinite(values[0]));
   // A lone column shows no separator, so the reader assumes commas, and numbers with a decimal comma need quotes.

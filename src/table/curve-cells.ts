@@ -34,7 +34,7 @@ export function isCurveCell(cell: unknown): boolean {
 export function curvesFromCells(caller: string, name: string, cells: readonly unknown[]): Curves {
   const places = cells.map((cell) => origins.get(cell as Curves));
   const origin = places[0]?.sample;
-  if (origin && !origin.store.exact && places.every((place) => place?.sample === origin)) {
+  if (origin && !origin.isExact && places.every((place) => place?.sample === origin)) {
     return origin.take(places.map((place) => place?.row ?? 0));
   }
   const sample = joinPoints(caller, name, readCells(caller, name, cells));
@@ -46,7 +46,7 @@ export function curvesFromCells(caller: string, name: string, cells: readonly un
   const ids = cells.map((cell) => cell.ids[0]);
   // Curves that were made one by one all have the default id 0.
   const labels = ids.every((id) => id === 0) ? null : ids;
-  return new Curves(sample.store, { ...sample.layout, domain, ids: labels, interpolation: cells[0].interpolation });
+  return new Curves(sample, { ...sample.layout, domain, ids: labels, interpolation: cells[0].interpolation });
 }
 
 function readCells(caller: string, name: string, cells: readonly unknown[]): (Points | null)[] {
@@ -59,9 +59,9 @@ function readCells(caller: string, name: string, cells: readonly unknown[]): (Po
     if (!isCurveCell(cell)) throw refuse(`holds ${show(cell)}, but other rows hold curves`);
     if (cell instanceof Curves) {
       if (cell.length !== 1) throw refuse(`holds ${cell.length} curves; a cell holds one`);
-      if (!cell.store.exact)
-        throw refuse("is a computed curve; join such curves with concat and pass them as a column");
-      return { grid: cell.points, values: cell.store.exact, dates: cell.gridType === "date" };
+      const values = cell.exactValues;
+      if (!values) throw refuse("is a computed curve; join such curves with concat and pass them as a column");
+      return { grid: cell.points, values, dates: cell.gridType === "date" };
     }
     if (isList(cell)) {
       if (cell.length === 0) return null;

@@ -2,7 +2,7 @@ import { type Job, runJob, type RunOptions } from "../core/job.js";
 import type { OptionReader } from "../core/options.js";
 import { readInterpolation } from "../curves/create.js";
 import type { Curves, Interpolation } from "../curves/curves.js";
-import type { HostValues } from "../curves/stores/store.js";
+import type { HostValues } from "../curves/views/dense.js";
 import { type GridRule, readGridRule } from "../curves/grid-rule.js";
 import { interpolateOnto } from "../curves/interpolation/interpolate.js";
 import { type ColumnSelection, readCurveSelection } from "./selection.js";
@@ -71,7 +71,7 @@ export async function onHost(
   for (const [name, x] of await onGrids(job, data, names, read)) {
     columns.set(name, {
       x,
-      values: x.length > 0 ? await job.part(0.5, 0.5, () => x.toHost(job)) : new Float64Array(0),
+      values: x.length > 0 ? await job.part(0.5, 0.5, () => x.dense(job, "float64")) : new Float64Array(0),
     });
   }
   return columns;

@@ -1,7 +1,7 @@
 import { type Cell, formatTable } from "../core/text-table.js";
 import { Curves } from "../curves/curves.js";
 import { formatPoint, sparklines } from "../curves/print.js";
-import type { HostValues } from "../curves/stores/store.js";
+import type { HostValues } from "../curves/views/dense.js";
 import { cellAt } from "./column.js";
 import type { Stored } from "./stored.js";
 

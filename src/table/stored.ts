@@ -68,7 +68,7 @@ export function lazyRow(columns: readonly (readonly [string, Stored])[], index: 
 export function jsonRows(columns: readonly (readonly [string, Stored])[], length: number): Record<string, unknown>[] {
   const readers = columns.map(([name, column]) => {
     if (!(column instanceof Curves)) return (row: number) => [name, cellAt(column, row)];
-    const { exact } = column.store;
+    const exact = column.exactValues;
     if (!exact) {
       const problem = `the curves of ${show(name)} are computed and must be read first; use await spread(table)`;
       throw new TensorFdaError("INVALID_INPUT", "toJSON", problem);

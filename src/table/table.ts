@@ -3,7 +3,7 @@ import { DisposableResult } from "../core/disposable.js";
 import { runJob, type RunOptions } from "../core/job.js";
 import { isList, readOptions, show, suggest } from "../core/options.js";
 import { Curves, readRows } from "../curves/curves.js";
-import type { HostValues } from "../curves/stores/store.js";
+import type { HostValues } from "../curves/views/dense.js";
 import { cellAt, cellsOf, type Scalar, type ScalarColumn, takeCells } from "./column.js";
 import { type CurveCell, curveCell } from "./curve-cells.js";
 import { Grouper, rowsByGroup } from "./groups.js";
@@ -204,7 +204,7 @@ export class Table<R = Row> extends DisposableResult {
 
   /** The first rows, with a sparkline for each curve whose values are on the host; see also `format`. */
   override toString(): string {
-    return describeTable(this.stored, this.length, {}, (x) => x.store.exact);
+    return describeTable(this.stored, this.length, {}, (x) => x.exactValues);
   }
 
   /** The same as `toString`, after reading from the device what the sparklines need. */
@@ -214,7 +214,7 @@ export class Table<R = Row> extends DisposableResult {
       const digits = read.integer("digits", { min: 1, max: 17 });
       const heads = new Map<Curves, HostValues>();
       for (const x of this.curveNames.map((name) => this.findCurves("format", name))) {
-        heads.set(x, rows > 0 ? await job.own(x.slice(0, rows)).toHost(job) : new Float64Array(0));
+        heads.set(x, rows > 0 ? await job.own(x.slice(0, rows)).dense(job, "float64") : new Float64Array(0));
       }
       return describeTable(this.stored, this.length, { rows, digits }, (x) => heads.get(x));
     });

@@ -1,5 +1,4 @@
 import { expect, inject, test } from "vitest";
-import { HostStore } from "../../src/curves/stores/host.js";
 import {
   add,
   covariance,
@@ -36,7 +35,7 @@ const FRAMES = [
 /** The result stayed on the device, and each curve is right to a share of its own range. */
 async function expectShape(result, expected) {
   using x = await result;
-  expect(x.store).not.toBeInstanceOf(HostStore);
+  expect(x.isExact).toBe(false);
   (await x.toArray()).forEach((row, i) => {
     const seen = expected[i].filter((value) => !Number.isNaN(value));
     const range = Math.max(...seen) - Math.min(...seen);

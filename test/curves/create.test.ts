@@ -138,7 +138,7 @@ describe("printing", () => {
 test("a forgotten result is freed on collection", async () => {
   setFlagsFromString("--expose-gc");
   const collect = runInNewContext("gc");
-  const tensorOf = (x) => runJob("test", undefined, [], async (job) => [(await x.toDevice(job)).values]);
+  const tensorOf = (x) => runJob("test", undefined, [], async (job) => [(await x.dense(job, "float32")).values]);
   const [tensor] = await computed(curves([[1, 2]])).then(tensorOf);
   expect(tensor.isDisposed).toBe(false);
   await vi.waitFor(() => (collect(), expect(tensor.isDisposed).toBe(true)), { timeout: 60_000 });

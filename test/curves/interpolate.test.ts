@@ -24,7 +24,9 @@ test.each(["linear", "fillExtend", "locf", "nocb", "spline"])(
     for (const gappy of [false, true]) {
       const { grid, rows } = raggedSample(0, 11, 12, gappy);
       const at = [grid[0] - 0.2, ...grid.flatMap((t) => [t, t + 0.2])];
-      const expected = rows.map((row) => interpolateRow("test", method, grid, row, Float64Array.from(at)));
+      const expected = rows.map((row) =>
+        interpolateRow("test", method, Float64Array.from(grid), Float64Array.from(row), Float64Array.from(at)),
+      );
       const host = curves(rows, { grid, interpolation: method });
       using device = await smooth(host, { method: "rollmean", window: 1 });
       for (const x of [host, device]) {

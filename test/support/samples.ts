@@ -5,7 +5,7 @@ import { seededRandom } from "../../src/core/random.js";
 /** The same curves as a computed result, which lives on the device in float32. */
 export function computed(x) {
   return runJob("test", undefined, [], async (job) => {
-    const device = await x.toDevice(job);
+    const device = await x.dense(job, "float32");
     return x.withValues(job, { ...device, values: await affine(job, { x: device.values }) });
   });
 }

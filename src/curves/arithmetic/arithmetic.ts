@@ -2,7 +2,6 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
 import { Curves, expectCurves } from "../curves.js";
-import { HostStore } from "../stores/host.js";
 import { applyOnDevice } from "./device-arithmetic.js";
 import { applyExactly, EXACT_RULES, type ExactRule } from "./exact-arithmetic.js";
 import { pairUp, type Side, type Sides } from "./operands.js";
@@ -72,13 +71,11 @@ const BY_NUMBER: DeviceRule = {
  * and loses nothing. Once a sample is in float32, given so or computed, the backend does the work and keeps the result.
  */
 export async function compute(job: Job, sides: Sides, exact: ExactRule, rule?: DeviceRule): Promise<Curves> {
-  const rounded = [sides.a, sides.b].some((side) => side instanceof Curves && isRounded(side, sides.lead));
+  // A single curve is cheap to read, and no reason to round a whole sample.
+  const isRounded = (side: Side): boolean =>
+    side instanceof Curves && side.length === sides.lead.length && side.precision === "float32";
+  const rounded = isRounded(sides.a) || isRounded(sides.b);
   return (rule && rounded && (await applyOnDevice(job, sides, rule))) || applyExactly(job, sides, exact);
-}
-
-/** A single curve is cheap to read, and no reason to round a whole sample. */
-function isRounded({ store, length }: Curves, lead: Curves): boolean {
-  return length === lead.length && !(store instanceof HostStore && store.matrix.peek() instanceof Float64Array);
 }
 
 function operate(

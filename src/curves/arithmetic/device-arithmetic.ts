@@ -6,8 +6,8 @@ import { COEFFICIENTS, UNSAFE } from "../../../kernels/map/elementwise/formulas.
 import { moments } from "../../../kernels/reduce/moments/index.js";
 import type { Job } from "../../core/job.js";
 import { Curves } from "../curves.js";
-import { HostStore, uploadMask } from "../stores/host.js";
-import { type DeviceCurves, powerOfTwoAbove, scaleFlatCurves } from "../stores/store.js";
+import { type DeviceCurves, uploadMask } from "../views/dense.js";
+import { powerOfTwoAbove, scaleFlatCurves } from "../scaling.js";
 import { maskOfSides, type Side, type Sides } from "./operands.js";
 import type { DeviceRule, Row } from "./row-plans.js";
 
@@ -23,13 +23,13 @@ interface Loaded {
 
 async function load(job: Job, side: Side): Promise<Loaded> {
   if (!(side instanceof Curves)) return { row: (i) => ({ offset: side[i % side.length], scale: 0 }) };
-  const device = await side.toDevice(job);
-  const host = side.store instanceof HostStore ? side.store : undefined;
+  const device = await side.dense(job, "float32");
+  const exact = side.isExact ? await side.ranges(job) : undefined;
   return {
     device,
     row(row): Row {
       const i = row % side.length;
-      return { offset: device.offset[i], scale: host && host.low[i] === host.high[i] ? 0 : device.scale[i] };
+      return { offset: device.offset[i], scale: exact && exact.low[i] === exact.high[i] ? 0 : device.scale[i] };
     },
   };
 }

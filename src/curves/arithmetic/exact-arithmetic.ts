@@ -51,7 +51,7 @@ export const EXACT_RULES: Record<"+" | "-" | "*" | "/" | "^", ExactRule> = {
 /** A side's row `i`, valid until the next is asked for. */
 async function rowReader(job: Job, side: Side, m: number): Promise<(i: number) => Float64Array> {
   const row = new Float64Array(m);
-  const values = side instanceof Curves ? await side.toHost(job) : undefined;
+  const values = side instanceof Curves ? await side.dense(job, "float64") : undefined;
   return (i) => {
     if (i >= side.length) return row;
     if (values) row.set(values.subarray(i * m, (i + 1) * m));

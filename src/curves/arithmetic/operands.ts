@@ -37,7 +37,7 @@ export async function pairUp(job: Job, a: Curves, b: Curves): Promise<Pair> {
 /** A basis has no value outside its domain, so points there become gaps. */
 async function readAt(job: Job, x: Curves, points: Float64Array): Promise<Curves> {
   const [left, right] = x.domain;
-  const inside = x.store.analytic
+  const inside = x.analytic
     ? snapToDomain(x.domain, points).filter((point) => point >= left && point <= right)
     : points;
   if (inside.length === points.length) return interpolateOnto(job, x, points, undefined, { keepExact: true });

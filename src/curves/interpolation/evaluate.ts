@@ -5,7 +5,7 @@ import { isList, show } from "../../core/options.js";
 import { forEachBatch } from "../batches.js";
 import { readInterpolation } from "../create.js";
 import { type Curves, expectCurves, type Interpolation, toRows } from "../curves.js";
-import { readDeviceCurves } from "../stores/device.js";
+import { readDeviceCurves } from "../views/dense.js";
 import { type Point, readPoints } from "../grid.js";
 import type { Targets } from "./exact-values.js";
 import { expectRoom, expectSameKind, readPlace } from "../grid-rule.js";
@@ -53,7 +53,7 @@ export async function evaluate(x: Curves, options: EvaluateOptions): Promise<num
 
 /** Values at the targets, curve after curve. Without `method`, curves are read by their own rule or basis. */
 export async function valuesAt(job: Job, x: Curves, targets: Targets, method?: Interpolation): Promise<Float64Array> {
-  if (method !== undefined || !x.store.analytic) return resampleToHost(job, x, targets, method ?? x.interpolation);
+  if (method !== undefined || !x.analytic) return resampleToHost(job, x, targets, method ?? x.interpolation);
   const { at, width } = targets;
   if (at.length === width) return basisValues(job, x, at);
   const values = new Float64Array(at.length);

@@ -29,7 +29,7 @@ export async function writeExactValues(
 ): Promise<void> {
   const { points, mask } = x;
   const m = points.length;
-  const exact = await x.toHost(job);
+  const exact = await x.dense(job, "float64");
   // Grid point `j` is place `2 j + 1`, and the stretch before it is place `2 j`.
   const places = cellsOf(points, at).map((cell, k) => 2 * cell + (points[cell] === at[k] ? 1 : 2));
   const sources = new Int32Array(2 * m + 1);

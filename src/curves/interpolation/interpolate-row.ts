@@ -3,16 +3,18 @@ import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, show } from "../../core/options.js";
 import type { Interpolation, InterpolationFunction } from "../curves.js";
 import { snapToGrid } from "../snap.js";
+import { observedPoints } from "../views/packed.js";
+import type { HostValues } from "../views/dense.js";
 
 /**
- * One curve at the points `at` (any order), in float64 on the host; NaN where the rule gives no value. `grid` is
- * strictly increasing, and NaN in `values` is a gap. `name` is how an error about a user's function calls the curve.
+ * One curve at the points `at` (any order), in float64; NaN where the rule gives no value. NaN in `values` is a
+ * gap. `name` is how an error about a user's function calls the curve.
  */
 export function interpolateRow(
   caller: string,
   rule: Interpolation,
-  grid: ArrayLike<number>,
-  values: ArrayLike<number>,
+  grid: Float64Array,
+  values: HostValues,
   at: Float64Array,
   name = "a curve",
 ): Float64Array {
@@ -21,22 +23,6 @@ export function interpolateRow(
   const points = snapToGrid(t, at);
   if (typeof rule !== "function") return interpolatePoints(rule, t, y, points);
   return readAnswer(caller, name, callRule(caller, name, rule, t, y, points), at.length);
-}
-
-/** A curve without its gaps. */
-export function observedPoints(
-  grid: ArrayLike<number>,
-  values: ArrayLike<number>,
-): { t: Float64Array; y: Float64Array } {
-  const t = new Float64Array(grid.length);
-  const y = new Float64Array(grid.length);
-  let count = 0;
-  for (let j = 0; j < grid.length; j++) {
-    if (Number.isNaN(values[j])) continue;
-    t[count] = grid[j];
-    y[count++] = values[j];
-  }
-  return { t: t.subarray(0, count), y: y.subarray(0, count) };
 }
 
 function callRule(

@@ -3,7 +3,6 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { readInterpolation } from "../create.js";
 import { type CurveLayout, type Curves, expectCurves, type Interpolation } from "../curves.js";
 import { sameGrid } from "../grid.js";
-import { HostStore } from "../stores/host.js";
 import { snapToGrid } from "../snap.js";
 import { applyRule, expectRoom, type GridRule, readGridRule } from "../grid-rule.js";
 import { resampleBasis, type Resampled, resampleOnDevice, resampleToHost, staysOnHost } from "./resample.js";
@@ -52,8 +51,8 @@ export async function interpolateOnto(
   const layout = layoutOn(x, points);
   const targets = { at: snapToGrid(x.points, points), width: points.length };
   const onDevice = ({ device, mask }: Resampled): Curves => x.withValues(job, device, { ...layout, mask });
-  if (method === undefined && x.store.analytic) return onDevice(await resampleBasis(job, x, points));
-  const copies = keepExact && x.store instanceof HostStore && mostlyCopies(x.points, targets.at, rule);
+  if (method === undefined && x.analytic) return onDevice(await resampleBasis(job, x, points));
+  const copies = keepExact && x.isExact && mostlyCopies(x.points, targets.at, rule);
   if (typeof rule === "function" || copies || (await staysOnHost(job, x, rule))) {
     return job.own(x.withHostValues(job.caller, await resampleToHost(job, x, targets, rule), layout));
   }

@@ -7,14 +7,12 @@ import { cellOf } from "../../../kernels/rows/observed/contract.js";
 import { resample, resampleSpline } from "../../../kernels/rows/resample/index.js";
 import type { Job } from "../../core/job.js";
 import type { Curves, Interpolation, InterpolationName } from "../curves.js";
-import { readDeviceCurves } from "../stores/device.js";
-import { HostStore } from "../stores/host.js";
+import { type DeviceCurves, readDeviceCurves } from "../views/dense.js";
 import { interpolateRow } from "./interpolate-row.js";
 import { Mask } from "../mask.js";
 import { showPoint, showRange } from "../show-point.js";
 import { firstOutside, snapToDomain, snapToGrid } from "../snap.js";
-import type { AnalyticForm, DeviceCurves } from "../stores/store.js";
-import { rowsOf } from "../device-rows.js";
+import type { AnalyticForm } from "../stores/store.js";
 import { onlyRepeats, type Targets, writeExactValues } from "./exact-values.js";
 import { needsFloat64 } from "../spacing.js";
 
@@ -35,8 +33,8 @@ export async function staysOnHost(job: Job, x: Curves, rule: Interpolation): Pro
 
 /** The sample on the device, for a job that reads it by its own rule more than once. */
 export async function uploadedOnce(job: Job, x: Curves): Promise<Curves> {
-  if (!(x.store instanceof HostStore) || (await staysOnHost(job, x, x.interpolation))) return x;
-  return x.withValues(job, await x.toDevice(job));
+  if (!x.isExact || (await staysOnHost(job, x, x.interpolation))) return x;
+  return x.withValues(job, await x.dense(job, "float32"));
 }
 
 /** Values at the targets, in the user's units and NaN where missing. A value that is only copied stays exact. */
@@ -53,7 +51,7 @@ export async function resampleToHost(
       const { device, mask } = await resampleOnDevice(job, x, snapped, rule);
       return readDeviceCurves(job, device, mask);
     });
-  if (!(x.store instanceof HostStore)) return compute();
+  if (!x.isExact) return compute();
   const values = onlyRepeats(x, snapped.at, rule)
     ? new Float64Array(x.length * targets.width).fill(NaN)
     : await compute();
@@ -68,8 +66,8 @@ export async function resampleOnDevice(
   targets: Targets,
   rule: InterpolationName,
 ): Promise<Resampled> {
-  const device = await x.toDevice(job);
-  const input = { ...rowsOf(x, device), ...targets };
+  const { rows, ...device } = await x.packed(job, "float32");
+  const input = { ...rows, ...targets };
   const shared = !x.mask && targets.at.length === targets.width && x.points.length > 1;
   let values;
   if (rule === "spline") values = await resampleSpline(job, { ...input, rule });
@@ -81,7 +79,7 @@ export async function resampleOnDevice(
 
 /** Curves in a basis at shared points, which must lie in the domain. */
 export async function resampleBasis(job: Job, x: Curves, at: Float64Array): Promise<Resampled> {
-  const analytic = x.store.analytic as AnalyticForm;
+  const analytic = x.analytic as AnalyticForm;
   const outside = firstOutside(x.domain, at);
   if (outside >= 0) {
     const problem = `the point ${showPoint(at[outside], x.gridType)} is outside the domain of the basis, ${showRange(x.domain, x.gridType)}; to extrapolate, name a method such as "fillExtend"`;
@@ -94,14 +92,14 @@ export async function resampleBasis(job: Job, x: Curves, at: Float64Array): Prom
 async function resampleOnHost(job: Job, x: Curves, targets: Targets, rule: Interpolation): Promise<Float64Array> {
   const { at, width, lengths } = targets;
   const m = x.points.length;
-  const values = await x.toHost(job);
+  const packed = await x.packed(job, "float64");
   const result = new Float64Array(x.length * width);
   await inBlocks(job, x.length, 64 * (m + width), (from, to) => {
     for (let i = from; i < to; i++) {
       const start = at.length === width ? 0 : i * width;
       const points = at.subarray(start, start + (lengths?.[i] ?? width));
-      const row = values.subarray(i * m, (i + 1) * m);
-      result.set(interpolateRow(job.caller, rule, x.points, row, points, x.nameOf(i)), i * width);
+      const { t, y } = packed.curve(i);
+      result.set(interpolateRow(job.caller, rule, t, y, points, x.nameOf(i)), i * width);
     }
   });
   return result;

@@ -1,12 +1,13 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly } from "../../../kernels/runtime/context.js";
 import { takeRows } from "../../../kernels/map/take-rows/index.js";
-import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { Resident } from "../../core/resident.js";
-import { uploadMask } from "./host.js";
+import { type DeviceCurves, readDeviceCurves, uploadMask } from "../views/dense.js";
 import { copyRows, type Mask } from "../mask.js";
-import type { CurveStore, DeviceCurves } from "./store.js";
+import { CurveStore } from "./store.js";
+
+export { readDeviceCurves }; // OLD
 
 interface Tensors {
   values: Resident;
@@ -16,7 +17,7 @@ interface Tensors {
 }
 
 /** A computed result, which stays on the device until it is read. */
-export class DeviceStore implements CurveStore {
+export class DeviceStore extends CurveStore {
   readonly length: number;
 
   private constructor(
@@ -25,6 +26,7 @@ export class DeviceStore implements CurveStore {
     private readonly offset: Float64Array,
     private readonly scale: Float64Array,
   ) {
+    super();
     this.length = offset.length;
   }
 
@@ -74,23 +76,4 @@ export class DeviceStore implements CurveStore {
     const { rows } = this.tensors;
     return rows ? takeRows(quietly(job), { x, rows }) : x;
   }
-}
-
-/** Device values in the user's units, NaN in gaps. */
-export async function readDeviceCurves(
-  job: Job,
-  { values, offset, scale }: Omit<DeviceCurves, "mask">,
-  mask: Mask | null,
-): Promise<Float64Array> {
-  const m = values.shape[1];
-  const observed = mask?.observed;
-  const result = new Float64Array(values.size);
-  await downloadRows(quietly(job), values, (source, from, to) => {
-    for (let i = from; i < to; i++) {
-      for (let at = i * m, end = at + m; at < end; at++) {
-        result[at] = observed && !observed[at] ? NaN : offset[i] + scale[i] * source[at];
-      }
-    }
-  });
-  return result;
 }

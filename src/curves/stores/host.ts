@@ -3,33 +3,33 @@ import { quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 import { normalize } from "../../../kernels/map/normalize/index.js";
-import { uploadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { copyRows, Mask } from "../mask.js";
-import {
-  type CurveStore,
-  type DeviceCurves,
-  type HostValues,
-  levelOf,
-  powerOfTwoAbove,
-  scaleFlatCurves,
-} from "./store.js";
+import { CurveStore, type Ranges } from "./store.js";
+import { type DeviceCurves, type HostValues, type Precision, uploadMask } from "../views/dense.js";
+import { levelOf, powerOfTwoAbove, scaleFlatCurves } from "../scaling.js";
+import type { Frame, FramedCurves } from "../views/framed.js";
 
 /** A run of rows with this many values shares its memory with the whole; a shorter one is copied. */
 const WORTH_SHARING = 2 ** 18;
 
 /** Exact values on the host. They are uploaded for each call that needs them, so they hold no tensor. */
-export class HostStore implements CurveStore {
+export class HostStore extends CurveStore {
   readonly length: number;
+  override readonly isExact = true;
+  override readonly precision: Precision;
+  override readonly needsDisposal: boolean;
 
-  /** `low` and `high` are each curve's extremes; both 0 for a curve with no point. */
   private constructor(
-    readonly matrix: HostMatrix,
+    private readonly matrix: HostMatrix,
     readonly mask: Mask | null,
-    readonly low: Float64Array,
-    readonly high: Float64Array,
+    private readonly low: Float64Array,
+    private readonly high: Float64Array,
   ) {
+    super();
     this.length = low.length;
+    this.precision = matrix.peek() instanceof Float64Array ? "float64" : "float32";
+    this.needsDisposal = matrix.block !== undefined;
   }
 
   /** Takes `values` over, and refuses infinities. */
@@ -50,14 +50,6 @@ export class HostStore implements CurveStore {
     return new HostStore(matrix, hasNaN ? maskOf(matrix.peek(), matrix.columns) : null, low, high);
   }
 
-  get exact(): HostValues {
-    return this.matrix.values;
-  }
-
-  get columns(): number {
-    return this.matrix.columns;
-  }
-
   async toDevice(job: Job): Promise<DeviceCurves> {
     const { length, low, high } = this;
     const [offset, scale, factors] = [0, 0, 0].map(() => new Float64Array(length));
@@ -72,11 +64,31 @@ export class HostStore implements CurveStore {
   }
 
   async toHost(): Promise<HostValues> {
-    return this.exact;
+    return this.matrix.values;
+  }
+
+  override toHostSync(): HostValues {
+    return this.matrix.values;
+  }
+
+  override peek(): HostValues {
+    return this.matrix.peek();
+  }
+
+  /** The centre is subtracted before anything is rounded. */
+  override async framed(job: Job, { center, scale }: Frame, weights?: Float64Array): Promise<FramedCurves> {
+    const factors = center.map((_, j) => (weights?.[j] ?? 1) / scale);
+    const { values, sizes } = await normalize(quietly(job), { x: this.matrix, by: "column", shifts: center, factors });
+    return { values, sizes, mask: await uploadMask(job, this.mask) };
+  }
+
+  override async ranges(): Promise<Ranges> {
+    return { low: this.low, high: this.high };
   }
 
   take(rows?: Int32Array): HostStore {
-    const { matrix, columns, mask, low, high } = this;
+    const { matrix, mask, low, high } = this;
+    const { columns } = matrix;
     if (!rows) return new HostStore(matrix.slice(0, this.length), mask, low, high);
     const shares = rows.length * columns >= WORTH_SHARING && rows.every((row, i) => row === rows[0] + i);
     return new HostStore(
@@ -94,18 +106,12 @@ export class HostStore implements CurveStore {
   }
 }
 
+export { uploadMask }; // OLD
+
 function maskOf(values: HostValues, columns: number): Mask | null {
   const observed = new Uint8Array(values.length);
   for (let at = 0; at < values.length; at++) observed[at] = Number(values[at] === values[at]);
   return Mask.of(observed, columns);
-}
-
-export async function uploadMask(job: Job, mask: Mask | null): Promise<Tensor2D | null> {
-  if (!mask) return null;
-  const { observed, columns } = mask;
-  return uploadRows(quietly(job), [mask.counts.length, columns], (target, from, to) =>
-    target.set(observed.subarray(from * columns, to * columns), from * columns),
-  );
 }
 
 function infinityError(caller: string, values: HostValues, columns: number): TensorFdaError {

@@ -46,7 +46,12 @@ export class BasisCurves extends Curves {
 
   /** @internal */
   static of(expansion: Expansion, layout: CurveLayout): BasisCurves {
-    return new BasisCurves(new BasisStore(expansion, layout.points, (...parts) => new BasisCurves(...parts)), layout);
+    return new BasisCurves(new BasisStore(expansion, layout.points), layout);
+  }
+
+  /** @internal */
+  get expansion(): Expansion {
+    return this.#store.expansion;
   }
 
   /** One array a curve, NaN for a curve with no point. Those of a `"cr"` basis are the values at its knots. */

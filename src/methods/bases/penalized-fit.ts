@@ -3,7 +3,7 @@ import { crossValidation, type PenaltySearch, searchPenalty } from "../../../ker
 import type { Job } from "../../core/job.js";
 import { forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
-import type { DeviceCurves } from "../../curves/stores/store.js";
+import type { DeviceCurves } from "../../curves/views/dense.js";
 import type { Expansion, PenaltyChoice } from "../../curves/stores/basis/store.js";
 import { bandSmoother, wholeCurveSmoother } from "./smoothers.js";
 import { fixedSearch, poseProblem, type Smoother, type Solved, wholeSearch } from "./smoothing-problem.js";
@@ -106,7 +106,7 @@ async function visitBatches(
     for (const { curves, rows, smoother } of groups) {
       const options = { share: curves.length / count, maxRows: (m: number) => job.memoryBudget / (16 * m) };
       await forEachBatch(job, curves, options, async (batch, firstRow) => {
-        const device = await batch.toDevice(job);
+        const device = await batch.dense(job, "float32");
         const rowOf = (i: number): number => rows?.[firstRow + i] ?? firstRow + i;
         await visit({ device, smoother, solve: await smoother.prepare(job, device), rowOf });
       });

@@ -5,7 +5,7 @@ import { showPoint, showRange } from "../../curves/show-point.js";
 import { firstOutside } from "../../curves/snap.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { BasisCurves } from "./basis-curves.js";
-import { BasisStore, type Expansion } from "../../curves/stores/basis/store.js";
+import type { Expansion } from "../../curves/stores/basis/store.js";
 import { expectTwoPoints } from "./fit-basis.js";
 import { fitPenalized, type Penalty } from "./penalized-fit.js";
 
@@ -30,19 +30,19 @@ export async function rebase(x: Curves, like: Curves, options?: RunOptions): Pro
       const problem = `x has a grid of ${x.gridType}s, but like has one of ${like.gridType}s`;
       throw new TensorFdaError("INVALID_GRID", job.caller, problem);
     }
-    if (like.store instanceof BasisStore) {
-      const expansion = await expandLike(job, x, like, like.store.expansion);
+    if (like instanceof BasisCurves) {
+      const expansion = await expandLike(job, x, like, like.expansion);
       return BasisCurves.of(expansion, { ...x.layout, points: like.points, domain: like.domain });
     }
     const onGrid = await interpolateOnto(job, x, like.points, undefined, { keepExact: true });
-    return onGrid.store.analytic ? onGrid.withValues(job, await onGrid.toDevice(job)) : onGrid;
+    return onGrid.analytic ? onGrid.withValues(job, await onGrid.dense(job, "float32")) : onGrid;
   });
 }
 
 async function expandLike(job: Job, x: Curves, like: Curves, { space, fit }: Expansion): Promise<Expansion> {
   const sameDomain = x.domain.every((end, at) => end === like.domain[at]);
-  if (x.store instanceof BasisStore && sameDomain) {
-    const own = x.store.expansion;
+  if (x instanceof BasisCurves && sameDomain) {
+    const own = x.expansion;
     if (JSON.stringify(own.space.basis) === JSON.stringify(space.basis)) return own;
   }
   expectTwoPoints(job, x);

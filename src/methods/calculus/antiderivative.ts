@@ -6,11 +6,10 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import type { Point } from "../../curves/grid.js";
-import { uploadMask } from "../../curves/stores/host.js";
+import { uploadMask } from "../../curves/views/dense.js";
 import { snapToGrid } from "../../curves/snap.js";
 import { Mask } from "../../curves/mask.js";
 import { showPoint } from "../../curves/show-point.js";
-import { rowsOf } from "../../curves/device-rows.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { trapezoids } from "./integrate.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
@@ -46,7 +45,7 @@ export async function antiderivative(x: Curves, options?: AntiderivativeOptions)
     }
     const limits = readLimits(read, x);
     const grid = readGridRule(job, read, x);
-    const { analytic } = x.store;
+    const { analytic } = x;
     if (!analytic && !grid && !limits.lower && !limits.upper) return accumulate(job, x);
     const points = pointsBetween(x, limits, grid ?? x.points);
     if (grid || !analytic) return accumulateOn(job, await uploadedOnce(job, x), points, limits, grid !== undefined);
@@ -66,15 +65,11 @@ function pointsBetween(x: Curves, { lower, upper }: GivenLimits, nodes: Float64A
 
 /** Each curve from its first point, where it starts at `shift`. */
 async function accumulate(job: Job, x: Curves, shift?: Float64Array): Promise<Curves> {
-  const { points, mask } = x;
-  const device = await x.toDevice(job);
+  const { rows, ...device } = await x.packed(job, "float32");
   return mapWithLevel(job, x, device, {
-    apply: (values) => runningIntegrals(job, rowsOf(x, { ...device, values })),
-    unit: extentOf(points),
-    ofOnes(row) {
-      const t = mask ? points.filter((_, j) => mask.observed[row * points.length + j]) : points;
-      return t.map((point) => point - t[0]);
-    },
+    apply: (values) => runningIntegrals(job, { ...rows, x: values }),
+    unit: extentOf(x.points),
+    ofOnes: (t) => t.map((point) => point - t[0]),
     shift,
   });
 }
@@ -93,7 +88,7 @@ async function accumulateOn(
   // The running sum passes over masked cells, so the values that were filled in there can stay.
   const nodes = filled.withValues(
     job,
-    { ...(await filled.toDevice(job)), mask: await uploadMask(job, mask) },
+    { ...(await filled.dense(job, "float32")), mask: await uploadMask(job, mask) },
     { mask },
   );
   const shift = regridded && !limits.lower && mask ? await areasBeforeNodes(job, x, nodes.points, mask) : undefined;

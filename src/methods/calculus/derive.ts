@@ -1,17 +1,16 @@
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { banded } from "../../../kernels/product/banded/index.js";
-import { inBlocks, within } from "../../../kernels/runtime/context.js";
+import { within } from "../../../kernels/runtime/context.js";
 import { extentOf, windowStart } from "../../../kernels/rows/observed/contract.js";
 import { secondChordShare, threePointSlopes } from "../../../kernels/rows/slopes/differences.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { slopes } from "../../../kernels/rows/slopes/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { observedPoints } from "../../curves/interpolation/interpolate-row.js";
 import { Mask } from "../../curves/mask.js";
-import { powerOfTwoAbove } from "../../curves/stores/store.js";
-import { rowsOf } from "../../curves/device-rows.js";
+import { powerOfTwoAbove } from "../../curves/scaling.js";
 import { needsFloat64, spacingOf } from "../../curves/spacing.js";
+import { mapCurves } from "../../curves/map-curves.js";
 
 /** Options of `derive`. */
 export interface DeriveOptions extends RunOptions {
@@ -42,7 +41,8 @@ export async function derive(x: Curves, options?: DeriveOptions): Promise<Curves
 /** `derive` as a step of another job, which owns the result. */
 export async function deriveCurves(job: Job, x: Curves, order: number): Promise<Curves> {
   if (order === 0) return job.own(x.share());
-  if (x.store.analytic) return x.store.analytic.derive(job, x, order);
+  const analytic = await x.analyticDerivative(job, order);
+  if (analytic) return analytic;
   if (x.points.length < 2) {
     throw new TensorFdaError(
       "INVALID_GRID",
@@ -51,19 +51,18 @@ export async function deriveCurves(job: Job, x: Curves, order: number): Promise<
     );
   }
   const tooClose = extentOf(x.points) / MOST_MAGNIFICATION ** (1 / order);
-  return (await needsFloat64(job, x, () => tooClose)) ? deriveOnHost(job, x, order) : deriveOnDevice(job, x, order);
+  return (await needsFloat64(job, x, () => tooClose)) ? deriveInFloat64(job, x, order) : deriveInFloat32(job, x, order);
 }
 
-async function deriveOnDevice(job: Job, x: Curves, order: number): Promise<Curves> {
+async function deriveInFloat32(job: Job, x: Curves, order: number): Promise<Curves> {
   const { points } = x;
   // About one spacing, so that values stay near 1; less if the closest points could otherwise overflow float32.
   const typical = extentOf(points) / (points.length - 1);
   const unit = powerOfTwoAbove(Math.min(typical, spacingOf(points).least * 2 ** (24 / order)));
-  const device = await x.toDevice(job);
+  const { rows, ...device } = await x.packed(job, "float32");
   const factor = unit ** -order;
   const scale = device.scale.map((size) => size * factor);
   if (scale.includes(Infinity) || scale.includes(0)) throw outOfRange(job, order);
-  const rows = rowsOf(x, device);
   const operator = rows.gaps ? undefined : differenceOperator(points, unit);
   let { values } = device;
   for (let pass = 0; pass < order; pass++) {
@@ -79,23 +78,16 @@ async function deriveOnDevice(job: Job, x: Curves, order: number): Promise<Curve
   return x.withValues(job, result, { mask });
 }
 
-async function deriveOnHost(job: Job, x: Curves, order: number): Promise<Curves> {
-  const m = x.points.length;
-  const values = await x.toHost(job);
-  const result = new Float64Array(values.length).fill(NaN);
-  await inBlocks(job, x.length, 16 * m * order, (from, to) => {
-    for (let i = from; i < to; i++) {
-      const { t, y } = observedPoints(x.points, values.subarray(i * m, (i + 1) * m));
-      if (t.length < 2) continue;
-      let derivative = y;
-      for (let pass = 0; pass < order; pass++) {
-        derivative = threePointSlopes(t, derivative);
-        if (!derivative.every(Number.isFinite)) throw outOfRange(job, order);
-      }
-      for (let at = i * m, k = 0; k < t.length; at++) if (!Number.isNaN(values[at])) result[at] = derivative[k++];
+function deriveInFloat64(job: Job, x: Curves, order: number): Promise<Curves> {
+  return mapCurves(job, x, 16 * order, ({ t, y }) => {
+    if (t.length < 2) return null;
+    let derivative = y;
+    for (let pass = 0; pass < order; pass++) {
+      derivative = threePointSlopes(t, derivative);
+      if (!derivative.every(Number.isFinite)) throw outOfRange(job, order);
     }
+    return derivative;
   });
-  return job.own(x.withHostValues(job.caller, result));
 }
 
 /** The first derivative on a shared grid, as the rise over `unit`. */

@@ -7,7 +7,6 @@ import { rowIntegrals } from "../../../kernels/rows/trapezoid/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { type Point, trapezoidWeights } from "../../curves/grid.js";
-import { rowsOf } from "../../curves/device-rows.js";
 import { valuesAt } from "../../curves/interpolation/evaluate.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
@@ -57,7 +56,7 @@ export async function integrate(x: Curves, options?: IntegrateOptions): Promise<
 
 async function integrateCurves(job: Job, x: Curves, given: GivenLimits, grid?: Float64Array): Promise<Float64Array> {
   const { mask, length: n } = x;
-  const analytic = grid ? undefined : x.store.analytic;
+  const analytic = grid ? undefined : x.analytic;
   if (!analytic && !grid && !given.lower && !given.upper) {
     return sumBetween(job, x, mask ?? { first: new Int32Array(n), last: new Int32Array(n).fill(x.points.length - 1) });
   }
@@ -124,11 +123,11 @@ async function columnsBetween(job: Job, x: Curves, lower: Float64Array, upper: F
 /** Each curve's integral from its first to its last column, both observed. The level's share is exact. */
 async function sumBetween(job: Job, x: Curves, { first, last }: Columns): Promise<Float64Array> {
   const { points, length: n } = x;
-  const device = await x.toDevice(job);
+  const device = await x.packed(job, "float32");
   const shared = !x.mask && first[0] < last[0] && isConstant(first) && isConstant(last);
   const tensor = shared
     ? await banded(job, { x: device.values, operator: sumOperator(points, first[0], last[0]) })
-    : await rowIntegrals(job, { ...rowsOf(x, device), first, last });
+    : await rowIntegrals(job, { ...device.rows, first, last });
   const sums = await download(job, tensor);
   const parts = tensor.shape[1];
   const extent = extentOf(points);

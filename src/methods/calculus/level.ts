@@ -1,18 +1,19 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { affine } from "../../../kernels/map/affine/index.js";
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { quietly } from "../../../kernels/runtime/context.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { readDeviceCurves } from "../../curves/stores/device.js";
-import { type DeviceCurves, powerOfTwoAbove } from "../../curves/stores/store.js";
+import type { DeviceCurves } from "../../curves/views/dense.js";
+import { powerOfTwoAbove } from "../../curves/scaling.js";
+import { mapCurves } from "../../curves/map-curves.js";
 
 /** A linear map along each curve that does not keep a constant curve constant. */
 export interface LevelledMap {
   /** The map on the device, in multiples of `unit`. */
   apply(values: Tensor2D): Promise<Tensor2D>;
   unit: number;
-  /** The map of a curve of ones with the gaps of curve `row`, at its observed points. */
-  ofOnes(row: number): Float64Array;
+  /** The map of the curve that is 1 at the points `t`. */
+  ofOnes(t: Float64Array): Float64Array;
   /** A number to add to each curve afterwards. */
   shift?: Float64Array;
 }
@@ -35,17 +36,9 @@ export async function mapWithLevel(job: Job, x: Curves, device: DeviceCurves, ma
     offset: shift,
     scale: inner.scale.map((size) => size * unit),
   };
-  if (fits) return x.withValues(job, result);
-  const m = x.points.length;
-  const values = await readDeviceCurves(job, result, x.mask);
-  await inBlocks(quietly(job), x.length, 16 * m, (from, to) => {
-    for (let i = from; i < to; i++) {
-      const ones = map.ofOnes(i);
-      for (let at = i * m, k = 0; k < ones.length; at++)
-        if (!Number.isNaN(values[at])) values[at] += offset[i] * ones[k++];
-    }
-  });
-  return job.own(x.withHostValues(job.caller, values));
+  const mapped = x.withValues(job, result);
+  if (fits) return mapped;
+  return mapCurves(job, mapped, 16, ({ t, y }, i) => map.ofOnes(t).map((one, k) => y[k] + offset[i] * one));
 }
 
 /** The same curves with no offset. */

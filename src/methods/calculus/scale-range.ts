@@ -42,8 +42,8 @@ export async function scaleRange(x: Curves, options?: ScaleRangeOptions): Promis
       throw new TensorFdaError("INVALID_GRID", "scaleRange", problem);
     }
     const changes = { points, domain: [map(x.domain[0]), map(x.domain[1])] as const, gridType };
-    if (x.store.analytic) return x.withValues(job, await x.toDevice(job), changes);
-    return job.own(new Curves(x.store.take(), { ...x.layout, ...changes }));
+    if (x.analytic) return x.withValues(job, await x.dense(job, "float32"), changes);
+    return job.own(new Curves(x, { ...x.layout, ...changes }));
   });
 }
 

@@ -4,9 +4,7 @@ import { upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
 import { type CurveLayout, Curves } from "../../curves/curves.js";
-import { DeviceStore } from "../../curves/stores/device.js";
-import { largestMagnitude } from "../../curves/frame.js";
-import { levelOf } from "../../curves/stores/store.js";
+import { largestMagnitude, levelOf } from "../../curves/scaling.js";
 import { maskOfEmptyRows, uploadScaledRows } from "../../curves/stores/basis/coefficient-rows.js";
 import { rowsOf, stack } from "../../linalg/vectors.js";
 import type { FpcaModel } from "./state.js";
@@ -41,7 +39,7 @@ export async function reconstructCurves(
   const values = await matmul(job, { a: rows, b: upload(job, new Float32Array(stack(unitShapes)), [k + 1, m]) });
   const device = { values, mask: null, offset, scale };
   const mask = maskOfEmptyRows(n, m, (i) => empty[i] === 1);
-  return job.own(new Curves(DeviceStore.of(job, device, mask), layout));
+  return Curves.fromDevice(job, device, mask, layout);
 }
 
 export function expectScores(caller: string, scores: unknown, components: number): asserts scores is ScoreRows {

@@ -5,7 +5,8 @@ import { gram } from "../../../kernels/product/gram/index.js";
 import type { Job } from "../../core/job.js";
 import { type CurveSource, forEachBatch } from "../../curves/batches.js";
 import type { CurveLayout, Curves } from "../../curves/curves.js";
-import { chooseFrame, type Frame, toFrame } from "../../curves/frame.js";
+import { chooseFrame } from "../../curves/frame.js";
+import type { Frame } from "../../curves/views/framed.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
 
 /** All that FPCA needs of a sample without gaps, in the user's units. */
@@ -63,7 +64,7 @@ export async function scatterOf(job: Job, source: CurveSource, share: number): P
   await forEachBatch(job, source, { share }, async (batch, firstRow) => {
     expectSummable(job, batch, firstRow);
     const frame = await chooseFrame(job, batch);
-    const part = await scatterOfFramed(job, batch, (await toFrame(job, batch, frame)).values, frame);
+    const part = await scatterOfFramed(job, batch, (await batch.framed(job, frame)).values, frame);
     sum = sum ? await addScatter(job, sum, part, `the batch at row ${firstRow}`) : part;
   });
   return sum as Scatter;

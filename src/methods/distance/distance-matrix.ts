@@ -4,7 +4,7 @@ import { uploadWith } from "../../../kernels/runtime/transfer.js";
 import { DisposableResult } from "../../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Id, toRows } from "../../curves/curves.js";
-import type { HostValues } from "../../curves/stores/store.js";
+import type { HostValues } from "../../curves/views/dense.js";
 import { type DistanceBlock, writerOf } from "./measure.js";
 
 /** One side of a matrix. */

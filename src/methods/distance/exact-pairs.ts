@@ -49,7 +49,7 @@ export async function exactDistances(job: Job, sides: Sides, pairs: PairList): P
 async function fetchRows(job: Job, x: Curves, wanted: number[]): Promise<(row: number) => Float64Array> {
   const places = new Map([...new Set(wanted)].map((row, place) => [row, place]));
   const m = x.points.length;
-  const fetched = await job.scope(() => job.own(x.store.take(Int32Array.from(places.keys()))).toHost(job));
+  const fetched = await job.scope(() => job.own(x.take([...places.keys()])).dense(job, "float64"));
   const values = fetched instanceof Float64Array ? fetched : new Float64Array(fetched);
   return (row) => {
     const start = (places.get(row) as number) * m;

@@ -17,7 +17,7 @@ export async function transformRows(
   { metric, role, transform }: { metric: string; role: Role; transform: RowTransform },
 ): Promise<Curves> {
   const m = x.points.length;
-  const values = await x.toHost(job);
+  const values = await x.dense(job, "float64");
   const row = new Float64Array(m);
   let result = new Float64Array(0);
   let i = 0;

@@ -46,7 +46,7 @@ export function hostMeasure(matrixOf: HostMatrixOf): Measure {
 export function functionMeasure(metric: MetricFunction): Measure {
   return hostMeasure(async (job, rows, columns, rowRole) => {
     const frozenRows = async (x: Curves): Promise<(readonly number[])[]> =>
-      (await toRows(job, await x.toHost(job), x.points.length)).map((row) => Object.freeze(row));
+      (await toRows(job, await x.dense(job, "float64"), x.points.length)).map((row) => Object.freeze(row));
     const [left, right] = [await frozenRows(rows), await frozenRows(columns)];
     const distances = new Float64Array(left.length * right.length);
     // A user's function may be slow, so the event loop is looked after every few calls.

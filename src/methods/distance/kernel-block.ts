@@ -4,7 +4,7 @@ import { screen } from "../../../kernels/reduce/screen/index.js";
 import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { Resident } from "../../core/resident.js";
-import type { HostValues } from "../../curves/stores/store.js";
+import type { HostValues } from "../../curves/views/dense.js";
 import type { Operands } from "./engine.js";
 import { exactDistances, type Sides } from "./exact-pairs.js";
 import { type DistanceBlock, writerOf } from "./measure.js";

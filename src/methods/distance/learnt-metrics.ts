@@ -44,7 +44,7 @@ export async function fitMahalanobis(job: Job, first: Curves): Promise<Measure> 
     return new TensorFdaError("OUT_OF_DOMAIN", job.caller, `${problem}; use fewer points, or the metric pca`);
   };
   if (n <= m) throw singular(`${n} curves of ${m} points are too few`);
-  const values = await first.toHost(job);
+  const values = await first.dense(job, "float64");
   const mean = await columnMeans(job, { values, rows: n, columns: m });
   const centred = matrix(n, m);
   await inBlocks(quietly(job), n, m, (from, to) => {

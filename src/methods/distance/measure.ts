@@ -3,7 +3,7 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import type { HostValues } from "../../curves/stores/store.js";
+import type { HostValues } from "../../curves/views/dense.js";
 
 /** Which argument of a metric a sample is. The first is the one that the metric learns from, if it learns. */
 export type Role = "first" | "second";

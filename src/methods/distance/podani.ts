@@ -12,7 +12,7 @@ const EXACT_COUNT = 2 ** 24;
 /** Uploads, for each curve, the signs of its differences at lags `[firstLag, endLag)`, and counts those that are not 0. */
 async function uploadSigns(job: Job, x: Curves, [firstLag, endLag]: number[], untied: Float64Array): Promise<Tensor2D> {
   const m = x.points.length;
-  const values = await x.toHost(job);
+  const values = await x.dense(job, "float64");
   const width = ((2 * m - firstLag - endLag + 1) * (endLag - firstLag)) / 2;
   return uploadRows(quietly(job), [x.length, width], (target, from, to) => {
     for (let i = from; i < to; i++) {

@@ -42,7 +42,7 @@ export class Preparation {
     const method = missing === "spline" ? "spline" : "fillExtend";
     const order = this.#order;
     // A basis gives a better derivative than the values on any grid.
-    if (order > 0 && x.store.analytic && derivativeMethod !== "diff") {
+    if (order > 0 && x.analytic && derivativeMethod !== "diff") {
       const derivative = await deriveCurves(job, x, order);
       return this.#points ? interpolateOnto(job, derivative, this.#points, method) : derivative;
     }
@@ -107,7 +107,7 @@ async function differences(job: Job, x: Curves, order: number): Promise<Curves> 
     const problem = `differences of order ${order} need more than ${order} points, but the grid has ${x.points.length}`;
     throw new TensorFdaError("INVALID_OPTION", job.caller, problem);
   }
-  const device = await x.toDevice(job);
+  const device = await x.dense(job, "float32");
   let { values } = device;
   for (let count = x.points.length - 1; count >= outputs; count--) {
     const starts = Int32Array.from({ length: count }, (_, j) => j);

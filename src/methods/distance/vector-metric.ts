@@ -5,8 +5,9 @@ import type { PairwiseInput } from "../../../kernels/pairs/pairwise/contract.js"
 import { pairwise } from "../../../kernels/pairs/pairwise/index.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { chooseFrame, type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";
-import { levelOf, powerOfTwoAbove } from "../../curves/stores/store.js";
+import { chooseFrame } from "../../curves/frame.js";
+import type { Frame } from "../../curves/views/framed.js";
+import { largestMagnitude, levelOf, powerOfTwoAbove } from "../../curves/scaling.js";
 import { type Engine, type Operand, operand, type Operands, scaleIfExtreme } from "./engine.js";
 import { type RowTransform, sum, sumOfSquares, transformRows } from "./features.js";
 import { kernelMeasure } from "./kernel-measure.js";
@@ -56,7 +57,7 @@ async function frameFor(job: Job, features: Curves, { reduction }: VectorMetric)
     return { center, scale: reduction === "powers" ? 2 * scale : scaleIfExtreme(scale) };
   }
   // Subtracting a typical curve would cost small values their relative accuracy.
-  const values = await features.toHost(job);
+  const values = await features.dense(job, "float64");
   const [low, high] = [Infinity, -Infinity].map((start) => new Float64Array(m).fill(start));
   await inBlocks(quietly(job), features.length, 4 * m, (from, to) => {
     for (let at = from * m; at < to * m; at++) {
@@ -108,11 +109,11 @@ class VectorEngine implements Engine {
   }
 
   async upload(job: Job, features: Curves): Promise<Operand> {
-    const { values, sizes } = await toFrame(job, features, this.#frame, this.#weights);
+    const { values, sizes } = await features.framed(job, this.#frame, this.#weights);
     const { reduction } = this.#metric;
     const { scale } = this.#frame;
     if (this.#levels || reduction === "kullback") {
-      const host = await features.toHost(job);
+      const host = await features.dense(job, "float64");
       const underflows = host.some((value) => value !== 0 && Math.abs(value) < SMALLEST_FOR_RATIOS * scale);
       return operand(values, sizes, { underflows });
     }
@@ -120,7 +121,7 @@ class VectorEngine implements Engine {
     if (!totalOf) return operand(values, sizes);
     const transform: RowTransform = (row) => [totalOf(row) / scale / (reduction === "relativeGaps" ? 1 : scale)];
     const totals = await transformRows(job, features, { metric: this.name, role: "first", transform });
-    return operand(values, sizes, { totals: new Float32Array(await totals.toHost(job)) });
+    return operand(values, sizes, { totals: new Float32Array(await totals.dense(job, "float64")) });
   }
 
   matrix(job: Job, operands: Operands): ReturnType<Engine["matrix"]> {

@@ -4,8 +4,8 @@ import type { WarpInput } from "../../../kernels/align/warp/contract.js";
 import { warp, warpNearest } from "../../../kernels/align/warp/index.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { chooseFrame, toFrame } from "../../curves/frame.js";
-import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { chooseFrame } from "../../curves/frame.js";
+import { powerOfTwoAbove } from "../../curves/scaling.js";
 import { type Engine, operand, type Operands, scaleIfExtreme } from "./engine.js";
 import { type RowTransform, transformRows } from "./features.js";
 import { kernelMeasure } from "./kernel-measure.js";
@@ -71,7 +71,7 @@ export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingM
     name,
     features: featuresOf,
     async upload(call, x) {
-      const { values, sizes } = await toFrame(call, x, { center: x.points.map(() => level), scale });
+      const { values, sizes } = await x.framed(call, { center: x.points.map(() => level), scale });
       return operand(values, sizes, { lengths: x.mask?.counts });
     },
     matrix: (call, operands) => warp(call, kernelInput(operands)),

@@ -1,6 +1,6 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, readOptions, show, suggest } from "../../core/options.js";
-import { largestMagnitude } from "../../curves/frame.js";
+import { largestMagnitude } from "../../curves/scaling.js";
 import { type Factor, isFactor, levelText, type Variable } from "./variables.js";
 
 /**

@@ -4,9 +4,8 @@ import type { Job } from "../../core/job.js";
 import { isList, type OptionReader, show } from "../../core/options.js";
 import { seededRandom } from "../../core/random.js";
 import { Curves, expectCurves } from "../../curves/curves.js";
-import { largestMagnitude } from "../../curves/frame.js";
+import { largestMagnitude } from "../../curves/scaling.js";
 import { trapezoidWeights } from "../../curves/grid.js";
-import { HostStore } from "../../curves/stores/host.js";
 import {
   DRAW_COST,
   prepareSampler,
@@ -63,7 +62,7 @@ export async function chooseDirections(
     const process = read.choice("directions", ["whiteNoise", ...PROCESS_NAMES]) ?? "whiteNoise";
     values = await drawDirections(job, process, x, count, seed, multivariate ? weights.map(() => 1) : weights);
   }
-  const curves = new Curves(HostStore.of(job.caller, values, m), { ...x.layout, ids: null });
+  const curves = Curves.fromHost(job.caller, values, { ...x.layout, ids: null });
   const vectors = Array.from({ length: count }, (_, k) =>
     weigh(job.caller, values.subarray(k * m, (k + 1) * m), weights, k),
   );
@@ -128,7 +127,7 @@ async function readDirections(
   if (given instanceof Curves) {
     expectCurves(caller, "directions", given);
     checkGrid(caller, "directions", given.points, multivariate && given.points.length === m ? given.points : points);
-    values.set(await job.own(given.slice(0, count)).toHost(job));
+    values.set(await job.own(given.slice(0, count)).dense(job, "float64"));
   } else {
     given.slice(0, count).forEach((row: unknown, k) => {
       if (isList(row) && row.length === m)

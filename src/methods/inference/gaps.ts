@@ -32,7 +32,7 @@ export class GapFiller {
       const problem = `${nameOf(Math.floor(at / m))} has no value at ${points[at % m]}`;
       throw new TensorFdaError("MISSING_VALUES", job.caller, `${problem}; leave it out, or set missing: "fillExtend"`);
     }
-    const values = new Float64Array(await x.toHost(job));
+    const values = new Float64Array(await x.dense(job, "float64"));
     await inBlocks(quietly(job), x.length, 30 * m, (from, to) => {
       for (let i = from; i < to; i++) {
         if (mask.counts[i] === m) continue;

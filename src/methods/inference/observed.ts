@@ -1,6 +1,5 @@
 import { stack } from "../../linalg/vectors.js";
-import { largestMagnitude } from "../../curves/frame.js";
-import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { emptyOutcome, type Model, type Outcome } from "./model.js";
 import type { Projection } from "./project.js";
 

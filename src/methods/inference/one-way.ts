@@ -7,9 +7,9 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader, show } from "../../core/options.js";
 import { type Random, readSeed, seededRandom } from "../../core/random.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { largestMagnitude } from "../../curves/frame.js";
+import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { trapezoidWeights } from "../../curves/grid.js";
-import { type HostValues, powerOfTwoAbove } from "../../curves/stores/store.js";
+import type { HostValues } from "../../curves/views/dense.js";
 import { sortIntoCells } from "./cells.js";
 import { readLevel } from "./decision.js";
 import { GapFiller } from "./gaps.js";
@@ -67,7 +67,7 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
     const level = readLevel(read);
     const seed = readSeed(read);
     const gaps = new GapFiller(read);
-    const values = await (await gaps.fill(job, x)).toHost(job);
+    const values = await (await gaps.fill(job, x)).dense(job, "float64");
     const weights = trapezoidWeights(x.points);
 
     const groups: Group[] = [];

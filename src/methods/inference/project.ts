@@ -33,7 +33,7 @@ export async function projectBatch(
   const m = batch.points.length;
   const anchors = await anchorCurves(job, batch, groups);
   const differences = anchors ? job.own(await subtractAnchors(job, batch, anchors, groups)) : batch;
-  const { values, offset, scale } = await differences.toDevice(job);
+  const { values, offset, scale } = await differences.dense(job, "float32");
   const stacked = new Float32Array(vectors.length * m);
   vectors.forEach((vector, k) => stacked.set(vector, k * m));
   const a = upload(job, stacked, [vectors.length, m]);
@@ -60,8 +60,8 @@ export async function projectBatch(
 }
 
 async function anchorCurves(job: Job, batch: Curves, groups: Grouping): Promise<Float64Array[] | null> {
-  if (!batch.store.exact) return null;
-  const exact = await batch.toHost(job);
+  if (!batch.isExact) return null;
+  const exact = await batch.dense(job, "float64");
   const m = batch.points.length;
   return Array.from(
     firstRows(sortIntoCells(groups)),
@@ -76,7 +76,7 @@ async function subtractAnchors(
   { cellOf }: Grouping,
 ): Promise<Curves> {
   const m = batch.points.length;
-  const differences = new Float64Array(await batch.toHost(job));
+  const differences = new Float64Array(await batch.dense(job, "float64"));
   await inBlocks(quietly(job), batch.length, m, (from, to) => {
     for (let i = from; i < to; i++) {
       const anchor = anchors[cellOf[i]];

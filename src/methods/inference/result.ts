@@ -133,7 +133,7 @@ export class AnovaResult {
   /** Plain data. JSON has no infinity, so `JSON.stringify` writes an infinite statistic as `null`. */
   toJSON(): AnovaJson {
     const grid = [...this.directions.grid];
-    const exact = this.directions.store.exact as Float64Array;
+    const exact = this.directions.exactValues as Float64Array;
     const values = this.p.map((_, k) => Array.from(exact.subarray(k * grid.length, (k + 1) * grid.length)));
     return { ...this, directions: { grid, values }, rows: this.toRows() };
   }

@@ -3,7 +3,6 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Random, readSeed, seededRandom } from "../../core/random.js";
 import { Curves, expectCurves } from "../../curves/curves.js";
 import { gatherPoints, unionTooWide, widestUnion } from "../../curves/gather-points.js";
-import { observedPoints } from "../../curves/interpolation/interpolate-row.js";
 import { DRAW_COST } from "./gaussian-process.js";
 
 /** Options of `jiggle`. */
@@ -25,7 +24,7 @@ export async function jiggle(x: Curves, options?: JiggleOptions): Promise<Curves
     const move = (points: Float64Array): Float64Array => movePoints(points, x.domain, amount, random);
     const unobserved = x.mask?.counts.every((count) => count === 0);
     if (!read.boolean("shared") && amount > 0 && !unobserved) return moveEach(job, x, move);
-    return x.withHostValues(job.caller, (await x.toHost(job)).slice(), { points: move(x.points) });
+    return x.withHostValues(job.caller, (await x.dense(job, "float64")).slice(), { points: move(x.points) });
   });
 }
 
@@ -46,12 +45,12 @@ async function moveEach(job: Job, x: Curves, move: (points: Float64Array) => Flo
   if (filled > widestUnion(count, filled)) {
     throw unionTooWide(job.caller, count, filled, "pass shared: true to move one grid for all, or take fewer curves");
   }
-  const source = await x.toHost(job);
+  const source = await x.packed(job, "float64");
   const [curve, points, values] = [new Int32Array(filled), new Float64Array(filled), new Float64Array(filled)];
   let at = 0;
   await inBlocks(job, count, m * DRAW_COST, (from, to) => {
     for (let i = from; i < to; i++) {
-      const { t, y } = observedPoints(x.points, source.subarray(i * m, (i + 1) * m));
+      const { t, y } = source.curve(i);
       points.set(move(t), at);
       values.set(y, at);
       curve.fill(i, at, (at += t.length));

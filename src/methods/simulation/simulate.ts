@@ -6,7 +6,6 @@ import { readSeed, seededRandom } from "../../core/random.js";
 import { readLayout, SAMPLE_OPTIONS, type SampleOptions } from "../../curves/create.js";
 import { Curves } from "../../curves/curves.js";
 import { evenGrid, gridTypeOf, readGrid } from "../../curves/grid.js";
-import { HostStore } from "../../curves/stores/host.js";
 import {
   type CovarianceFunction,
   DRAW_COST,
@@ -72,7 +71,7 @@ export async function simulate(count: number, options?: SimulateOptions): Promis
         for (let j = 0; j < m; j++) curve[j] += mean[j] + (noise > 0 ? noise * random.normal() : 0);
       }
     });
-    return new Curves(HostStore.of(job.caller, values, m), layout);
+    return Curves.fromHost(job.caller, values, layout);
   });
 }
 

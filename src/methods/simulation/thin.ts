@@ -18,7 +18,7 @@ export async function thin(x: Curves, options?: ThinOptions): Promise<Curves> {
     expectCurves(job.caller, "x", x);
     const dropout = read.number("dropout", { min: 0, max: 1 }) ?? 0.5;
     const random = seededRandom(readSeed(read));
-    const values = (await x.toHost(job)).slice();
+    const values = (await x.dense(job, "float64")).slice();
     await inBlocks(job, values.length, DRAW_COST, (from, to) => {
       for (let at = from; at < to; at++) if (random.uniform() < dropout) values[at] = NaN;
     });

@@ -6,7 +6,6 @@ import { slidingFit } from "../../../kernels/rows/sliding-fit/index.js";
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { rowsOf } from "../../curves/device-rows.js";
 import { orthonormalize, rowsOf as matrixRows } from "../../linalg/vectors.js";
 import { mapWithLevel } from "../calculus/level.js";
 
@@ -23,18 +22,18 @@ const MOST_BANDED_WEIGHTS = 2 ** 18;
 export async function fitLocalPolynomials(job: Job, x: Curves, fit: LocalPolynomial): Promise<Curves> {
   const { window, degree, edges } = fit;
   const m = x.points.length;
-  const device = await x.toDevice(job);
+  const { rows, ...device } = await x.packed(job, "float32");
   const basis = polynomialBasis(window, degree + 1);
   const weights = weightsAt(basis, window, window >> 1);
   const apply = (values: Tensor2D): Promise<Tensor2D> => {
     if (!x.mask && m * window <= MOST_BANDED_WEIGHTS)
       return banded(job, { x: values, operator: filterOperator(m, basis, fit) });
     const ends = edges === "fit" ? endBases(x, window, degree + 1) : null;
-    return slidingFit(job, { ...rowsOf(x, { ...device, values }), weights, ends });
+    return slidingFit(job, { ...rows, x: values, weights, ends });
   };
   if (edges === "fit") return x.withValues(job, { ...device, values: await apply(device.values) });
   const ofOnes = paddedOnes(weights);
-  return mapWithLevel(job, x, device, { apply, unit: 1, ofOnes: (row) => ofOnes(x.mask?.counts[row] ?? m) });
+  return mapWithLevel(job, x, device, { apply, unit: 1, ofOnes: (t) => ofOnes(t.length) });
 }
 
 /** `[terms, length]`: orthonormal polynomials of rising degree on even points; zeros where the points run out. */

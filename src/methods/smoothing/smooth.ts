@@ -4,7 +4,6 @@ import { rollingMedian } from "../../../kernels/rows/rolling-median/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { rowsOf } from "../../curves/device-rows.js";
 import { fitLocalPolynomials } from "./local-polynomial.js";
 import { SmoothedCurves, type Smoothing } from "./smoothed-curves.js";
 
@@ -51,18 +50,17 @@ export async function smooth(x: Curves, options?: SmoothOptions): Promise<Smooth
     expectCurves("smooth", "x", x);
     const smoothing = readSmoothing(read, x);
     const result = await smoothCurves(job, x, smoothing);
-    return job.own(new SmoothedCurves(result.store.take(), result.layout, smoothing));
+    return job.own(new SmoothedCurves(result, result.layout, smoothing));
   });
 }
 
 async function smoothCurves(job: Job, x: Curves, smoothing: Smoothing): Promise<Curves> {
   if (smoothing.method === "savgol") return fitLocalPolynomials(job, x, smoothing);
   if (smoothing.method === "rollmean") return fitLocalPolynomials(job, x, { ...smoothing, degree: 0, edges: "fit" });
-  const device = await x.toDevice(job);
-  const input = rowsOf(x, device);
+  const { rows, ...device } = await x.packed(job, "float32");
   const values = await (smoothing.method === "lowess"
-    ? lowess(job, { ...input, span: smoothing.span })
-    : rollingMedian(job, { ...input, window: smoothing.window }));
+    ? lowess(job, { ...rows, span: smoothing.span })
+    : rollingMedian(job, { ...rows, window: smoothing.window }));
   return x.withValues(job, { ...device, values });
 }
 

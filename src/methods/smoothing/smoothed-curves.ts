@@ -14,8 +14,8 @@ export class SmoothedCurves extends Curves {
   readonly smoothing: Smoothing;
 
   /** @internal */
-  constructor(store: CurveStore, layout: CurveLayout, smoothing: Smoothing) {
-    super(store, layout);
+  constructor(source: CurveStore | Curves, layout: CurveLayout, smoothing: Smoothing) {
+    super(source, layout);
     this.smoothing = Object.freeze(smoothing);
   }
 

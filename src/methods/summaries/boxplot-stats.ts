@@ -4,7 +4,7 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { rowsWithPoints } from "../../curves/mask.js";
-import type { HostValues } from "../../curves/stores/store.js";
+import type { HostValues } from "../../curves/views/dense.js";
 import { DEPTH_METHODS, type DepthMethod, depthOf } from "./depth.js";
 
 /** A user's own depth: one number a curve, higher for more central ones; NaN or `null` for a curve that has none. */
@@ -80,7 +80,7 @@ export async function boxplotStats(x: Curves, options?: BoxplotOptions): Promise
     // The margin keeps a product such as 0.07 * 100 from being raised to the next whole number.
     const central = order.slice(0, Math.max(1, Math.ceil(share * order.length - 1e-9)));
     // Fences are compared with the values as the user reads them, so a curve on a fence is never beyond it.
-    const values = await x.toHost(job);
+    const values = await x.dense(job, "float64");
     const m = x.points.length;
     const medianValues = Array.from(values.subarray(order[0] * m, (order[0] + 1) * m));
     const envelope = { grid: [...x.grid], medianValues, ...(await envelopeOf(job, values, m, central)) };

@@ -8,7 +8,7 @@ import { download } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type CurveSource, forEachBatch } from "../../curves/batches.js";
 import { type CurveLayout, type Curves, toRows } from "../../curves/curves.js";
-import { chooseFrame, toFrame } from "../../curves/frame.js";
+import { chooseFrame } from "../../curves/frame.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
 
 /** `[m, m]` each. Entry `(j, k)` is taken over the curves that have both points; `mean` is that of point `j`. */
@@ -63,7 +63,7 @@ async function addBatch(job: Job, { count, mean, products }: PairMoments, batch:
   const m = batch.points.length;
   const frame = await chooseFrame(job, batch);
   const { center, scale } = frame;
-  const { values, mask } = await toFrame(job, batch, frame);
+  const { values, mask } = await batch.framed(job, frame);
   const own = await gram(within(job, 0, mask ? 0.3 : 1), { x: values });
   const pairs = mask && (await pairSums(job, values, mask));
   await inBlocks(quietly(job), m, 16 * m, (from, to) => {

@@ -32,7 +32,7 @@ async function crossMoments(job: Job, x: Curves, y: Curves, standardised: boolea
   await forEachBatch(job, pair.lead, { maxRows }, async (a, firstRow) => {
     const b = other.length > 1 ? job.own(other.slice(firstRow, firstRow + a.length)) : other;
     const mask = sharedMask({ a, b, lead: a });
-    const [first, second] = [await a.toDevice(job), await b.toDevice(job)];
+    const [first, second] = [await a.dense(job, "float32"), await b.dense(job, "float32")];
     const weights = await uploadShares(job, points, mask);
     const { weight, xx, yy, xy } = await moments(job, { x: first.values, y: second.values, weights, axis: "rows" });
     for (let i = 0; i < a.length; i++) {

@@ -11,7 +11,7 @@ import { upload } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { columnCounts, forEachColumnBlock } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { chooseFrame, toFrame } from "../../curves/frame.js";
+import { chooseFrame } from "../../curves/frame.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { SORT_BYTES, sortKeys } from "./quantiles.js";
@@ -120,7 +120,7 @@ async function spatialDepth(job: Job, x: Curves, rows: Int32Array, share: number
   job.stage(0.95 * share);
   const m = x.points.length;
   const roots = gridShares(x.points).map(Math.sqrt);
-  const { values } = await toFrame(job, sample, await chooseFrame(job, sample), roots);
+  const { values } = await sample.framed(job, await chooseFrame(job, sample), roots);
   const signs = await spatialSigns(within(job, 0, 0.99), { x: values });
   const { meanX, xx } = await moments(quietly(job), { x: signs, axis: "rows" });
   rows.forEach((row, i) => (result[row] = 1 - Math.sqrt(xx[i] + m * meanX[i] ** 2) / rows.length));

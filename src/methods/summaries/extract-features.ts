@@ -8,8 +8,6 @@ import { isList, type OptionReader, readOptions, show } from "../../core/options
 import { forEachBatch } from "../../curves/batches.js";
 import { viewColumns } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { HostStore } from "../../curves/stores/host.js";
-import { observedPoints } from "../../curves/interpolation/interpolate-row.js";
 import { quantilesAlong } from "./quantiles.js";
 import { readWindow, type WindowOptions } from "../../curves/window.js";
 
@@ -88,18 +86,18 @@ async function builtInFeatures(
   x: Curves,
   wanted: Set<Feature>,
 ): Promise<Record<FeatureName, (row: number) => number>> {
-  const host = x.store instanceof HostStore ? x.store : undefined;
-  const fromSums: Feature[] = ["mean", "slope", "var", ...(host ? [] : (["min", "max"] as const))];
+  const exact = x.isExact ? await x.ranges(job) : undefined;
+  const fromSums: Feature[] = ["mean", "slope", "var", ...(exact ? [] : (["min", "max"] as const))];
   const sums = fromSums.some((name) => wanted.has(name)) ? await sumFeatures(job, x, wanted.has("slope")) : undefined;
   const [medians] = wanted.has("median") ? await quantilesAlong(job, x, "rows", [0.5]) : [];
-  const extremes = host && { min: (i: number) => host.low[i], max: (i: number) => host.high[i] };
+  const extremes = exact && { min: (i: number) => exact.low[i], max: (i: number) => exact.high[i] };
   return { ...(sums as SumFeatures), ...extremes, median: (i) => medians[i] };
 }
 
 type SumFeatures = Record<Exclude<FeatureName, "median">, (row: number) => number>;
 
 async function sumFeatures(job: Job, x: Curves, withSlope: boolean): Promise<SumFeatures> {
-  const { values, mask, offset, scale } = await x.toDevice(job);
+  const { values, mask, offset, scale } = await x.dense(job, "float32");
   const y = withSlope ? await uploadPositions(job, x) : null;
   const { weight, meanX, xx, yy, xy, low, high } = await moments(quietly(job), {
     x: values,
@@ -140,10 +138,9 @@ async function ownFeature(
   feature: FeatureFunction,
   blame: (row: number) => string,
 ): Promise<(row: number) => number> {
-  const m = x.points.length;
-  const values = await x.toHost(job);
+  const packed = await x.packed(job, "float64");
   return (i) => {
-    const { t, y } = observedPoints(x.points, values.subarray(i * m, (i + 1) * m));
+    const { t, y } = packed.curve(i);
     let result: unknown;
     try {
       result = feature(Array.from(t), Array.from(y));

@@ -5,8 +5,7 @@ import { isList, type OptionReader, readOptions } from "../../core/options.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
 import { forEachColumnBlock } from "../../curves/columns.js";
 import { type CurveLayout, Curves, expectCurves, type Id } from "../../curves/curves.js";
-import { chooseFrame, toFrame } from "../../curves/frame.js";
-import { HostStore } from "../../curves/stores/host.js";
+import { chooseFrame } from "../../curves/frame.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
 import { quantilesAlong, SORT_BYTES } from "./quantiles.js";
 
@@ -65,7 +64,7 @@ export async function pointwise(x: CurveSource, options?: PointwiseOptions): Pro
     const layout = sums?.layout ?? (x as Curves).layout;
     const m = layout.points.length;
     const toCurves = (values: Float64Array, ids: Id[]): Curves =>
-      new Curves(HostStore.of(job.caller, values, m), { ...layout, ids });
+      Curves.fromHost(job.caller, values, { ...layout, ids });
     const result: Record<string, Curves> = {};
     for (const name of statistics) {
       const row = isOrderStatistic(name) ? quantiles.length + ordered.indexOf(name) : -1;
@@ -120,7 +119,7 @@ async function columnMoments(job: Job, x: CurveSource, share: number): Promise<C
     total ??= { layout: batch.layout, count: zeros(), mean: zeros(), squares: zeros() };
     total.layout = joinLayouts(job.caller, total.layout, batch.layout, `the batch at row ${firstRow}`);
     const frame = await chooseFrame(job, batch);
-    const { values, mask } = await toFrame(job, batch, frame);
+    const { values, mask } = await batch.framed(job, frame);
     const part = await moments(job, { x: values, weights: mask, axis: "columns" });
     const { count, mean, squares } = total;
     part.weight.forEach((added, j) => {

@@ -1,15 +1,14 @@
 import { quietly } from "../../../kernels/runtime/context.js";
 import type { Axis } from "../../../kernels/runtime/lines.js";
-import { normalize } from "../../../kernels/map/normalize/index.js";
 import type { SortKeys } from "../../../kernels/order/contract.js";
 import { orderStatistics } from "../../../kernels/order/index.js";
 import { uploadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { columnCounts } from "../../curves/columns.js";
 import type { Curves } from "../../curves/curves.js";
-import { chooseFrame, largestMagnitude, toFrame } from "../../curves/frame.js";
-import { HostStore, uploadMask } from "../../curves/stores/host.js";
-import { powerOfTwoAbove } from "../../curves/stores/store.js";
+import { chooseFrame } from "../../curves/frame.js";
+import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
+import { uploadMask } from "../../curves/views/dense.js";
 
 /** Working memory for each value that is sorted: two keys, a mask and a result, each in two layouts. */
 export const SORT_BYTES = 32;
@@ -19,15 +18,15 @@ export interface CurveKeys extends SortKeys {
   valueOf(key: number, i: number, j: number): number;
 }
 
-/** Keys that order each curve's values, or the values at each point. Host values are ordered exactly. */
+/** Keys that order each curve's values, or the values at each point. Exact values are ordered exactly. */
 export async function sortKeys(job: Job, x: Curves, axis: Axis): Promise<CurveKeys> {
-  if (x.store instanceof HostStore) return exactKeys(job, x, job.own(x.store.take()));
+  if (x.isExact) return exactKeys(job, x);
   if (axis === "rows") {
-    const { values, mask, offset, scale } = await x.toDevice(job);
+    const { values, mask, offset, scale } = await x.dense(job, "float32");
     return { x: values, mask, valueOf: (key, i) => offset[i] + scale[i] * key };
   }
   const frame = await chooseFrame(job, x);
-  const { values, mask } = await toFrame(job, x, frame);
+  const { values, mask } = await x.framed(job, frame);
   return { x: values, mask, valueOf: (key, _, j) => frame.center[j] + frame.scale * key };
 }
 
@@ -40,17 +39,16 @@ const SPARE_BITS = 2 ** 29 - 1;
 const TWO = 0x40000000;
 
 /** Rounding to float32 would make ties of values that differ, so each is cut into its leading and its spare bits. */
-async function exactKeys(job: Job, x: Curves, { matrix, low, high }: HostStore): Promise<CurveKeys> {
+async function exactKeys(job: Job, x: Curves): Promise<CurveKeys> {
+  const { low, high } = await x.ranges(job);
   const m = x.points.length;
   const scale = powerOfTwoAbove(Math.max(largestMagnitude(low), largestMagnitude(high)));
   const factor = Math.min(LARGEST_KEY / scale, 2 ** 1023);
-  const mask = await uploadMask(job, x.mask);
-  if (matrix.peek() instanceof Float32Array) {
-    const [shifts, factors] = [new Float64Array(m), new Float64Array(m).fill(factor)];
-    const { values } = await normalize(quietly(job), { x: matrix, by: "column", shifts, factors });
+  if (x.precision === "float32") {
+    const { values, mask } = await x.framed(job, { center: new Float64Array(m), scale: 1 / factor });
     return { x: values, mask, valueOf: (key) => key / factor };
   }
-  const exact = matrix.values;
+  const exact = await x.dense(job, "float64");
   const cell = new Float64Array(1);
   const words = new Int32Array(cell.buffer);
   const leading = await uploadRows(quietly(job), [x.length, m], (target, from, to) => {
@@ -68,7 +66,7 @@ async function exactKeys(job: Job, x: Curves, { matrix, low, high }: HostStore):
     }
   };
   const tieBreak = await uploadRows(quietly(job), [x.length, m], fillSpare);
-  return { x: leading, tieBreak, mask, valueOf: (_, i, j) => exact[i * m + j] };
+  return { x: leading, tieBreak, mask: await uploadMask(job, x.mask), valueOf: (_, i, j) => exact[i * m + j] };
 }
 
 /** Type 7 quantiles of each curve or at each point, one array a probability; NaN where nothing is observed. */

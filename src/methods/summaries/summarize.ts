@@ -8,7 +8,6 @@ import { pointwise, type PointwiseStatistic } from "./pointwise.js";
 import { freeName, type Scalar, scalarColumn, takeCells } from "../../table/column.js";
 import { Grouper, rowsByGroup } from "../../table/groups.js";
 import { labelAt } from "../../table/long-rows.js";
-import { withIds } from "../../table/new-curves.js";
 import { readNames } from "../../table/selection.js";
 import { isRecord, type Stored } from "../../table/stored.js";
 import { expectTable, Table } from "../../table/table.js";
@@ -79,7 +78,7 @@ export async function summarize<R>(data: Table<R>, options?: SummarizeOptions<R>
     for (const [s, [name]] of summaries.entries()) {
       const own = cells[s];
       const areCurves = own.every((cell) => cell instanceof Curves);
-      columns.push([name, areCurves ? withIds(await joinRows(job, own), ids) : scalarColumn("summarize", name, own)]);
+      columns.push([name, areCurves ? (await joinRows(job, own)).share(ids) : scalarColumn("summarize", name, own)]);
     }
     return new Table(columns);
   });
@@ -116,7 +115,7 @@ async function summarizeGroup(job: Job, group: Table, name: string, summary: Sum
   if (typeof summary === "function") {
     const cell = await summary(group);
     if (!(cell instanceof Curves)) return cell;
-    if (cell.length === 1) return cell.withHostValues(job.caller, (await cell.toHost(job)).slice());
+    if (cell.length === 1) return cell.withHostValues(job.caller, (await cell.dense(job, "float64")).slice());
     const problem = `the summary ${show(name)} must give one curve a group, got ${cell.length}`;
     throw new TensorFdaError("SHAPE_MISMATCH", job.caller, problem);
   }

@@ -20,7 +20,7 @@ export async function onGrid(job: Job, read: OptionReader<"grid">, x: Curves): P
 }
 
 export async function readValues(job: Job, x: Curves): Promise<Values> {
-  return { length: x.length, grid: x.points, dates: x.gridType === "date", data: await x.toHost(job) };
+  return { length: x.length, grid: x.points, dates: x.gridType === "date", data: await x.dense(job, "float64") };
 }
 
 /** Each curve's least, greatest and least positive value: the last is where a logarithmic scale starts. */

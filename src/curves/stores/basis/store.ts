@@ -2,11 +2,10 @@ import type { BandedOperator } from "../../../../kernels/product/banded/contract
 import { banded } from "../../../../kernels/product/banded/index.js";
 import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
 import type { Job } from "../../../core/job.js";
-import type { CurveLayout, Curves } from "../../curves.js";
-import { readDeviceCurves } from "../device.js";
-import { uploadMask } from "../host.js";
+import { type DeviceCurves, readDeviceCurves, uploadMask } from "../../views/dense.js";
 import { copyRows, type Mask } from "../../mask.js";
-import { type AnalyticForm, type CurveStore, type DeviceCurves, levelOf, powerOfTwoAbove } from "../store.js";
+import { type AnalyticForm, CurveStore } from "../store.js";
+import { levelOf, powerOfTwoAbove } from "../../scaling.js";
 import { maskOfEmptyRows, uploadScaledRows } from "./coefficient-rows.js";
 import { applyOperator, buildOperator } from "./operators.js";
 import type { Space } from "./space.js";
@@ -24,18 +23,18 @@ export interface Expansion {
 }
 
 /** Coefficients on the host. Values are computed on the device for each call that needs them. */
-export class BasisStore implements CurveStore, AnalyticForm {
+export class BasisStore extends CurveStore implements AnalyticForm {
   readonly length: number;
-  readonly analytic: AnalyticForm = this;
+  override readonly needsDisposal = false;
+  override readonly analytic: AnalyticForm = this;
   readonly mask: Mask | null;
   readonly #k: number;
 
-  /** `wrap` makes a sample of a store, which spares this file an import of the class that imports it. */
   constructor(
     readonly expansion: Expansion,
     private readonly points: Float64Array,
-    private readonly wrap: (store: BasisStore, layout: CurveLayout) => Curves,
   ) {
+    super();
     const k = (this.#k = expansion.space.basis.k);
     this.length = expansion.coefficients.length / k;
     this.mask = maskOfEmptyRows(this.length, points.length, (i) => Number.isNaN(expansion.coefficients[i * k]));
@@ -63,7 +62,7 @@ export class BasisStore implements CurveStore, AnalyticForm {
       coefficients: copyRows(coefficients, this.#k, rows),
       fit: fit && { ...fit, penalties: pick(fit.penalties), edf: pick(fit.edf), variability: pick(fit.variability) },
     };
-    return new BasisStore(taken, this.points, this.wrap);
+    return new BasisStore(taken, this.points);
   }
 
   dispose(): void {
@@ -84,10 +83,10 @@ export class BasisStore implements CurveStore, AnalyticForm {
     return { ...device, scale: device.scale.map((scale) => scale * span) };
   }
 
-  async derive(job: Job, x: Curves, order: number): Promise<Curves> {
+  async derive(job: Job, order: number): Promise<BasisStore> {
     let store = this.take();
     for (let done = 0; done < order; done++) store = await store.#derivative(job);
-    return job.own(this.wrap(store, x.layout));
+    return store;
   }
 
   async integrate(job: Job, lower: Float64Array, upper: Float64Array): Promise<Float64Array> {
@@ -116,7 +115,7 @@ export class BasisStore implements CurveStore, AnalyticForm {
         applyOperator(operator, shape, coefficients.subarray(i * k, (i + 1) * k));
       }
     });
-    return new BasisStore({ space, coefficients }, this.points, this.wrap);
+    return new BasisStore({ space, coefficients }, this.points);
   }
 
   /** Writes curve `i` into `shape`, less a level if that is wanted, and gives the level. */
