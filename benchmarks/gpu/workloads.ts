@@ -30,7 +30,7 @@ import { nearest } from "../../kernels/pairs/nearest/index.js";
 import { pairwise } from "../../kernels/pairs/pairwise/index.js";
 import { download } from "../../kernels/runtime/transfer.js";
 import { warp } from "../../kernels/align/warp/index.js";
-import { TILE } from "../../kernels/product/tiles/wgsl.js";
+import { TILE } from "../../kernels/product/tiles/webgpu.js";
 import { POINTS } from "../samples.js";
 
 export type GpuBackend = "webgpu" | "webgl";

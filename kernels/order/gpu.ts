@@ -3,10 +3,9 @@ import { inBlocks, type KernelContext, quietly } from "../runtime/context.js";
 import { type Axis, linesOf } from "../runtime/lines.js";
 import type { OrderStatistics, OrderStatisticsInput, RanksInput, SortKeys } from "./contract.js";
 import { download, upload, uploadRows } from "../runtime/transfer.js";
-import { MERGE_GLSL, PICK_GLSL, RANK_GLSL } from "./glsl.js";
-import { MERGE_RUN, MERGE_WGSL, PICK_WGSL, RANK_WGSL } from "./wgsl.js";
+import { MERGE_RUN, MERGE_SHADER, PICK_SHADER, RANK_SHADER } from "./shader.js";
 import { Gpu, type GpuLaunch } from "../runtime/gpu/gpu.js";
-import { rowsPerBlock, sourceFor } from "../runtime/gpu/rows.js";
+import { rowsPerBlock } from "../runtime/gpu/rows.js";
 
 /** What the shaders that follow a sort share. `order` is `[lines, length]`: each line's indices, gaps last. */
 type Sorted = Pick<GpuLaunch, "inputs" | "integers">;
@@ -18,13 +17,12 @@ const SORTING = 0.9;
 async function sortLines(gpu: Gpu, { x, tieBreak, mask }: SortKeys, axis: Axis): Promise<Sorted> {
   const { lines, length, lineStep, step } = linesOf(x, axis);
   const integers = { size: length, lineStep, stride: step };
-  const source = sourceFor(gpu.context, { wgsl: MERGE_WGSL, glsl: MERGE_GLSL });
   const run = gpu.context.family === "webgpu" ? MERGE_RUN : 1;
   const passes = Math.max(1, Math.ceil(Math.log2(length)));
   const arrays = [await gpu.create("int", x.size), await gpu.create("int", x.size)];
   for (let pass = 0; pass < passes; pass++) {
     await gpu.within((SORTING * pass) / passes, (SORTING * (pass + 1)) / passes).launch({
-      source,
+      source: MERGE_SHADER,
       rows: lines,
       columns: Math.ceil(length / run),
       cost: 30 * (pass + run),
@@ -82,13 +80,11 @@ export async function ranksGpu(context: KernelContext, input: RanksInput): Promi
   let pieced: Float32Array | undefined;
   await forEachLineBlock(context, input, { axis: "columns", width: n }, async (gpu, sorted, from, to) => {
     const lines = to - from;
-    const y = await gpu.create("float", n * lines);
-    const integers = { ...sorted.integers, lines, highest: Number(input.ties === "highest") };
-    const source = sourceFor(context, { wgsl: RANK_WGSL, glsl: RANK_GLSL });
+    const integers = { ...sorted.integers, highest: Number(input.ties === "highest") };
     const cost = 40 * Math.log2(2 * n);
-    await gpu.launch({ source, rows: n, columns: lines, cost, inputs: sorted.inputs, outputs: { y }, integers });
+    const y = await gpu.map("float", { ...sorted, source: RANK_SHADER, rows: n, columns: lines, cost, integers });
     if (lines === m) return void (whole = gpu.toTensor(y, [n, m]));
-    const block = new Float32Array((await gpu.read(y, n * lines)).buffer);
+    const block = await gpu.readFloats(y);
     const target = (pieced ??= new Float32Array(n * m));
     y.dispose();
     await inBlocks(quietly(context), n, lines + 32, (first, last) => {
@@ -106,15 +102,13 @@ export async function orderStatisticsGpu(
   const count = positions.length / linesOf(input.x, axis).lines;
   const [values, indices] = [new Float32Array(positions.length), new Int32Array(positions.length)];
   await forEachLineBlock(context, input, { axis, width: 2 * count }, async (gpu, sorted, from, to) => {
-    const picked = await gpu.create("ivec2", (to - from) * count);
-    await gpu.launch({
-      source: sourceFor(context, { wgsl: PICK_WGSL, glsl: PICK_GLSL }),
+    const picked = await gpu.map("ivec2", {
+      source: PICK_SHADER,
       rows: to - from,
       columns: count,
       cost: 20,
       inputs: { ...sorted.inputs, positions: positions.subarray(from * count, to * count) },
-      outputs: { picked },
-      integers: { ...sorted.integers, count },
+      integers: sorted.integers,
     });
     const words = await gpu.read(picked, 2 * picked.length);
     const floats = new Float32Array(words.buffer);

@@ -4,21 +4,21 @@ import { type Nearest, TopK } from "./top-k.js";
 import { upload } from "../runtime/transfer.js";
 import type { DeviceArray } from "../runtime/gpu/device.js";
 import type { Gpu } from "../runtime/gpu/gpu.js";
-import { type Operand, operandOf, ranges, roundUp, shrinkToFit } from "../product/tiles/operands.js";
+import { type Panel, panelOf, ranges, roundUp, shrinkToFit } from "../product/tiles/panels.js";
 
 /** A distance between each row of `x` and each row of `y`. */
 export interface Pairs {
   x: Tensor2D;
   y: Tensor2D;
   /** The `[a.count, b.count]` distances between two blocks of rows. */
-  distances(gpu: Gpu, a: Operand, b: Operand): Promise<DeviceArray>;
+  distances(gpu: Gpu, a: Panel, b: Panel): Promise<DeviceArray>;
 }
 
 /** The best rows so far for a block of queries, kept on the device. */
 export interface BestLists {
   /** The most rows of `y` to offer at once. */
   step: number;
-  offer(gpu: Gpu, b: Operand): Promise<void>;
+  offer(gpu: Gpu, b: Panel): Promise<void>;
   /** Starts with `[queries, k]` pairs of a distance's bits and a row, in any order within a query. */
   finish(gpu: Gpu): Promise<DeviceArray>;
 }
@@ -43,10 +43,10 @@ async function forEachDistanceRow(
   const [nx, ny] = [pairs.x.shape[0], pairs.y.shape[0]];
   const [xStep, yStep] = shrinkToFit([nx, ny], blocksFit(pairs, gpu.share(BLOCK_ARRAYS), 1));
   for (const rows of ranges(nx, xStep)) {
-    const a = await operandOf(gpu, pairs.x, rows);
+    const a = await panelOf(gpu, pairs.x, rows);
     const stripe = gpu.part(rows, nx);
     for (const columns of ranges(ny, yStep)) {
-      const b = await operandOf(gpu, pairs.y, columns);
+      const b = await panelOf(gpu, pairs.y, columns);
       const block = await pairs.distances(stripe.part(columns, ny), a, b);
       const values = await gpu.readFloats(block);
       await inBlocks(quietly(gpu.context), a.count, b.count, (from, to) => {
@@ -62,8 +62,8 @@ async function forEachDistanceRow(
 export async function allPairs(gpu: Gpu, pairs: Pairs): Promise<Tensor2D> {
   const [nx, ny] = [pairs.x.shape[0], pairs.y.shape[0]];
   if (blocksFit(pairs, gpu.capacity, 1)(nx, ny)) {
-    const a = await operandOf(gpu, pairs.x, { from: 0, count: nx });
-    const b = await operandOf(gpu, pairs.y, { from: 0, count: ny });
+    const a = await panelOf(gpu, pairs.x, { from: 0, count: nx });
+    const b = await panelOf(gpu, pairs.y, { from: 0, count: ny });
     return gpu.toTensor(await pairs.distances(gpu, a, b), [nx, ny]);
   }
   const result = new Float32Array(nx * ny);
@@ -72,14 +72,14 @@ export async function allPairs(gpu: Gpu, pairs: Pairs): Promise<Tensor2D> {
 }
 
 /** More queries at once would leave the blocks of `y` too thin to fill a tile. */
-const MOST_QUERIES = 4096;
+const MAX_QUERIES = 4096;
 
 /** Passes all of `y` by each block of queries, and reads back only their `k` best. */
 export async function nearestPairs(
   gpu: Gpu,
   pairs: Pairs,
   k: number,
-  startLists: (gpu: Gpu, a: Operand) => Promise<BestLists>,
+  startLists: (gpu: Gpu, a: Panel) => Promise<BestLists>,
 ): Promise<Nearest> {
   const [[nx, mx], [ny, my]] = [pairs.x.shape, pairs.y.shape];
   const best = new TopK(nx, k);
@@ -92,13 +92,13 @@ export async function nearestPairs(
     return best.finish();
   }
   const rowsOf = (width: number): number => Math.max(1, 4 * Math.floor(words / width / 4));
-  const xStep = Math.min(MOST_QUERIES, rowsOf(Math.max(mx, 2 * k, 64)));
+  const xStep = Math.min(MAX_QUERIES, rowsOf(Math.max(mx, 2 * k, 64)));
   for (const queries of ranges(nx, xStep)) {
     const stripe = gpu.part(queries, nx);
-    const a = await operandOf(gpu, pairs.x, queries);
+    const a = await panelOf(gpu, pairs.x, queries);
     const lists = await startLists(stripe.within(0, 0), a);
     for (const rows of ranges(ny, Math.min(lists.step, rowsOf(my)))) {
-      const b = await operandOf(gpu, pairs.y, rows);
+      const b = await panelOf(gpu, pairs.y, rows);
       await lists.offer(stripe.part(rows, ny), b);
       b.dispose();
     }

@@ -3,13 +3,12 @@ import { inBlocks, type KernelContext, quietly } from "../runtime/context.js";
 import { type Gram, type GramInput, mirrorLowerTriangle } from "./gram/contract.js";
 import type { MatmulInput } from "./matmul/contract.js";
 import { upload } from "../runtime/transfer.js";
-import { SUM_ROWS_GLSL } from "../reduce/sum-rows.glsl.js";
-import { SUM_ROWS_WGSL } from "../reduce/sum-rows.wgsl.js";
 import type { DeviceArray } from "../runtime/gpu/device.js";
 import { foldPairs } from "./tiles/gpu.js";
 import { Gpu } from "../runtime/gpu/gpu.js";
-import { operandOf, type Range, ranges, roundUp, shrinkToFit } from "./tiles/operands.js";
-import { forEachRowBlock, sourceFor } from "../runtime/gpu/rows.js";
+import { panelOf, type Range, ranges, roundUp, shrinkToFit } from "./tiles/panels.js";
+import { forEachRowBlock } from "../runtime/gpu/rows.js";
+import { SUM_ROWS_SHADER } from "./matmul/shader.js";
 import { PRODUCT } from "./tiles/tile-work.js";
 
 /** The most terms in one float32 sum. Longer sums are cut, which also gives a small result enough threads. */
@@ -37,8 +36,8 @@ async function partialProducts(
   [rows, columns, depths]: [Range, Range, Range],
   lowerOnly = false,
 ): Promise<DeviceArray> {
-  const a = await operandOf(gpu, input.a, rows, { transposed: input.transposeA, depths });
-  const b = lowerOnly ? a : await operandOf(gpu, input.b, columns, { transposed: !input.transposeB, depths });
+  const a = await panelOf(gpu, input.a, rows, { transposed: input.transposeA, depths });
+  const b = lowerOnly ? a : await panelOf(gpu, input.b, columns, { transposed: !input.transposeB, depths });
   const partials = await foldPairs(gpu, { a, b, loop: PRODUCT, slab: SLAB, lowerOnly });
   a.dispose();
   b.dispose();
@@ -46,20 +45,9 @@ async function partialProducts(
 }
 
 /** The sums of each `slab` consecutive rows of `x`. */
-async function sumRows(gpu: Gpu, x: Tensor2D | DeviceArray, [n, m]: number[], slab: number): Promise<DeviceArray> {
-  const slabs = Math.ceil(n / slab);
-  const y = await gpu.create("float", slabs * m);
-  const source = sourceFor(gpu.context, { wgsl: SUM_ROWS_WGSL, glsl: SUM_ROWS_GLSL });
-  await gpu.launch({
-    source,
-    rows: slabs,
-    columns: m,
-    cost: 4 * slab,
-    inputs: { x },
-    outputs: { y },
-    integers: { n, m, slab },
-  });
-  return y;
+function sumRows(gpu: Gpu, x: Tensor2D | DeviceArray, [n, m]: number[], slab: number): Promise<DeviceArray> {
+  const launch = { rows: Math.ceil(n / slab), columns: m, cost: 4 * slab, inputs: { x }, integers: { n, m, slab } };
+  return gpu.map("float", { ...launch, source: SUM_ROWS_SHADER });
 }
 
 /** Reads `[slabs, rows, columns]` back, frees it, and adds each slab to its place in `target`. */

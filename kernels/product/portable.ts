@@ -6,14 +6,14 @@ import { download } from "../runtime/transfer.js";
 import { itemsPerBlock, rowsOf, stackRows, stock } from "../runtime/portable.js";
 
 /** The fewest rows in a block, below which a product runs at the speed of memory. */
-const FEWEST_ROWS = 16;
+const MIN_ROWS = 16;
 /** The most terms in one float32 sum of a Gram matrix. */
 const SLAB = 1024;
 
 export function matmulPortable(context: KernelContext, input: MatmulInput): Promise<Tensor2D> {
   const { a, b, transposeA = false, transposeB = false } = input;
   const rows = a.shape[transposeA ? 1 : 0];
-  const step = Math.max(FEWEST_ROWS, itemsPerBlock(context, a.size / rows, b.size));
+  const step = Math.max(MIN_ROWS, itemsPerBlock(context, a.size / rows, b.size));
   return stackRows(context, rows, step, (from, to) => {
     const block = transposeA ? slice(a, [0, from], [-1, to - from]) : rowsOf(a, from, to);
     return matMul<Tensor2D>(block, b, transposeA, transposeB);
@@ -23,7 +23,7 @@ export function matmulPortable(context: KernelContext, input: MatmulInput): Prom
 export async function gramPortable(context: KernelContext, { x }: GramInput): Promise<Gram> {
   const [n, m] = x.shape;
   const [products, sums] = [new Float64Array(m * m), new Float64Array(m)];
-  const step = Math.min(SLAB, Math.max(FEWEST_ROWS, itemsPerBlock(context, m, m * m)));
+  const step = Math.min(SLAB, Math.max(MIN_ROWS, itemsPerBlock(context, m, m * m)));
   const addTo = async (totals: Float64Array, operations: () => Tensor2D): Promise<void> => {
     const partial = stock(context, operations);
     const values = await download(context, partial);

@@ -88,7 +88,7 @@ test("running out of memory is an error", async () => {
 
 test("a shader that does not compile is an error", async () => {
   const work = { rows: 1, columns: 1, cost: 1, outputs: { y: 1 } };
-  const run = () => runJob("test", undefined, [], (job) => runRows(job, { wgsl: "nonsense", glsl: "nonsense" }, work));
+  const run = () => runJob("test", undefined, [], (job) => runRows(job, "fn run(row: i32) {}", work));
   await expectFailure(run, "DEVICE_ERROR", /the GPU failed/);
 });
 

@@ -3,7 +3,7 @@ import { affine } from "../../kernels/map/affine/index.js";
 import { banded } from "../../kernels/product/banded/index.js";
 import { lowerLimits } from "../../kernels/runtime/gpu/device.js";
 import { Gpu } from "../../kernels/runtime/gpu/gpu.js";
-import { operandOf } from "../../kernels/product/tiles/operands.js";
+import { panelOf } from "../../kernels/product/tiles/panels.js";
 import { foldPairs } from "../../kernels/product/tiles/gpu.js";
 import { pairwiseWork } from "../../kernels/product/tiles/tile-work.js";
 import { gram } from "../../kernels/product/gram/index.js";
@@ -13,8 +13,8 @@ import { pairwise } from "../../kernels/pairs/pairwise/index.js";
 import { takeRows } from "../../kernels/map/take-rows/index.js";
 import { upload } from "../../kernels/runtime/transfer.js";
 import { warp, warpNearest } from "../../kernels/align/warp/index.js";
-import { mergedLists } from "../../kernels/pairs/best-lists/glsl.js";
-import { fusedLists } from "../../kernels/pairs/best-lists/wgsl.js";
+import { mergedLists } from "../../kernels/pairs/best-lists/webgl.js";
+import { fusedLists } from "../../kernels/pairs/best-lists/webgpu.js";
 import { runJob } from "../../src/core/job.js";
 import { settings } from "../../src/core/settings.js";
 import { expectClose, expectError, randomValues, runWithReference } from "../support/check.js";
@@ -124,13 +124,13 @@ test("rows beyond 2^24 keep their numbers, and their order in a tie", async () =
     const gpu = await Gpu.open(job);
     const x = upload(job, Float32Array.of(0), [1, 1]);
     const y = upload(job, Float32Array.of(5, 5, 1, 5, 5), [5, 1]);
-    const a = await operandOf(gpu, x, { from: 0, count: 1 });
+    const a = await panelOf(gpu, x, { from: 0, count: 1 });
     const workFor = (b) => pairwiseWork({ x, y, reduction: "euclidean" }, a, b);
     const lists =
       job.family === "webgpu"
         ? await fusedLists(gpu, a, { ny: from + 5, k: 3 }, workFor)
         : mergedLists(gpu, a, { x, y, distances: (part, _, b) => foldPairs(part, workFor(b)) }, 3);
-    await lists.offer(gpu, { ...(await operandOf(gpu, y, { from: 0, count: 5 })), from });
+    await lists.offer(gpu, { ...(await panelOf(gpu, y, { from: 0, count: 5 })), from });
     return (await gpu.read(await lists.finish(gpu), 6)).filter((_, at) => at % 2 === 1);
   });
   expect(Array.from(rows.sort())).toEqual([from, from + 1, from + 2]);

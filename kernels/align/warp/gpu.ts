@@ -2,19 +2,25 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import { type DeviceArray, type Element, WORDS } from "../../runtime/gpu/device.js";
 import { Gpu } from "../../runtime/gpu/gpu.js";
-import { entriesOf, type Operand, ranges } from "../../product/tiles/operands.js";
+import { entriesOf, type Panel, ranges } from "../../product/tiles/panels.js";
 import { allPairs, BLOCK_ARRAYS, nearestPairs, type Pairs } from "../../pairs/gpu.js";
 import { bandWidth, pairCost, type Recurrence } from "./recurrences.js";
 import type { Nearest } from "../../pairs/top-k.js";
 import type { WarpInput, WarpNearestInput } from "./contract.js";
-import { scannedLists } from "../../pairs/best-lists/wgsl.js";
-import { DTW_WGSL, ELASTIC_LANES, ELASTIC_ROWS, ELASTIC_WGSL, elasticTables, PATH_WGSL } from "./wgsl.js";
+import { scannedLists } from "../../pairs/best-lists/webgpu.js";
+import {
+  DTW_SHADER,
+  ELASTIC_LANES,
+  ELASTIC_ROWS,
+  ELASTIC_SHADER,
+  elasticTables,
+  PATH_SHADER,
+  TRANSPOSE_SHADER,
+} from "./shader.js";
 
 /** A dispatch is planned as if it had at least this many threads, since fewer finish no sooner. */
-const FEWEST_THREADS = 2 ** 12;
-const MOST_THREADS = 2 ** 16;
-
-const TRANSPOSE = "fn run(j: i32, row: i32) { y[j * u.count + row] = x[u.offset + row * u.m + j]; }";
+const MIN_THREADS = 2 ** 12;
+const MAX_THREADS = 2 ** 16;
 
 interface Program {
   source: string;
@@ -29,16 +35,16 @@ interface Program {
 }
 
 function programFor(recurrence: Recurrence, mx: number, my: number): Program {
-  if (recurrence.kind === "path") return { source: PATH_WGSL, element: "vec4", length: my, strip: 1 };
+  if (recurrence.kind === "path") return { source: PATH_SHADER, element: "vec4", length: my, strip: 1 };
   if (recurrence.kind === "dtw") {
     // The product of the window and a length may fall on the other side of a whole number in float32.
     const bands = Int32Array.from({ length: Math.max(mx, my) + 1 }, (_, m) => bandWidth(recurrence.window, m, m));
-    return { source: DTW_WGSL, element: "float", length: my, strip: 4, tables: { bands } };
+    return { source: DTW_SHADER, element: "float", length: my, strip: 4, tables: { bands } };
   }
   const { lambda, amplitudeWeight, phaseWeight } = recurrence;
   const floats = { lambda, amplitudeWeight, phaseWeight };
   return {
-    source: ELASTIC_WGSL,
+    source: ELASTIC_SHADER,
     element: "float",
     length: 2 * ELASTIC_ROWS * mx,
     strip: 1,
@@ -48,22 +54,12 @@ function programFor(recurrence: Recurrence, mx: number, my: number): Program {
   };
 }
 
-async function transposed(gpu: Gpu, { tensor, offset, count, depth: m }: Operand): Promise<DeviceArray> {
-  const y = await gpu.create("float", count * m);
-  const integers = { offset, count, m };
-  await gpu.launch({
-    source: TRANSPOSE,
-    rows: m,
-    columns: count,
-    cost: 5,
-    inputs: { x: tensor },
-    outputs: { y },
-    integers,
-  });
-  return y;
+function transposed(gpu: Gpu, { tensor, offset, count, depth: m }: Panel): Promise<DeviceArray> {
+  const launch = { rows: m, columns: count, cost: 5, inputs: { x: tensor }, integers: { offset, m } };
+  return gpu.map("float", { ...launch, source: TRANSPOSE_SHADER });
 }
 
-async function warpBlock(gpu: Gpu, input: WarpInput, program: Program, a: Operand, b: Operand): Promise<DeviceArray> {
+async function warpBlock(gpu: Gpu, input: WarpInput, program: Program, a: Panel, b: Panel): Promise<DeviceArray> {
   const { source, element, length, strip, lanes, floats } = program;
   const [mx, my, pairs] = [a.depth, b.depth, a.count * b.count];
   const tables = { xLengths: entriesOf(input.xLengths, a), yLengths: entriesOf(input.yLengths, b), ...program.tables };
@@ -73,12 +69,12 @@ async function warpBlock(gpu: Gpu, input: WarpInput, program: Program, a: Operan
   const inputs: Record<string, DeviceArray | undefined> = { x: await gpu.bind(a.tensor), y };
   for (const [name, table] of Object.entries(tables)) inputs[name] = table && (await gpu.bind(table));
   const fitting = Math.floor(gpu.share(BLOCK_ARRAYS) / (length * WORDS[element]));
-  const slots = Math.max(1, Math.min(pairs, fitting, MOST_THREADS / (lanes ?? 1)));
+  const slots = Math.max(1, Math.min(pairs, fitting, MAX_THREADS / (lanes ?? 1)));
   const outputs = { result: await gpu.create("float", pairs), work: await gpu.create(element, slots * length) };
   // Unequal lengths widen the band.
   const ragged = input.recurrence.kind === "dtw" && (input.xLengths ?? input.yLengths);
   const rowCost = pairCost(ragged ? { kind: "dtw", window: 1 } : input.recurrence, mx, my) / mx;
-  const busy = Math.max(slots, FEWEST_THREADS / (lanes ?? 1));
+  const busy = Math.max(slots, MIN_THREADS / (lanes ?? 1));
   const rowStep = strip * Math.max(1, Math.floor(gpu.dispatchCost / (busy * rowCost * strip)));
   for (const batch of ranges(pairs, slots)) {
     for (const rows of ranges(mx, rowStep)) {

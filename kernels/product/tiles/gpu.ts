@@ -1,5 +1,5 @@
-import { foldPairsWebgl } from "./glsl.js";
-import { foldPairsWebgpu } from "./wgsl.js";
+import { foldPairsWebgl } from "./webgl.js";
+import { foldPairsWebgpu } from "./webgpu.js";
 import type { DeviceArray } from "../../runtime/gpu/device.js";
 import type { Gpu } from "../../runtime/gpu/gpu.js";
 import type { TileWork } from "./tile-work.js";

@@ -1,6 +1,6 @@
 import type { PairwiseInput } from "../../pairs/pairwise/contract.js";
 import { type Arithmetic, REDUCTIONS } from "../../pairs/reductions.js";
-import { entriesOf, type Operand } from "./operands.js";
+import { entriesOf, type Panel } from "./panels.js";
 
 /** Source text for a loop over pairs of vectors. All values in it are vectors of four floats. */
 export interface Loop {
@@ -14,8 +14,8 @@ export interface Loop {
 
 /** Every pair of a vector of `a` and a vector of `b`, folded along their depth. */
 export interface TileWork {
-  a: Operand;
-  b: Operand;
+  a: Panel;
+  b: Panel;
   loop: Loop;
   /** The depth is cut into slabs of this much, each with a result of its own: `[slabs, a.count, b.count]`. */
   slab: number;
@@ -32,32 +32,29 @@ const call =
   (...values: string[]): string =>
     `${name}(${values.join(", ")})`;
 
-/** Text that is both WGSL and GLSL, given the helper functions that each language's tile shader defines. */
-function textArithmetic(): Arithmetic<string> {
-  return {
-    constant: (value) => `splat(${value.toExponential()})`,
-    add: (a, b) => `(${a} + ${b})`,
-    subtract: (a, b) => `(${a} - ${b})`,
-    multiply: (a, b) => `(${a} * ${b})`,
-    divide: call("quotient"),
-    min: call("min"),
-    max: call("max"),
-    abs: call("abs"),
-    square: call("square"),
-    sqrt: call("sqrt"),
-    power: call("power"),
-    log: call("logarithm"),
-  };
-}
+/** Arithmetic on WGSL text, with the helper functions of `loopFunctions`. */
+const TEXT: Arithmetic<string> = {
+  constant: (value) => `vec4f(${value.toExponential()})`,
+  add: (a, b) => `(${a} + ${b})`,
+  subtract: (a, b) => `(${a} - ${b})`,
+  multiply: (a, b) => `(${a} * ${b})`,
+  divide: call("quotient"),
+  min: call("min"),
+  max: call("max"),
+  abs: call("abs"),
+  square: call("square"),
+  sqrt: call("sqrt"),
+  power: call("power"),
+  log: call("logarithm"),
+};
 
-export function pairwiseWork(input: PairwiseInput, a: Operand, b: Operand): TileWork {
-  const math = textArithmetic();
+export function pairwiseWork(input: PairwiseInput, a: Panel, b: Panel): TileWork {
   const { fold, term, finish } = REDUCTIONS[input.reduction];
-  const join = fold === "sum" ? math.add : math.max;
+  const join = fold === "sum" ? TEXT.add : TEXT.max;
   const loop = {
-    step: join("folded", term(math, { x: "x", y: "y", level: "level", exponent: "exponent" })),
+    step: join("folded", term(TEXT, { x: "x", y: "y", level: "level", exponent: "exponent" })),
     join: join("folded", "partial"),
-    finish: finish?.(math, "folded", "totals") ?? "folded",
+    finish: finish?.(TEXT, "folded", "totals") ?? "folded",
   };
   const tables = { levels: input.levels, aTotals: entriesOf(input.xTotals, a), bTotals: entriesOf(input.yTotals, b) };
   return { a, b, loop, slab: a.depth, exponent: input.exponent, tables };
@@ -73,6 +70,6 @@ export function pairOperations({ loop, slab, a }: TileWork): number {
 export const CHUNK = 32;
 
 /** Source text repeated for each of the four lanes of a vector, so that results stay in registers. */
-export function each(line: (lane: number) => string, separator = "\n"): string {
+export function unroll(line: (lane: number) => string, separator = "\n"): string {
   return [0, 1, 2, 3].map(line).join(separator);
 }

@@ -3,9 +3,9 @@ import { type KernelContext, quietly, within } from "../../runtime/context.js";
 import { MOST_FITS, neighbourCount, ROBUST_PASSES } from "./plan.js";
 import type { LowessInput } from "./contract.js";
 import { planRows } from "../plan-rows/index.js";
-import { BETWEEN_FITS_WGSL, CUTOFFS_WGSL, LOCAL_FITS_WGSL } from "./wgsl.js";
+import { BETWEEN_FITS_SHADER, CUTOFFS_SHADER, LOCAL_FITS_SHADER } from "./shader.js";
 import { type ScannedBlock, splitGrid, withScan } from "../observed/gpu.js";
-import { runRows } from "../../runtime/gpu/rows.js";
+import { mapRows } from "../../runtime/gpu/rows.js";
 
 /** What a pass leaves for the next. */
 type Robustness = Record<"earlier" | "residuals" | "cutoffs", Tensor2D | null>;
@@ -21,42 +21,24 @@ async function lowessBlock(block: ScannedBlock, { gaps, grid: points, span }: Lo
   const fits = Math.min(m, MOST_FITS);
   const observed = gaps?.observed.subarray(from * m, to * m) ?? new Uint8Array(m).fill(1);
   const plan = await planRows(quietly(context), { grid: points, observed, span, fits });
-  const { grid, stretch } = splitGrid(points);
+  const { grid, gridScale } = splitGrid(points);
   const planned = { ...inputs, ...(gaps && { plan }) };
-  const common = { rows, tables: { grid, ...(!gaps && { plan }) }, floats: { stretch } };
-  const fit = {
-    ...common,
-    columns: fits,
-    cost: 100 * neighbourCount(span, m),
-    outputs: { y: fits },
-    integers: { m, fits },
-  };
-  const between = { ...common, columns: m, cost: 100, outputs: { y: m } };
-  const select = { rows, columns: 1, cost: 300 * m, outputs: { y: 1 }, integers: { m } };
+  const common = { rows, tables: { grid, ...(!gaps && { plan }) }, floats: { gridScale } };
+  const fit = { ...common, columns: fits, cost: 100 * neighbourCount(span, m), integers: { m, fits } };
+  const select = { rows, columns: 1, cost: 300 * m, integers: { m } };
   let robustness: Robustness = { earlier: null, residuals: null, cutoffs: null };
   for (let pass = 0; ; pass++) {
     const part = within(context, pass / (ROBUST_PASSES + 1), (pass + 1) / (ROBUST_PASSES + 1));
-    const { y: fitted } = await runRows(
-      part,
-      { wgsl: LOCAL_FITS_WGSL },
-      { ...fit, inputs: { ...planned, ...robustness } },
-    );
+    const fitted = await mapRows(part, LOCAL_FITS_SHADER, { ...fit, inputs: { ...planned, ...robustness } });
     for (const tensor of Object.values(robustness)) tensor?.dispose();
     const integers = { m, fits, isLast: Number(pass === ROBUST_PASSES) };
-    const { y } = await runRows(
-      quietly(context),
-      { wgsl: BETWEEN_FITS_WGSL },
-      { ...between, integers, inputs: { ...planned, fitted } },
-    );
+    const between = { ...common, columns: m, cost: 100, integers, inputs: { ...planned, fitted } };
+    const y = await mapRows(quietly(context), BETWEEN_FITS_SHADER, between);
     if (integers.isLast) {
       fitted.dispose();
       return y;
     }
-    const { y: cutoffs } = await runRows(
-      quietly(context),
-      { wgsl: CUTOFFS_WGSL },
-      { ...select, inputs: { ...inputs, x: y } },
-    );
+    const cutoffs = await mapRows(quietly(context), CUTOFFS_SHADER, { ...select, inputs: { ...inputs, x: y } });
     robustness = { earlier: fitted, residuals: y, cutoffs };
   }
 }

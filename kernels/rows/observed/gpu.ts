@@ -51,10 +51,10 @@ export async function withScan(
 }
 
 /**
- * A grid as the shaders' `apart` reads it. Each point is the exact sum of three floats, so that the distance between
- * close points survives on a long grid; `stretch` turns distances into shares of the grid's extent.
+ * A grid as the shaders' `gridSpacing` reads it. Each point is the exact sum of three floats, so that the distance between
+ * close points survives on a long grid; `gridScale` turns distances into shares of the grid's extent.
  */
-export function splitGrid(points: Float64Array): { grid: Float32Array; stretch: number } {
+export function splitGrid(points: Float64Array): { grid: Float32Array; gridScale: number } {
   const extent = extentOf(points);
   // Neither step rounds: the offset goes only where it is most of every point, and the unit is a power of two.
   const origin = Math.abs(points[0]) > 2 * extent ? points[0] : 0;
@@ -64,5 +64,5 @@ export function splitGrid(points: Float64Array): { grid: Float32Array; stretch: 
     let rest = (point - origin) / unit;
     for (let part = 0; part < 3; part++) rest -= grid[3 * j + part] = Math.fround(rest);
   });
-  return { grid, stretch: unit / extent };
+  return { grid, gridScale: unit / extent };
 }

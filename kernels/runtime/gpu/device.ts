@@ -8,12 +8,26 @@ export type Element = "float" | "int" | "ivec2" | "vec4" | "ivec4";
 export const WORDS: Record<Element, number> = { float: 1, int: 1, ivec2: 2, vec4: 4, ivec4: 4 };
 
 /** A WebGPU buffer or a WebGL texture. Disposing it twice is harmless. */
-export interface DeviceArray extends Resource {
-  readonly element: Element;
-  readonly length: number;
+export class DeviceArray implements Resource {
+  constructor(
+    readonly element: Element,
+    readonly length: number,
+    private free = (): void => undefined,
+  ) {}
+
+  /** Gives up ownership, and returns the function that frees the memory. */
+  release(): () => void {
+    const { free } = this;
+    this.free = () => undefined;
+    return free;
+  }
+
+  dispose(): void {
+    this.release()();
+  }
 }
 
-/** A shader with its arrays. Its function `run` is called once for each of `rows` by `columns` items. */
+/** WGSL with its arrays. Its function `run` is called once for each of `rows` by `columns` items. */
 export interface Launch {
   source: string;
   rows: number;
@@ -24,11 +38,11 @@ export interface Launch {
   outputs: Record<string, DeviceArray>;
   integers?: Record<string, number>;
   floats?: Record<string, number>;
-  /** WGSL only: each item is a workgroup of this many threads. */
+  /** WebGPU only: each item is a workgroup of this many threads. */
   lanes?: number;
-  /** WGSL only: the most rows in one dispatch. */
+  /** WebGPU only: the most rows in one dispatch. */
   rowsAtOnce?: number;
-  /** WGSL only: float inputs that the shader reads as `vec4f`. */
+  /** WebGPU only: float inputs that the shader reads as `vec4f`. */
   vectors?: readonly string[];
 }
 
@@ -99,6 +113,17 @@ export const gpuCounts = {
   bytesHeld: 0,
   peakBytesHeld: 0,
 };
+
+/** A failure is not kept, so the next call tries again. */
+export function compileOnce<T>(cache: Map<string, Promise<T>>, key: string, compile: () => Promise<T>): Promise<T> {
+  let program = cache.get(key);
+  if (!program) {
+    gpuCounts.compilations++;
+    cache.set(key, (program = compile()));
+    program.catch(() => cache.delete(key));
+  }
+  return program;
+}
 
 export function countMemory(bytes: number): void {
   gpuCounts.bytesHeld += bytes;

@@ -24,11 +24,23 @@ const DISPATCH_COST = { hardware: 2 ** 32, emulated: 2 ** 24 };
 /** What a shader can read. An absent input leaves its constant `has_NAME` false. */
 export type Input = Tensor | Float32Array | Int32Array | null | undefined;
 
-export interface GpuLaunch extends Omit<Launch, "inputs"> {
+/**
+ * WGSL that defines `fn run(row: i32, column: i32)`, which is called once for each item of a launch. The runner declares
+ * the rest: `item`, which is `row * columns + column`; integers and floats as `u.NAME`; up to 8 flat, row-major arrays;
+ * and for each input a constant `has_NAME`. Outputs start as zeros. A source is compiled once, so sizes belong in
+ * `integers`, not in its text.
+ *
+ * WebGL runs the subset of ../webgl/translate/statements.ts, and writes `y[item]` of at most 4 outputs. A shader has two
+ * sources only where WebGPU gains from more: workgroup memory, or several results from one thread.
+ */
+export type Shader = string | { webgpu: string; webgl: string };
+
+export interface GpuLaunch extends Omit<Launch, "source" | "inputs"> {
+  source: Shader;
   inputs: Record<string, Input | DeviceArray>;
 }
 
-/** The active device, at the service of one call. The context owns every array made through it. */
+/** The active device, as one call uses it. The context owns every array made through it. */
 export class Gpu {
   /** The most words in one array. */
   readonly capacity: number;
@@ -81,12 +93,12 @@ export class Gpu {
   async bind(input: NonNullable<Input>): Promise<DeviceArray> {
     if (ArrayBuffer.isView(input)) return this.#upload(input);
     const { device } = this;
-    const isAtHome = homeOf(input) === device.backend;
-    if (!isAtHome || !device.holds(input)) {
+    const isOnThisBackend = homeOf(input) === device.backend;
+    if (!isOnThisBackend || !device.holds(input)) {
       gpuCounts.uploads++;
       const array = await this.#upload(await readBack(this.context, input));
       // Another call may have brought the tensor over meanwhile.
-      if (!isAtHome || device.holds(input)) return array;
+      if (!isOnThisBackend || device.holds(input)) return array;
       device.attach(input, array);
     }
     return this.context.own(await this.#try(() => device.view(input)));
@@ -116,16 +128,25 @@ export class Gpu {
       if (!input || "element" in input) inputs[name] = input ?? null;
       else bound.push((inputs[name] = await this.bind(input)));
     }
-    const prepared = this.context.own(await this.#try(() => this.device.prepare({ ...launch, inputs })));
+    const family = this.context.family === "webgpu" ? "webgpu" : "webgl";
+    const source = typeof launch.source === "string" ? launch.source : launch.source[family];
+    const prepared = this.context.own(await this.#try(() => this.device.prepare({ ...launch, source, inputs })));
     const { rows, columns } = prepared;
     const step = Math.max(1, Math.min(prepared.limit, Math.floor(this.dispatchCost / Math.max(1, launch.cost))));
     for (const span of spans(rows, columns, step)) {
       gpuCounts.dispatches++;
       await this.#try(() => prepared.dispatch(span));
-      await this.#keepPace(span.rows * span.columns * launch.cost);
+      await this.#throttle(span.rows * span.columns * launch.cost);
       await this.context.checkpoint((span.row * columns + span.column + span.rows * span.columns) / (rows * columns));
     }
     for (const resource of [prepared, ...bound]) resource.dispose();
+  }
+
+  /** Runs a shader whose one output `y` has an element for each item. */
+  async map(element: Element, launch: Omit<GpuLaunch, "outputs">): Promise<DeviceArray> {
+    const y = await this.create(element, launch.rows * launch.columns);
+    await this.launch({ ...launch, outputs: { y } });
+    return y;
   }
 
   async #upload(values: Float32Array | Int32Array): Promise<DeviceArray> {
@@ -139,7 +160,7 @@ export class Gpu {
   }
 
   /** Keeps about two full dispatches queued: enough to keep the device busy, and little to wait for after an abort. */
-  async #keepPace(cost: number): Promise<void> {
+  async #throttle(cost: number): Promise<void> {
     const queue = queues.get(this.device) ?? { cost: 0 };
     queues.set(this.device, queue);
     queue.cost += cost;

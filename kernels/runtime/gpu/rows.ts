@@ -2,24 +2,8 @@ import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../context.js";
 import { upload } from "../transfer.js";
 import type { DeviceArray } from "./device.js";
-import { Gpu, type Input } from "./gpu.js";
+import { Gpu, type Input, type Shader } from "./gpu.js";
 import { readBack } from "./read-back.js";
-
-/**
- * The source of a shader in the language of each backend that runs it. The runner declares the rest: integers and
- * floats as `u.NAME`, and for each input a constant `has_NAME`. Arrays are flat and row-major.
- *
- * - WGSL defines `fn run(row: i32, column: i32)`, reads `x[at]`, and writes any elements of its row of each output.
- *   Outputs start as zeros. A shader may have 8 arrays in all.
- * - GLSL defines `void run(int row, int column)`, reads `x(at)`, and assigns one value to each output: `y = 1.0;`.
- *   So each output, of at most 4, has `columns` columns.
- *
- * A source is compiled once, so sizes belong in `integers`, not in its text.
- */
-interface Shader {
-  wgsl?: string;
-  glsl?: string;
-}
 
 /** Work in which each row of the outputs depends only on the same row of the inputs, and on the tables. */
 export interface RowWork<Output extends string> {
@@ -36,26 +20,19 @@ export interface RowWork<Output extends string> {
   outputs: Record<Output, number>;
   integers?: Record<string, number>;
   floats?: Record<string, number>;
-  /** WGSL only: a workgroup of this many threads (up to 256) serves each call, as `run(row, column, lane)`. */
+  /** WebGPU only: a workgroup of this many threads (up to 256) serves each call, as `run(row, column, lane)`. */
   lanes?: number;
-  /** WGSL only: floats of uninitialised working memory for each row. A row's start at `(row - u.firstRow) * size`. */
+  /** WebGPU only: floats of uninitialised working memory for each row. A row's start at `(row - u.firstRow) * size`. */
   scratch?: Record<string, number>;
-}
-
-export function sourceFor({ family }: KernelContext, shader: Shader): string {
-  const source = family === "webgpu" ? shader.wgsl : shader.glsl;
-  if (source === undefined) throw new Error(`this shader has no source for ${family}`);
-  return source;
 }
 
 /** Runs a shader over rows, cut to the device's limits and into short dispatches. */
 export async function runRows<Output extends string>(
   context: KernelContext,
-  shader: Shader,
+  source: Shader,
   work: RowWork<Output>,
 ): Promise<Record<Output, Tensor2D>> {
   const gpu = await Gpu.open(context);
-  const source = sourceFor(context, shader);
   const inputWidths = Object.values(work.inputs ?? {}).map((input) => sizeOf(input) / work.rows);
   const widths = [work.columns, ...inputWidths, ...Object.values<number>(work.outputs)];
   const step = rowsPerBlock(gpu, work.rows, widths);
@@ -88,6 +65,15 @@ export async function runRows<Output extends string>(
   return Object.fromEntries(tensors) as Record<Output, Tensor2D>;
 }
 
+/** `runRows` for a shader whose one output `y` has an element for each item. */
+export async function mapRows(
+  context: KernelContext,
+  source: Shader,
+  work: Omit<RowWork<"y">, "outputs">,
+): Promise<Tensor2D> {
+  return (await runRows(context, source, { ...work, outputs: { y: work.columns } })).y;
+}
+
 function sizeOf(input: Input): number {
   return input instanceof Tensor ? input.size : (input?.length ?? 0);
 }
@@ -100,7 +86,7 @@ export function rowsPerBlock(gpu: Gpu, rows: number, widths: number[]): number {
 
 async function runBlock(
   gpu: Gpu,
-  source: string,
+  source: Shader,
   work: RowWork<string>,
   rowOffset: number,
 ): Promise<Record<string, DeviceArray>> {
@@ -114,18 +100,8 @@ async function runBlock(
   for (const [name, size] of sizes) scratch[name] = await gpu.create("float", rowsAtOnce * size);
   const inputs = { ...work.inputs, ...work.tables };
   const integers = { ...work.integers, rowOffset };
-  await gpu.launch({
-    source,
-    rows,
-    columns,
-    cost,
-    inputs,
-    outputs: { ...outputs, ...scratch },
-    integers,
-    floats,
-    lanes,
-    rowsAtOnce,
-  });
+  const launch = { source, rows, columns, cost, inputs, integers, floats, lanes, rowsAtOnce };
+  await gpu.launch({ ...launch, outputs: { ...outputs, ...scratch } });
   for (const array of Object.values(scratch)) array.dispose();
   return outputs;
 }

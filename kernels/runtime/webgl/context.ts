@@ -1,4 +1,3 @@
-import { gpuCounts } from "../gpu/device.js";
 import { VERTEX_SOURCE } from "./source.js";
 
 export type Gl = WebGL2RenderingContext;
@@ -42,7 +41,6 @@ export async function finished(gl: Gl): Promise<void> {
 }
 
 export async function compile(gl: Gl, fragmentSource: string): Promise<WebGLProgram> {
-  gpuCounts.compilations++;
   const background = gl.getExtension("KHR_parallel_shader_compile");
   const program = gl.createProgram();
   const shaders = [VERTEX_SOURCE, fragmentSource].map((source, at) => {

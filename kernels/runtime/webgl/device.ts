@@ -1,9 +1,17 @@
 import { env, type KernelBackend, type Tensor } from "@tensorflow/tfjs-core";
 import { TensorFdaError } from "../error.js";
 import { describeRenderer } from "../gpu/adapters.js";
-import type { Device, DeviceArray, Element, Launch, PreparedLaunch, Span } from "../gpu/device.js";
+import {
+  compileOnce,
+  type Device,
+  type DeviceArray,
+  type Element,
+  type Launch,
+  type PreparedLaunch,
+  type Span,
+} from "../gpu/device.js";
 import { checked, compile, finished, type Gl } from "./context.js";
-import { fragmentSource } from "./source.js";
+import { fragmentHeader, fragmentSource } from "./source.js";
 import { createTexture, layoutOf, TextureArray, writeTexture } from "./texture.js";
 
 interface StockTexture {
@@ -28,15 +36,15 @@ interface StockBackend extends KernelBackend {
 }
 
 /** Browsers refuse much larger textures, whatever their sides. */
-const MOST_WORDS = 2 ** 27;
+const MAX_WORDS = 2 ** 27;
 
 /** Reading always gives four channels, so words are first packed four to a texel. */
 const PACKERS: Partial<Record<Element, string>> = {
-  float: "floatBitsToInt(vec4(x(at), x(at + 1), x(at + 2), x(at + 3)))",
-  ivec2: "ivec4(x(at / 2), x(at / 2 + 1))",
+  float: "bitcast<vec4i>(vec4f(x[at], x[at + 1], x[at + 2], x[at + 3]))",
+  ivec2: "vec4i(x[at / 2], x[at / 2 + 1])",
 };
 
-const UNPACK = "void run(int row, int column) { y = x(column >> 2)[column & 3]; }";
+const UNPACK = "fn run(row: i32, column: i32) { y[item] = x[column >> 2][column & 3]; }";
 
 export class WebglDevice implements Device {
   readonly backend: StockBackend;
@@ -69,7 +77,7 @@ export class WebglDevice implements Device {
   }
 
   get capacity(): number {
-    return Math.min(MOST_WORDS, 4 ** Math.floor(Math.log2(env().getNumber("WEBGL_MAX_TEXTURE_SIZE"))));
+    return Math.min(MAX_WORDS, 4 ** Math.floor(Math.log2(env().getNumber("WEBGL_MAX_TEXTURE_SIZE"))));
   }
 
   get lost(): string | undefined {
@@ -91,7 +99,7 @@ export class WebglDevice implements Device {
     const { width, height } = packed.layout;
     const pixels = gl.createBuffer();
     try {
-      const source = `void run(int row, int column) { int at = u.offset + 4 * column; y = ${PACKERS[array.element]}; }`;
+      const source = `fn run(row: i32, column: i32) { let at = u.offset + 4 * column; y[item] = ${PACKERS[array.element]}; }`;
       await this.#convert(source, array, packed, { offset });
       checked(gl, () => {
         this.#withTargets([packed], () => {
@@ -114,7 +122,8 @@ export class WebglDevice implements Device {
   }
 
   async prepare(launch: Launch): Promise<PreparedLaunch> {
-    const program = await this.#program(fragmentSource(launch));
+    const key = fragmentHeader(launch) + launch.source;
+    const program = await compileOnce(this.#programs, key, () => compile(this.#gl, fragmentSource(launch)));
     const outputs = Object.values(launch.outputs) as TextureArray[];
     if (outputs.some(({ length }) => length !== launch.rows * launch.columns)) {
       throw new Error("a fragment shader writes exactly one element of each output for each item");
@@ -169,11 +178,10 @@ export class WebglDevice implements Device {
   }
 
   attach(tensor: Tensor, array: DeviceArray): void {
-    const owned = array as Required<TextureArray>;
+    const owned = array as TextureArray;
     const { width, height } = owned.layout;
     const texture: StockTexture = { texture: owned.texture, texShape: [height, width] };
-    this.#attached.set(texture, owned.free);
-    (array as TextureArray).free = undefined;
+    this.#attached.set(texture, owned.release());
     this.backend.numBytesInGPU += 4 * width * height;
     Object.assign(this.recordOf(tensor), { texture, texShape: texture.texShape, isPacked: false, values: null });
   }
@@ -194,16 +202,6 @@ export class WebglDevice implements Device {
     gl.drawBuffers(slots);
     work();
     for (const slot of slots) gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, null, 0);
-  }
-
-  #program(source: string): Promise<WebGLProgram> {
-    let program = this.#programs.get(source);
-    if (!program) {
-      program = compile(this.#gl, source);
-      this.#programs.set(source, program);
-      program.catch(() => this.#programs.delete(source));
-    }
-    return program;
   }
 }
 

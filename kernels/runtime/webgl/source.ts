@@ -1,4 +1,6 @@
 import type { Element, Launch } from "../gpu/device.js";
+import type { Scope } from "./translate/expressions.js";
+import { glslName, translate } from "./translate/statements.js";
 
 /** One triangle that covers the viewport. */
 export const VERTEX_SOURCE = `#version 300 es
@@ -17,29 +19,48 @@ ${element} ${name}(int at) {
 }`;
 }
 
-/** The whole fragment shader. Each fragment is one item, and one element of each output. */
-export function fragmentSource({ source, inputs, outputs, integers, floats }: Launch): string {
+/** All that the runner declares for a launch, in GLSL. Launches with the same source and header share a program. */
+export function fragmentHeader({ inputs, outputs, integers, floats }: Launch): string {
   const fields = [
     ...["itemShift", "itemCount", "itemsInRow", ...Object.keys(integers ?? {})].map((name) => `int ${name};`),
     ...Object.keys(floats ?? {}).map((name) => `float ${name};`),
   ];
-  const results = Object.entries(outputs);
+  const readers = Object.entries(inputs).map(([name, array]) =>
+    array ? reader(name, array.element) : `float ${name}(int at) { return 0.0; }`,
+  );
   return `#version 300 es
 precision highp float;
 precision highp int;
 struct Uniforms { ${fields.join(" ")} };
 uniform Uniforms u;
-${Object.entries(inputs)
-  .flatMap(([name, array]) => [
-    `const bool has_${name} = ${array !== null};`,
-    array ? reader(name, array.element) : `float ${name}(int at) { return 0.0; }`,
-  ])
-  .join("\n")}
-${results.map(([name, { element }], at) => `layout(location = ${at}) out ${element} ${name};`).join("\n")}
-${source}
+int item;
+${readers.join("\n")}
+${Object.entries(outputs)
+  .map(([name, { element }], at) => `layout(location = ${at}) out ${element} ${name};`)
+  .join("\n")}`;
+}
+
+/** The same declarations, by their names in WGSL. */
+function scopeOf({ inputs, outputs, integers, floats }: Launch): Scope {
+  const scope: Scope = new Map([["item", { code: "item", type: "int" }]]);
+  for (const name in integers) scope.set(`u.${name}`, { code: `u.${name}`, type: "int" });
+  for (const name in floats) scope.set(`u.${name}`, { code: `u.${name}`, type: "float" });
+  for (const name in outputs) scope.set(name, { code: name, type: outputs[name].element, array: "output" });
+  for (const [name, array] of Object.entries(inputs)) {
+    scope.set(name, { code: name, type: array?.element ?? "float", array: "input" });
+    scope.set(`has_${name}`, { code: String(array !== null), type: "bool" });
+  }
+  return scope;
+}
+
+/** The whole fragment shader. Each fragment is one item, and one element of each output. */
+export function fragmentSource(launch: Launch): string {
+  const zeros = Object.entries(launch.outputs).map(([name, { element }]) => `${name} = ${element}(0);`);
+  return `${fragmentHeader(launch)}
+${translate(launch.source, scopeOf(launch))}
 void main() {
-  ${results.map(([name, { element }]) => `${name} = ${element}(0);`).join(" ")}
-  int item = (int(gl_FragCoord.y) << u.itemShift) + int(gl_FragCoord.x);
-  if (item < u.itemCount) run(item / u.itemsInRow, item % u.itemsInRow);
+  ${zeros.join(" ")}
+  item = (int(gl_FragCoord.y) << u.itemShift) + int(gl_FragCoord.x);
+  if (item < u.itemCount) ${glslName("run")}(item / u.itemsInRow, item % u.itemsInRow);
 }`;
 }

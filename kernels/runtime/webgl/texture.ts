@@ -1,4 +1,4 @@
-import { countMemory, type DeviceArray, type Element, WORDS } from "../gpu/device.js";
+import { countMemory, DeviceArray, type Element, WORDS } from "../gpu/device.js";
 import { checked, type Gl } from "./context.js";
 
 const FORMATS = { float: "R32F", int: "R32I", ivec2: "RG32I", vec4: "RGBA32F", ivec4: "RGBA32I" } as const;
@@ -15,21 +15,14 @@ export function layoutOf(length: number): Layout {
   return { shift, width: 2 ** shift, height: Math.max(1, Math.ceil(length / 2 ** shift)) };
 }
 
-export class TextureArray implements DeviceArray {
-  readonly layout: Layout;
+export class TextureArray extends DeviceArray {
+  readonly layout = layoutOf(this.length);
 
   constructor(
     readonly texture: WebGLTexture,
-    readonly element: Element,
-    readonly length: number,
-    public free?: () => void,
+    ...array: ConstructorParameters<typeof DeviceArray>
   ) {
-    this.layout = layoutOf(length);
-  }
-
-  dispose(): void {
-    this.free?.();
-    this.free = undefined;
+    super(...array);
   }
 }
 

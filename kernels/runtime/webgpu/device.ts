@@ -1,11 +1,11 @@
 import type { KernelBackend, Tensor } from "@tensorflow/tfjs-core";
 import { describeAdapter } from "../gpu/adapters.js";
 import {
+  compileOnce,
   countMemory,
   type Device,
-  type DeviceArray,
+  DeviceArray,
   type Element,
-  gpuCounts,
   type Launch,
   lowerLimits,
   type PreparedLaunch,
@@ -25,24 +25,19 @@ interface StockBackend extends KernelBackend {
   submitQueue(): void;
 }
 
-class BufferArray implements DeviceArray {
+class BufferArray extends DeviceArray {
   constructor(
     readonly buffer: GPUBuffer,
-    readonly element: Element,
-    readonly length: number,
-    public free?: () => void,
-  ) {}
-
-  dispose(): void {
-    this.free?.();
-    this.free = undefined;
+    ...array: ConstructorParameters<typeof DeviceArray>
+  ) {
+    super(...array);
   }
 }
 
 const ERROR_KINDS: GPUErrorFilter[] = ["validation", "internal", "out-of-memory"];
 
 /** Shaders index with 32-bit integers, and may step a little past the end. */
-const MOST_WORDS = 2 ** 30;
+const MAX_WORDS = 2 ** 30;
 
 export class WebgpuDevice implements Device {
   readonly backend: StockBackend;
@@ -66,7 +61,7 @@ export class WebgpuDevice implements Device {
 
   get capacity(): number {
     const { maxBufferSize, maxStorageBufferBindingSize } = this.#device.limits;
-    return Math.min(MOST_WORDS, 4 * Math.floor(Math.min(maxBufferSize, maxStorageBufferBindingSize) / 16));
+    return Math.min(MAX_WORDS, 4 * Math.floor(Math.min(maxBufferSize, maxStorageBufferBindingSize) / 16));
   }
 
   async create(element: Element, length: number): Promise<DeviceArray> {
@@ -112,7 +107,8 @@ export class WebgpuDevice implements Device {
     const { rows, columns, lanes, rowsAtOnce = rows } = launch;
     const inputs = Object.values(launch.inputs).filter((array) => array !== null);
     const outputs = Object.values(launch.outputs);
-    const pipeline = await this.#pipeline(moduleSource(launch), inputs.length, outputs.length);
+    const code = moduleSource(launch);
+    const pipeline = await compileOnce(this.#pipelines, code, () => this.#compile(code, inputs.length, outputs.length));
     const words = uniformWords(launch);
     const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.COPY_DST;
     const { uniforms, bindGroup } = await this.#checked(() => {
@@ -125,7 +121,7 @@ export class WebgpuDevice implements Device {
     const groups = Math.min(this.#device.limits.maxComputeWorkgroupsPerDimension, lowerLimits.workgroups, 2 ** 24);
     const dispatch = (span: Span): void => {
       const items = span.rows * span.columns;
-      words.set([span.row, span.column, items, span.columns]);
+      words.set([span.row, span.column, span.row * columns + span.column, items, span.columns]);
       this.#device.queue.writeBuffer(uniforms, 0, words);
       this.#submit((encoder) => {
         const pass = encoder.beginComputePass();
@@ -162,10 +158,8 @@ export class WebgpuDevice implements Device {
   }
 
   attach(tensor: Tensor, array: DeviceArray): void {
-    const owned = array as Required<BufferArray>;
-    this.#attached.set(owned.buffer, owned.free);
-    (array as BufferArray).free = undefined;
-    Object.assign(this.recordOf(tensor), { resource: owned.buffer, values: null });
+    this.#attached.set(bufferOf(array), array.release());
+    Object.assign(this.recordOf(tensor), { resource: bufferOf(array), values: null });
   }
 
   /** Without error scopes a failed command is only logged, and its output reads as zeros. */
@@ -188,18 +182,7 @@ export class WebgpuDevice implements Device {
     this.#device.queue.submit([encoder.finish()]);
   }
 
-  #pipeline(code: string, inputs: number, outputs: number): Promise<GPUComputePipeline> {
-    let pipeline = this.#pipelines.get(code);
-    if (!pipeline) {
-      pipeline = this.#compile(code, inputs, outputs);
-      this.#pipelines.set(code, pipeline);
-      pipeline.catch(() => this.#pipelines.delete(code));
-    }
-    return pipeline;
-  }
-
   async #compile(code: string, inputs: number, outputs: number): Promise<GPUComputePipeline> {
-    gpuCounts.compilations++;
     // An automatic layout would drop the arrays that a shader does not use.
     const entries = Array.from({ length: 1 + inputs + outputs }, (_, binding): GPUBindGroupLayoutEntry => {
       const type = binding === 0 ? "uniform" : binding <= inputs ? "read-only-storage" : "storage";

@@ -6,20 +6,22 @@ export const GROUP_SIZE = 64;
 const TYPES: Record<Element, string> = { float: "f32", int: "i32", ivec2: "vec2i", vec4: "vec4f", ivec4: "vec4i" };
 
 /** The integers that lead the uniforms: where a dispatch starts, how many items it has, and how many a row. */
-export const SPAN_FIELDS = ["firstRow", "firstColumn", "itemCount", "itemsInRow"];
+export const SPAN_FIELDS = ["firstRow", "firstColumn", "firstItem", "itemCount", "itemsInRow"];
 
 function entryPoint(lanes: number | undefined): string {
-  const place = "u.firstRow + item / u.itemsInRow, u.firstColumn + item % u.itemsInRow";
+  const place = "u.firstRow + at / u.itemsInRow, u.firstColumn + at % u.itemsInRow";
   if (lanes === undefined) {
-    return `@compute @workgroup_size(${GROUP_SIZE})
+    return `var<private> item: i32;
+@compute @workgroup_size(${GROUP_SIZE})
 fn main(@builtin(global_invocation_id) id: vec3u) {
-  let item = i32(id.x);
-  if (item < u.itemCount) { run(${place}); }
+  let at = i32(id.x);
+  item = u.firstItem + at;
+  if (at < u.itemCount) { run(${place}); }
 }`;
   }
   return `@compute @workgroup_size(${lanes})
 fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
-  let item = i32(id.x);
+  let at = i32(id.x);
   run(${place}, i32(lane));
 }`;
 }
