@@ -29,13 +29,13 @@ export interface BasisOptions extends RunOptions {
 const OPTIONS = ["basis", "k", "penalty", "global", "penalized"] as const;
 type Reader = OptionReader<(typeof OPTIONS)[number]>;
 
-const FEWEST_FUNCTIONS = { cr: 2, bspline: 4, fourier: 1 };
-/** Waves overlap everywhere, so their cost grows with the cube of their number. */
-const MOST_WAVES = 1001;
+const MIN_FUNCTIONS = { cr: 2, bspline: 4, fourier: 1 };
+/** The normal matrix of a Fourier basis is dense, so the cost grows with the cube of its size. */
+const MAX_FOURIER_FUNCTIONS = 1001;
 
 /**
- * Fits each curve in a basis, by least squares on its observed points with a penalty on roughness. The fit has a value
- * everywhere in the domain, so it fills gaps.
+ * Fits each curve in a basis, by least squares on its observed points with a penalty on roughness, chosen by
+ * generalised cross-validation (Craven and Wahba, 1979). The fit has a value everywhere in the domain, so it fills gaps.
  *
  * @example
  * ```ts
@@ -47,8 +47,8 @@ export async function fitBasis(x: Curves, options?: BasisOptions): Promise<Basis
   return runJob("fitBasis", options, OPTIONS, async (job, read) => {
     expectCurves(job.caller, "x", x);
     const name = read.choice("basis", ["cr", "bspline", "fourier"]) ?? "cr";
-    const [fewest, m] = [FEWEST_FUNCTIONS[name], x.points.length];
-    const k = read.integer("k", { min: fewest, max: name === "fourier" ? MOST_WAVES : undefined });
+    const [fewest, m] = [MIN_FUNCTIONS[name], x.points.length];
+    const k = read.integer("k", { min: fewest, max: name === "fourier" ? MAX_FOURIER_FUNCTIONS : undefined });
     if (k !== undefined && k > Math.max(m, fewest)) throw read.invalid("k", `at most the ${m} points of the grid`);
     return fitInBasis(job, x, name, k, readPenalty(read));
   });
@@ -73,7 +73,7 @@ export function expectTwoPoints(job: Job, x: Curves): void {
 }
 
 function makeSpace({ points, domain }: Curves, name: Basis["name"], given: number | undefined): Space {
-  const k = given ?? Math.max(FEWEST_FUNCTIONS[name], Math.min(25, points.length));
+  const k = given ?? Math.max(MIN_FUNCTIONS[name], Math.min(25, points.length));
   if (name === "bspline") return splineSpace(evenGrid(...domain, k - 2), 4);
   if (name === "fourier") return fourierSpace(domain[1] - domain[0], (given ?? k - 1) | 1);
   const knots = evenGrid(0, points.length - 1, k).map((place) => {

@@ -40,7 +40,7 @@ export interface FromFdOptions extends RunOptions {
 }
 
 const CALLER = "fromFd";
-const HIGHEST_ORDER = 20;
+const MAX_ORDER = 20;
 
 function invalid(field: string, expected: string, value: unknown): TensorFdaError {
   return new TensorFdaError("INVALID_INPUT", CALLER, `${field} must be ${expected}, got ${show(value)}`);
@@ -93,8 +93,8 @@ function readSpace({ type, nbasis, params }: FdBasis, left: number, right: numbe
     return fourierSpace(numbers[0], nbasis | 1);
   }
   const order = nbasis - numbers.length;
-  if (order < 1 || order > HIGHEST_ORDER) {
-    throw invalid("the order, nbasis less the number of params,", `from 1 to ${HIGHEST_ORDER}`, order);
+  if (order < 1 || order > MAX_ORDER) {
+    throw invalid("the order, nbasis less the number of params,", `from 1 to ${MAX_ORDER}`, order);
   }
   const j = numbers.findIndex((knot, at) => knot <= left || knot >= right || knot < numbers[at - 1]);
   if (j >= 0) throw invalid(`basis.params[${j}]`, "a knot inside rangeval, and not below the one before", numbers[j]);

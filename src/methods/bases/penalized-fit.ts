@@ -5,8 +5,8 @@ import { forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
 import type { DeviceCurves } from "../../curves/views/dense.js";
 import type { Expansion, PenaltyChoice } from "../../curves/stores/basis/store.js";
-import { bandSmoother, wholeCurveSmoother } from "./smoothers.js";
-import { fixedSearch, poseProblem, type Smoother, type Solved, wholeSearch } from "./smoothing-problem.js";
+import { bandSmoother, spectralSmoother } from "./smoothers.js";
+import { fixedSearch, smoothingProblem, type Smoother, type SmoothedRows, fullSearch } from "./smoothing-problem.js";
 import type { Space } from "../../curves/stores/basis/space.js";
 
 /** `value` is the penalty, in the user's units, where `choice` is `"given"`; 0 where it is `"off"`. */
@@ -26,7 +26,7 @@ interface Group {
 interface Batch {
   device: DeviceCurves;
   smoother: Smoother;
-  solve(search: PenaltySearch): Promise<Solved>;
+  solve(search: PenaltySearch): Promise<SmoothedRows>;
   rowOf(i: number): number;
 }
 
@@ -38,9 +38,9 @@ export async function fitPenalized(
   span: number,
   penalty: Penalty,
 ): Promise<Expansion> {
-  const problem = await poseProblem(job, space, x.points, span);
-  const groups = await groupByGaps(job, x, () => wholeCurveSmoother(job, problem), bandSmoother(problem));
-  const search = wholeSearch(problem, Math.min(...groups.map(({ smoother }) => smoother.limits[1])));
+  const problem = await smoothingProblem(job, space, x.points, span);
+  const groups = await groupByGaps(job, x, () => spectralSmoother(job, problem), bandSmoother(problem));
+  const search = fullSearch(problem, Math.min(...groups.map(({ smoother }) => smoother.limits[1])));
   const searchShare = penalty.choice === "global" ? 0.9 : 0;
   const logPenalty =
     penalty.choice === "global"
@@ -53,9 +53,7 @@ export async function fitPenalized(
   const [penalties, edf, variability] = [0, 0, 0].map(() => new Float64Array(n).fill(NaN));
   await visitBatches(job, groups, [searchShare, 1], async ({ device, smoother, solve, rowOf }) => {
     const each = penalty.choice === "each";
-    const fits = await solve(
-      each ? wholeSearch(problem, smoother.limits[1]) : fixedSearch(logPenalty, smoother.limits),
-    );
+    const fits = await solve(each ? fullSearch(problem, smoother.limits[1]) : fixedSearch(logPenalty, smoother.limits));
     const fitted = await fits.coefficients();
     const asGiven = penalty.choice === "off" || (penalty.choice === "given" && logPenalty <= smoother.limits[1]);
     await inBlocks(quietly(job), device.offset.length, 4 * k, (from, to) => {

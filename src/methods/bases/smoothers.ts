@@ -10,8 +10,8 @@ import { applyOperator, compose, diagonalOperator } from "../../curves/stores/ba
 import { stack } from "../../linalg/vectors.js";
 
 /**
- * For any curves: a band solve for each curve and penalty. Its least penalty only picks the smoothest of the fits that
- * the points cannot tell apart; beyond its greatest, float64 would round the data away.
+ * For any curves: a band Cholesky solve for each curve and penalty. The lower limit of the penalty only picks the
+ * smoothest among fits that agree at the points; above the upper limit, the normal matrix is lost in rounding.
  */
 export function bandSmoother({ space, design: narrow, roughness }: SmoothingProblem): Smoother {
   const { constant, line: trend = constant.map(() => 0) } = space;
@@ -29,17 +29,24 @@ export function bandSmoother({ space, design: narrow, roughness }: SmoothingProb
   };
 }
 
-/** Beyond these, band solves are cheaper than the eigenproblem, or knots so uneven that it loses the smooth functions. */
-const MOST_DIAGONAL_SIZE = 128;
-const MOST_HALVING = 1e12;
+/** With more functions, band solves are cheaper than the eigenproblem. */
+const MAX_SPECTRAL_SIZE = 128;
+/** Above this, the knots are so uneven that rounding spoils the smoothest eigenvectors. */
+const MAX_HALF_DAMPING_PENALTY = 1e12;
 
-/** For curves without gaps. */
-export async function wholeCurveSmoother(job: Job, problem: SmoothingProblem): Promise<Smoother> {
-  const { design, normal, halving } = problem;
+/** For curves without gaps: in the Demmler-Reinsch basis, a penalty only shrinks each coordinate. */
+export async function spectralSmoother(job: Job, problem: SmoothingProblem): Promise<Smoother> {
+  const { design, normal, halfDampingPenalty } = problem;
   const isDense = normal.width === normal.size;
-  if (halving > MOST_HALVING || (normal.size > MOST_DIAGONAL_SIZE && !isDense)) return bandSmoother(problem);
+  if (halfDampingPenalty > MAX_HALF_DAMPING_PENALTY || (normal.size > MAX_SPECTRAL_SIZE && !isDense))
+    return bandSmoother(problem);
   // This weight leaves the eigenvalues of the smoothest and the roughest function equally far from 1 and from 0.
-  const { directions, ...diagonal } = await demmlerReinsch(job, normal, problem.roughness, Math.sqrt(halving));
+  const { directions, ...diagonal } = await demmlerReinsch(
+    job,
+    normal,
+    problem.roughness,
+    Math.sqrt(halfDampingPenalty),
+  );
   // The constant and the line are not penalised: their roughness is only rounding error.
   const roughness = new Float32Array(diagonal.roughness).fill(0, 0, problem.space.line ? 2 : 1);
   const [k, m] = [directions.length, design.starts.length];

@@ -20,10 +20,10 @@ export interface SmoothingProblem {
   /** The user's penalty for a scaled one of 1. */
   unit: number;
   /** About the scaled penalty that halves the smoothest penalised function. */
-  halving: number;
+  halfDampingPenalty: number;
 }
 
-export interface Solved extends RowFits {
+export interface SmoothedRows extends RowFits {
   /** `[n, k]`, for the values on the device. */
   coefficients(): Promise<Float32Array | Float64Array>;
 }
@@ -33,13 +33,13 @@ export interface Smoother {
   /** The logarithms of the least and the greatest scaled penalty that it can apply. */
   limits: [number, number];
   /** Does what all penalties share for these curves, each of which has a point. */
-  prepare(job: Job, curves: DeviceCurves): Promise<(search: PenaltySearch) => Promise<Solved>>;
+  prepare(job: Job, curves: DeviceCurves): Promise<(search: PenaltySearch) => Promise<SmoothedRows>>;
 }
 
-/** The integrated squared second derivative of a free beam's slowest bend, for unit length and unit norm. */
-const SLOWEST_BEND = 500;
+/** The least positive eigenvalue of the roughness penalty on [0, 1]: about 4.73^4, as for a free beam. */
+const FIRST_ROUGHNESS_EIGENVALUE = 500;
 
-export async function poseProblem(
+export async function smoothingProblem(
   job: Job,
   space: Space,
   points: Float64Array,
@@ -47,21 +47,21 @@ export async function poseProblem(
 ): Promise<SmoothingProblem> {
   const { k } = space.basis;
   const design = space.rows(points);
-  const bends = space.roughness();
-  const width = Math.max(design.width, bends.width);
+  const curvature = space.roughness();
+  const width = Math.max(design.width, curvature.width);
   const normal = await normalMatrix(quietly(job), design, k, width);
-  const roughness = await normalMatrix(quietly(job), bends, k, width);
+  const roughness = await normalMatrix(quietly(job), curvature, k, width);
   const typical = total(space.constant.map((_, a) => bandEntry(normal, a, a))) / k;
   const unit = typical / (largestMagnitude(roughness.entries) || typical);
   roughness.entries = roughness.entries.map((entry) => entry * unit);
-  const halving = Math.max(1, (points.length * span ** 3) / SLOWEST_BEND / unit);
-  return { space, design, normal, roughness, unit, halving };
+  const halfDampingPenalty = Math.max(1, (points.length * span ** 3) / FIRST_ROUGHNESS_EIGENVALUE / unit);
+  return { space, design, normal, roughness, unit, halfDampingPenalty };
 }
 
 /** From a penalty that damps nothing to one that leaves only what is not penalised, in steps of a factor e. */
-export function wholeSearch({ halving }: SmoothingProblem, greatest: number): PenaltySearch {
+export function fullSearch({ halfDampingPenalty }: SmoothingProblem, greatest: number): PenaltySearch {
   const from = Math.log(1e-5);
-  return { from, step: 1, count: 1 + Math.floor(Math.min(greatest, Math.log(1e4 * halving)) - from) };
+  return { from, step: 1, count: 1 + Math.floor(Math.min(greatest, Math.log(1e4 * halfDampingPenalty)) - from) };
 }
 
 export function fixedSearch(logPenalty: number, [least, greatest]: Smoother["limits"]): PenaltySearch {

@@ -69,7 +69,7 @@ function valuesAt(knots: Float64Array, point: number, values: Float64Array): num
   return cell - order + 1;
 }
 
-/** Where each B-spline has its weight, from 0 to 1 over the domain. */
+/** The Greville abscissae, scaled to [0, 1]: the coefficients of a straight line. */
 function greville(knots: Float64Array, order: number): Float64Array {
   const places = knots.map((knot) => (knot - knots[0]) / (knots[knots.length - 1] - knots[0]));
   return places.slice(order).map((_, i) => total(places.subarray(i + 1, i + order)) / (order - 1));

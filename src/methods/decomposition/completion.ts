@@ -39,7 +39,7 @@ export async function completeCurves(job: Job, x: Curves, model: LowRank, share:
   return job.own(x.withHostValues(job.caller, filled));
 }
 
-/** The model's own components. Filling in mostly missing curves would shrink them, and keep the noise as spikes. */
+/** The components of the loadings. Those of filled-in sparse curves would be too small, with spikes of noise. */
 export async function decomposeLowRank(
   job: Job,
   points: Float64Array,

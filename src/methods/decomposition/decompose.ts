@@ -4,7 +4,7 @@ import { matmul } from "../../../kernels/product/matmul/index.js";
 import { download, downloadRows, upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { chooseFrame, largestMagnitude, toFrame } from "../../curves/frame.js";
+import { chooseFrame, type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/stores/store.js";
 import {
@@ -14,10 +14,10 @@ import {
   type SymmetricOperator,
   type Truncation,
 } from "../../linalg/lanczos.js";
-import { matrix } from "../../linalg/matrix.js";
+import { columnMeans, matrix } from "../../linalg/matrix.js";
 import { normalProduct } from "../../linalg/products.js";
 import { dot, orthonormalize, rowsOf, stack, total } from "../../linalg/vectors.js";
-import { affordsSquare, type Scatter } from "./scatter.js";
+import { affordsSquare, type Scatter, scatterOf, scatterOfFramed } from "./scatter.js";
 
 /** A covariance's leading part, in the user's units. */
 export interface Decomposition {
@@ -28,21 +28,65 @@ export interface Decomposition {
   totalVariance: number;
 }
 
-/** What float32 sums of `depth` products leave in the spectrum of a matrix of this size, as a share of its trace. */
+/** The whole sample on the device, where the decomposition left it there. */
+export interface Framed {
+  values: Tensor2D;
+  frame: Frame;
+}
+
+/** Up to this many points, the points-by-points matrix is cheap however few the curves. */
+const FEW_POINTS = 256;
+/** Below this share of the variance, the rounding error of float32 sums exceeds about 0.1% of an eigenvalue. */
+const MIN_FLOAT32_SHARE = 2e-5;
+
+/** For curves without gaps, in `share` of the progress bar. Components too small for float32 are found in float64. */
+export async function decomposeSample(
+  job: Job,
+  x: Curves,
+  truncation: Truncation,
+  share: number,
+): Promise<{ decomposition: Decomposition; framed?: Framed }> {
+  const [n, m] = [x.length, x.points.length];
+  let decomposition: Decomposition;
+  let framed: Framed | undefined;
+  if (!affordsSquare(job, m) || (m > FEW_POINTS && m > 2 * n)) {
+    job.stage(share);
+    decomposition = await job.scope(() => decomposeDual(job, x, truncation));
+  } else if (4 * n * m > job.memoryBudget) {
+    decomposition = await decomposeScatter(job, await scatterOf(job, x, share), truncation);
+  } else {
+    job.stage(share);
+    const frame = await chooseFrame(job, x);
+    framed = { frame, values: (await toFrame(job, x, frame)).values };
+    decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), truncation);
+  }
+  const { eigenvalues, totalVariance } = decomposition;
+  const cutShort =
+    truncation.pve > 1 - MIN_FLOAT32_SHARE && eigenvalues.length < Math.min(truncation.components, n - 1, m);
+  const imprecise = eigenvalues.some((value) => value < MIN_FLOAT32_SHARE * totalVariance);
+  if (totalVariance > 0 && (cutShort || imprecise)) {
+    const values = await x.toHost(job);
+    const center = await columnMeans(job, { values, rows: n, columns: m });
+    decomposition = await decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, truncation);
+  }
+  return { decomposition, framed };
+}
+
+/** The rounding error in the eigenvalues of a matrix of float32 sums of `depth` products, as a share of its trace. */
 function float32Noise(size: number, depth = 256): number {
   return Math.max(1e-7, (2e-6 * Math.sqrt(Math.max(1, depth / 256))) / Math.sqrt(size));
 }
 
 const FLOAT64_NOISE = 1e-12;
 
-/** Roots of the trapezoid weights, which make the weighted problem symmetric, over the largest of them. */
+/** Square roots of the trapezoid weights, in units of the largest weight. They make the eigenproblem symmetric. */
 function rootWeights(points: Float64Array): { roots: Float64Array; unit: number } {
   const weights = trapezoidWeights(points);
   const unit = largestMagnitude(weights);
   return { roots: weights.map((weight) => Math.sqrt(weight / unit)), unit };
 }
 
-/** Entries that tie in magnitude up to rounding must not make the sign depend on the backend: the first one decides. */
+/** The sign of the largest entry. Of entries that tie up to rounding the first decides, so that backends agree. */
 function signOf(values: Float64Array): number {
   const nearlyLargest = largestMagnitude(values) * (1 - 1e-5);
   return Math.sign(values.find((value) => Math.abs(value) >= nearlyLargest) ?? 1);
@@ -78,8 +122,8 @@ export async function decomposeScatter(job: Job, scatter: Scatter, truncation: T
   );
 }
 
-/** From the curves-by-curves problem, which has the same eigenvalues: no points-by-points matrix is made. */
-export async function decomposeWide(job: Job, x: Curves, truncation: Truncation): Promise<Decomposition> {
+/** From the curves-by-curves Gram matrix, which has the same eigenvalues (the method of snapshots; Sirovich, 1987). */
+async function decomposeDual(job: Job, x: Curves, truncation: Truncation): Promise<Decomposition> {
   const [n, m] = [x.length, x.points.length];
   const { roots } = rootWeights(x.points);
   const frame = await chooseFrame(job, x);

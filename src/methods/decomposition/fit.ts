@@ -1,18 +1,15 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type CurveSource, isStream } from "../../curves/batches.js";
 import { type CurveLayout, type Curves, expectCurves } from "../../curves/curves.js";
-import { chooseFrame, type Frame, toFrame } from "../../curves/frame.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 import type { Truncation } from "../../linalg/lanczos.js";
-import { columnMeans } from "../../linalg/matrix.js";
 import { total } from "../../linalg/vectors.js";
 import { completeCurves, decomposeLowRank } from "./completion.js";
-import { decomposeOnHost, decomposeScatter, decomposeWide, type Decomposition } from "./decompose.js";
+import { decomposeSample, decomposeScatter, type Decomposition, type Framed } from "./decompose.js";
 import { Fpca } from "./fpca.js";
 import { fitLowRank } from "./low-rank.js";
-import { affordsSquare, scatterOf, scatterOfFramed } from "./scatter.js";
+import { scatterOf } from "./scatter.js";
 import { projectFramed, projectorOf, scoreCurves } from "./scores.js";
 import type { FpcaModel, ScoreMethod } from "./state.js";
 import { type FpcaSums, looksLikeSums, readSums } from "./sums.js";
@@ -32,8 +29,9 @@ export interface FpcaSettings extends Truncation {
 }
 
 /**
- * Functional principal component analysis: the eigenpairs of the sample covariance under trapezoid weights. It takes a
- * sample, which may have gaps, or else a stream of batches or the result of `fpcaSums`, whose scores are not kept.
+ * Functional principal component analysis (Ramsay and Silverman, 2005, chapter 8): the eigenpairs of the sample
+ * covariance under trapezoid weights. It takes a sample, which may have gaps, or else a stream of batches or the result
+ * of `fpcaSums`, whose scores are not kept.
  *
  * @example
  * ```ts
@@ -74,12 +72,7 @@ export async function fitFpcaModel(job: Job, x: Curves, settings: FpcaSettings, 
   return job.scope(async () => (await fitSample(job, x, settings, share)).model);
 }
 
-/** The whole sample on the device, where the fit left it there. */
-interface Framed {
-  values: Tensor2D;
-  frame: Frame;
-}
-
+/** With gaps, a low-rank model fills them first; where most values are missing, its own components are the result. */
 async function fitSample(
   job: Job,
   x: Curves,
@@ -91,7 +84,7 @@ async function fitSample(
   expectVariation(job, sample.count, x.points.length);
   const present = rows ? job.own(x.take(rows)) : x;
   if (!present.mask) {
-    const { decomposition, framed } = await decomposeWhole(job, present, settings, share);
+    const { decomposition, framed } = await decomposeSample(job, present, settings, share);
     return { model: toModel(job, sample, decomposition, settings), framed: rows ? undefined : framed };
   }
   job.stage(0.8 * share);
@@ -104,44 +97,8 @@ async function fitSample(
     return { model: { ...model, residualVariance: model.residualVariance + noise, completion } };
   }
   const completed = await completeCurves(job, present, lowRank, 0.1 * share);
-  const { decomposition } = await job.scope(() => decomposeWhole(job, completed, settings, 0.1 * share));
+  const { decomposition } = await job.scope(() => decomposeSample(job, completed, settings, 0.1 * share));
   return { model: { ...toModel(job, sample, decomposition, settings), completion } };
-}
-
-/** Up to this many points, the points-by-points matrix is cheap however few the curves. */
-const NARROW = 256;
-/** Float32 sums give a component with this share of the variance to about three digits. */
-const FAINT = 2e-5;
-
-async function decomposeWhole(
-  job: Job,
-  x: Curves,
-  truncation: Truncation,
-  share: number,
-): Promise<{ decomposition: Decomposition; framed?: Framed }> {
-  const [n, m] = [x.length, x.points.length];
-  let decomposition: Decomposition;
-  let framed: Framed | undefined;
-  if (!affordsSquare(job, m) || (m > NARROW && m > 2 * n)) {
-    job.stage(share);
-    decomposition = await job.scope(() => decomposeWide(job, x, truncation));
-  } else if (4 * n * m > job.memoryBudget) {
-    decomposition = await decomposeScatter(job, await scatterOf(job, x, share), truncation);
-  } else {
-    job.stage(share);
-    const frame = await chooseFrame(job, x);
-    framed = { frame, values: (await toFrame(job, x, frame)).values };
-    decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), truncation);
-  }
-  const { eigenvalues, totalVariance } = decomposition;
-  const cutShort = truncation.pve > 1 - FAINT && eigenvalues.length < Math.min(truncation.components, n - 1, m);
-  const faint = eigenvalues.some((value) => value < FAINT * totalVariance);
-  if (totalVariance > 0 && (cutShort || faint)) {
-    const values = await x.toHost(job);
-    const center = await columnMeans(job, { values, rows: n, columns: m });
-    decomposition = await decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, truncation);
-  }
-  return { decomposition, framed };
 }
 
 function expectVariation(job: Job, count: number, m: number): void {

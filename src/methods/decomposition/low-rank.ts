@@ -32,7 +32,7 @@ export interface LowRank extends Factors {
 }
 
 /** The observed values in a frame: their count, sum and sum of squares at each point, and how they are modelled. */
-interface Observed {
+interface PointSums {
   frame: Frame;
   counts: Float64Array;
   sums: Float64Array;
@@ -42,41 +42,42 @@ interface Observed {
   rank: number;
 }
 
-const HIGHEST_RANK = 20;
-const MOST_ITERATIONS = 200;
-/** A model of this rank learns nothing more from more values, so a larger sample lends it evenly spread curves. */
-const ENOUGH_VALUES = 2 ** 21;
+const MAX_RANK = 20;
+const MAX_ITERATIONS = 200;
+/** More values would not improve a model of this rank, so a larger sample is fitted on evenly spread curves. */
+const MAX_VALUES = 2 ** 21;
 /** Sparse curves get about one knot for so many values. */
-const VALUES_A_KNOT = 150;
-/** As shares of the variance: the least noise that float32 sums can tell, and the change at which to stop. */
-const LEAST_NOISE = 1e-6;
-const SETTLED = 1e-3;
+const VALUES_PER_KNOT = 150;
+/** As a share of the variance. Less noise would be lost in the rounding of float32 sums. */
+const MIN_NOISE = 1e-6;
+/** EM stops when `relativeChange` falls below this. */
+const TOLERANCE = 1e-3;
 
 /** Every curve of `x` has a point. */
 export async function fitLowRank(job: Job, x: Curves, mask: Mask): Promise<LowRank> {
   const m = x.points.length;
   const perCurve = total(mask.counts) / x.length;
-  const enough = Math.min(ENOUGH_VALUES / perCurve, job.memoryBudget / (16 * m));
-  const n = Math.min(x.length, Math.max(50 * HIGHEST_RANK, Math.floor(enough)));
+  const enough = Math.min(MAX_VALUES / perCurve, job.memoryBudget / (16 * m));
+  const n = Math.min(x.length, Math.max(50 * MAX_RANK, Math.floor(enough)));
   return job.scope(async () => {
     const rows = Int32Array.from({ length: n }, (_, i) => Math.floor((i * x.length) / n));
     const sample = job.own(x.take(rows));
-    const observed = await observe(job, sample, perCurve);
+    const observed = await sumPoints(job, sample, perCurve);
     const { frame, rank, variance } = observed;
     const framed = await toFrame(job, sample, frame);
-    let factors = firstGuess(observed);
+    let factors = initialFactors(observed);
     let [iterations, converged] = [0, variance === 0];
-    for (; !converged && iterations < MOST_ITERATIONS; iterations++) {
+    for (; !converged && iterations < MAX_ITERATIONS; iterations++) {
       const before = factors;
-      factors = await job.scope(() => improve(job, observed, framed, before));
-      converged = change(observed, before, factors) < SETTLED;
+      factors = await job.scope(() => emStep(job, observed, framed, before));
+      converged = relativeChange(observed, before, factors) < TOLERANCE;
       await job.checkpoint(1 - 0.9 ** iterations);
     }
     return { ...factors, frame, completion: { rank, iterations, converged, sparse: 2 * perCurve < m } };
   });
 }
 
-async function observe(job: Job, x: Curves, perCurve: number): Promise<Observed> {
+async function sumPoints(job: Job, x: Curves, perCurve: number): Promise<PointSums> {
   const m = x.points.length;
   const values = await x.toHost(job);
   const sumByPoint = async (term: (value: number, j: number) => number): Promise<Float64Array> => {
@@ -90,9 +91,9 @@ async function observe(job: Job, x: Curves, perCurve: number): Promise<Observed>
   };
   const counts = await sumByPoint(() => 1);
   const count = total(counts);
-  const knots = Math.min(m, Math.max(2 * perCurve, count / VALUES_A_KNOT));
+  const knots = Math.min(m, Math.max(2 * perCurve, count / VALUES_PER_KNOT));
   // Beyond these ranks, a curve's factors or a knot's loadings would rest on too few values.
-  const rank = Math.max(1, Math.min(HIGHEST_RANK, Math.ceil(perCurve / 2), Math.round(count / knots / 3)));
+  const rank = Math.max(1, Math.min(MAX_RANK, Math.ceil(perCurve / 2), Math.round(count / knots / 3)));
   const pooling = poolPoints(x.points, counts, knots < m ? count / knots : Math.min(rank + 1, x.length - 1));
 
   const level = values.find((value) => !Number.isNaN(value)) ?? 0;
@@ -105,8 +106,8 @@ async function observe(job: Job, x: Curves, perCurve: number): Promise<Observed>
   return { frame: { center, scale }, counts, sums, squares, variance: total(squares) / count, pooling, rank };
 }
 
-/** Slow cosines, as curves' components tend to be, and a little of every other direction. */
-function firstGuess({ counts, variance, rank }: Observed): Factors {
+/** Low-frequency cosines, which resemble most components, plus noise so that no direction is missing. */
+function initialFactors({ counts, variance, rank }: PointSums): Factors {
   const random = seededRandom(1);
   const size = Math.sqrt(variance / rank);
   const loadings = Array.from(counts, (_, j) =>
@@ -115,7 +116,7 @@ function firstGuess({ counts, variance, rank }: Observed): Factors {
       (_, a) => size * (Math.cos((Math.PI * a * (j + 0.5)) / counts.length) + 0.1 * random.normal()),
     ),
   );
-  return { mean: new Float64Array(counts.length), loadings, noise: variance / 100 || LEAST_NOISE };
+  return { mean: new Float64Array(counts.length), loadings, noise: variance / 100 || MIN_NOISE };
 }
 
 /** Each curve's expected factors given its points, and on request their second moments. */
@@ -128,10 +129,11 @@ export function expectedFactors(
   return regressRows(quietly(job), { x, mask, center: mean, design: stack(loadings), ridge: noise, withMoments });
 }
 
-const pair = (a: number, b: number): number => (a * (a + 1)) / 2 + b;
+/** The place of entry `(a, b)` in a packed lower triangle. */
+const packed = (a: number, b: number): number => (a * (a + 1)) / 2 + b;
 
-/** One round: the factors from the loadings, then at each point a regression of the values on the factors and on 1. */
-async function improve(job: Job, observed: Observed, framed: FramedCurves, factors: Factors): Promise<Factors> {
+/** E: the moments of the factors given the loadings. M: at each point, regress the values on the factors and on 1. */
+async function emStep(job: Job, observed: PointSums, framed: FramedCurves, factors: Factors): Promise<Factors> {
   const { counts, sums, squares, variance, pooling, rank } = observed;
   const [n, m] = framed.values.shape;
   const { coefficients, moments } = await expectedFactors(job, framed, factors, true);
@@ -142,7 +144,7 @@ async function improve(job: Job, observed: Observed, framed: FramedCurves, facto
   const crossed = await sumOver(framed.values, coefficients);
 
   const product = (j: number, a: number, b: number): number =>
-    a < rank ? seconds[j][pair(a, b)] : b < rank ? firsts[j][b] : counts[j];
+    a < rank ? seconds[j][packed(a, b)] : b < rank ? firsts[j][b] : counts[j];
   const target = (j: number, a: number): number => (a < rank ? crossed[j][a] : sums[j]);
   // A weak prior, under which the loadings share out the variance, steadies points that have few values.
   const ridge = new Float64Array(rank + 1).fill(factors.noise / variance, 0, rank);
@@ -159,16 +161,16 @@ async function improve(job: Job, observed: Observed, framed: FramedCurves, facto
 
   const average = upload(job, new Float32Array(n).fill(1 / n), [n, 1]);
   const [[first], [second]] = [await sumOver(average, coefficients), await sumOver(average, moments as Tensor2D)];
-  return { ...standardize(fitted, first, second), noise: Math.max(LEAST_NOISE * variance, residual / total(counts)) };
+  return { ...standardize(fitted, first, second), noise: Math.max(MIN_NOISE * variance, residual / total(counts)) };
 }
 
 /**
- * Moves the factors' own mean and covariance into the mean and the loadings. Plain EM takes hundreds of rounds to do
- * that where there is little noise (Liu, Rubin and Wu, 1998).
+ * Parameter expansion (Liu, Rubin and Wu, 1998): moves the factors' own mean and covariance into the mean and the
+ * loadings. Where there is little noise, plain EM takes hundreds of rounds to do that.
  */
 function standardize(fitted: Float64Array[], first: Float64Array, second: Float64Array): Omit<Factors, "noise"> {
   const rank = first.length;
-  const root = symmetricMatrix(rank, (a, b) => second[pair(a, b)] - first[a] * first[b]);
+  const root = symmetricMatrix(rank, (a, b) => second[packed(a, b)] - first[a] * first[b]);
   factorBand(root, 1e-6);
   const columns = Array.from(first, (_, b) => first.map((_, a) => (a < b ? 0 : bandEntry(root, a, b))));
   return {
@@ -178,7 +180,7 @@ function standardize(fitted: Float64Array[], first: Float64Array, second: Float6
 }
 
 /** How far the model's mean, its spread at each point and its noise have moved, over the values' own spread. */
-function change({ variance }: Observed, before: Factors, after: Factors): number {
+function relativeChange({ variance }: PointSums, before: Factors, after: Factors): number {
   const spread = ({ loadings }: Factors, j: number): number => Math.sqrt(dot(loadings[j], loadings[j]));
   const moved = after.mean.map((mean, j) => Math.hypot(mean - before.mean[j], spread(after, j) - spread(before, j)));
   const noiseMoved = 3 * Math.abs(Math.sqrt(after.noise) - Math.sqrt(before.noise));

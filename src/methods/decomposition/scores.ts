@@ -20,14 +20,14 @@ import { addMultiple, rowsOf, stack } from "../../linalg/vectors.js";
 import type { FpcaModel } from "./state.js";
 
 /** Grids whose ends differ by this share of their width or less span the same range. */
-const ROUNDING = 1e-6;
+const RANGE_TOLERANCE = 1e-6;
 
 /**
- * A curve's points do not determine its scores if least squares would give one of them noise of over this share of its
- * eigenvalue, and over so many times the noise that it has for a whole curve. It then gets their expected values.
+ * A curve gets the conditional expectations of its scores, in place of least squares, if the sampling variance of a
+ * score exceeds both this share of its eigenvalue and this multiple of what it is for a curve without gaps.
  */
-const NOISY = 0.25;
-const INFLATED = 10;
+const MAX_NOISE_SHARE = 0.25;
+const MAX_VARIANCE_INFLATION = 10;
 
 const widthOf = ({ grid }: FpcaModel): number => grid[grid.length - 1] - grid[0];
 
@@ -73,8 +73,8 @@ export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Ar
 }
 
 /**
- * Scores of curves without gaps that are on the device in `frame`. They are widened to float64 only when the result
- * is called, as that takes about as long as computing them.
+ * Scores of curves without gaps that are on the device in `frame`. The function that it returns converts them to
+ * float64 on demand, as that takes about as long as computing them.
  */
 export async function projectFramed(
   job: Job,
@@ -90,11 +90,11 @@ export async function projectFramed(
   const products = await download(job, await matmul(job, { a: values, b }));
   const shift = new Float64Array(k);
   projector.forEach((column, j) => addMultiple(shift, column, frame.center[j] - mean[j]));
-  return widenLater(products, unit * frame.scale, shift);
+  return lazyScores(products, unit * frame.scale, shift);
 }
 
-/** A function of its own, so that what it returns holds on to nothing else. */
-function widenLater(products: Float32Array, factor: number, shift: Float64Array): () => Float64Array {
+/** Apart from `projectFramed`, so that the closure does not keep that function's tensors and arrays alive. */
+function lazyScores(products: Float32Array, factor: number, shift: Float64Array): () => Float64Array {
   return () => {
     const scores = new Float64Array(products.length);
     for (let row = 0; row < scores.length; row += shift.length) {
@@ -113,7 +113,7 @@ async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[],
     const { values } = await toFrame(job, read, frame);
     return (await projectFramed(job, model.mean, projector, values, frame))();
   };
-  const slack = ROUNDING * widthOf(model);
+  const slack = RANGE_TOLERANCE * widthOf(model);
   const [left, right] = rangeOf(y);
   const spans = left <= model.grid[0] + slack && right >= model.grid[model.grid.length - 1] - slack;
   if (spans && !y.mask) return project(y);
@@ -150,9 +150,9 @@ async function fitObservedPoints(job: Job, model: FpcaModel, y: Curves): Promise
   const modes = rowsOf(model.eigenfunctions, grid.length).map((values, a) =>
     atPoints(values).map((value, j) => (j < first || j > last ? 0 : (value * spreads[a]) / frame.scale)),
   );
-  const shown = eigenvalues.map((value) => (grid.length * value) / widthOf(model) / frame.scale ** 2);
-  const ridge = Math.max(1e-9 * shown[k - 1], residualVariance / frame.scale ** 2);
-  const limits = shown.map((size) => Math.max(NOISY / ridge, INFLATED / size));
+  const sumsOfSquares = eigenvalues.map((value) => (grid.length * value) / widthOf(model) / frame.scale ** 2);
+  const ridge = Math.max(1e-9 * sumsOfSquares[k - 1], residualVariance / frame.scale ** 2);
+  const limits = sumsOfSquares.map((size) => Math.max(MAX_NOISE_SHARE / ridge, MAX_VARIANCE_INFLATION / size));
   const { values: x, mask } = await toFrame(job, y, frame);
   const center = new Float64Array(y.points.length);
   const fit = await regressRows(job, { x, mask, center, design: transpose(fromRows(modes)).values, ridge, limits });
@@ -169,7 +169,7 @@ async function fitObservedPoints(job: Job, model: FpcaModel, y: Curves): Promise
 
 /** The first and the last point of `y` within the model's range; the model says nothing about the others. */
 function columnsWithin(job: Job, model: FpcaModel, y: Curves): [number, number] {
-  const slack = ROUNDING * widthOf(model);
+  const slack = RANGE_TOLERANCE * widthOf(model);
   const [left, right] = [model.grid[0], model.grid[model.grid.length - 1]];
   const within = (point: number): boolean => point >= left - slack && point <= right + slack;
   if (y.points.some(within)) return [y.points.findIndex(within), y.points.findLastIndex(within)];

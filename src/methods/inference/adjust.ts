@@ -1,6 +1,9 @@
 export type Adjusted = Record<"minimum" | "minimumAt" | "bonferroni" | "fdr", number[][]>;
 
-/** Combines the first `count` rows of `p` (direction by term), for each count. */
+/**
+ * Combines the first `count` rows of `p` (direction by term), for each count: by Bonferroni's bound, and by the false
+ * discovery rate (Benjamini and Hochberg, 1995).
+ */
 export function adjust(p: readonly (readonly number[])[], counts: readonly number[]): Adjusted {
   const byCount = (combine: (values: number[]) => number): number[][] =>
     counts.map((count) => p[0].map((_, t) => combine(p.slice(0, count).map((row) => row[t]))));

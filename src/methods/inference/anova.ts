@@ -15,8 +15,8 @@ import type { DirectionFunction, DirectionValues } from "./directions.js";
 import { loadFTail } from "./f-distribution.js";
 import { parseFormula, type Term, termLabel } from "./formula.js";
 import { linearModel } from "./linear-model.js";
-import type { Design, Model } from "./model.js";
-import { type Observed, testProjection } from "./observed.js";
+import type { Design, FactoredDesign } from "./model.js";
+import { type TestedProjection, testProjection } from "./observed.js";
 import { AnovaResult } from "./result.js";
 import { type AnovaSource, countMismatch, projectSample } from "./sample.js";
 import {
@@ -102,7 +102,7 @@ export async function anova(x: AnovaSource, options: AnovaOptions): Promise<Anov
     const { design, model } = known ?? (await buildModel(job, hypotheses, sample.columns));
 
     job.stage(share / 4);
-    const observed: Observed[] = [];
+    const observed: TestedProjection[] = [];
     await inBlocks(job, sample.projections.length, 20 * design.count + 2 * model.cost, (from, to) => {
       for (let k = from; k < to; k++) observed.push(testProjection(model, sample.projections[k]));
     });
@@ -166,7 +166,7 @@ async function buildModel(
   job: Job,
   hypotheses: Hypotheses,
   columns: Columns,
-): Promise<{ design: Design; model: Model }> {
+): Promise<{ design: Design; model: FactoredDesign }> {
   const { caller } = job;
   const { terms, factors } = hypotheses;
   const count = rowCount(columns);

@@ -4,8 +4,8 @@ import { bootstrapSums } from "../../../kernels/reduce/bootstrap-sums/index.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import type { Cells } from "./cells.js";
 import { criticalStatistic, type FTail } from "./f-distribution.js";
-import { emptyOutcome, type Model, type Moments, type Outcome } from "./model.js";
-import type { Observed } from "./observed.js";
+import { emptyTests, type FactoredDesign, type CellMoments, type FTests } from "./model.js";
+import type { TestedProjection } from "./observed.js";
 
 export interface BootstrapPlan {
   resamples: number;
@@ -31,13 +31,13 @@ interface Tally {
 const BATCH_BYTES = 2 ** 22;
 
 /**
- * How often residuals that are drawn with replacement give as small a minimum, by count and test. Projection is linear,
+ * The residual bootstrap of the smallest p-value (Westfall and Young, 1993), by count and test. Projection is linear,
  * so one draw of rows serves every direction, and only cell sums of the projected residuals are needed.
  */
 export async function bootstrapMinimum(
   context: KernelContext,
-  model: Model,
-  observed: readonly Observed[],
+  model: FactoredDesign,
+  observed: readonly TestedProjection[],
   tail: FTail,
   { resamples, seed, counts, minimum }: BootstrapPlan,
 ): Promise<number[][]> {
@@ -61,9 +61,9 @@ export async function bootstrapMinimum(
     means: new Float64Array(cells.count),
     squares: new Float64Array(cells.count),
     level: 0,
-    negligible: 0,
+    roundingVariance: 0,
   };
-  const outcome = emptyOutcome(model);
+  const tests = emptyTests(model);
 
   for (let done = 0; done < resamples; done += step) {
     const size = Math.min(step, resamples - done);
@@ -77,9 +77,9 @@ export async function bootstrapMinimum(
           const resample = Math.floor(item / width);
           const k = block * WIDTH + (item % width);
           readMoments(sums, resample * cells.count * 2 * WIDTH + (item % width), cells, moments);
-          moments.negligible = observed[k].negligible;
-          model.test(moments, outcome);
-          markReached(all, outcome, tail, k, resample);
+          moments.roundingVariance = observed[k].roundingVariance;
+          model.test(moments, tests);
+          markReached(all, tests, tail, k, resample);
         }
       });
     }
@@ -91,7 +91,7 @@ export async function bootstrapMinimum(
   return tallies.map((row) => row.map(({ total }) => (1 + total) / (resamples + 1)));
 }
 
-function interleave(observed: readonly Observed[]): Float64Array {
+function interleave(observed: readonly TestedProjection[]): Float64Array {
   const values = new Float64Array(observed[0].residuals.length * WIDTH);
   observed.forEach(({ residuals }, column) => {
     for (let i = 0; i < residuals.length; i++) values[i * WIDTH + column] = residuals[i];
@@ -99,7 +99,12 @@ function interleave(observed: readonly Observed[]): Float64Array {
   return values;
 }
 
-async function drawRows(context: KernelContext, random: Random, model: Model, resamples: number): Promise<Int32Array> {
+async function drawRows(
+  context: KernelContext,
+  random: Random,
+  model: FactoredDesign,
+  resamples: number,
+): Promise<Int32Array> {
   const n = model.cells.rows.length;
   const starts = model.unequalVariances ? model.cells.starts : Int32Array.of(0, n);
   const draws = new Int32Array(resamples * n);
@@ -116,17 +121,22 @@ async function drawRows(context: KernelContext, random: Random, model: Model, re
 }
 
 /** Residuals are centred, so taking the mean out of the sum of squares afterwards loses nothing that counts. */
-function readMoments(sums: Float64Array, first: number, { count, sizes }: Cells, { means, squares }: Moments): void {
+function readMoments(
+  sums: Float64Array,
+  first: number,
+  { count, sizes }: Cells,
+  { means, squares }: CellMoments,
+): void {
   for (let c = 0, at = first; c < count; c++, at += 2 * WIDTH) {
     means[c] = sums[at] / sizes[c];
     squares[c] = Math.max(0, sums[at + WIDTH] - sums[at] * means[c]);
   }
 }
 
-/** A tail costs more than all the rest, so it is computed only for a statistic that could matter. */
+/** A p-value costs more than all the rest, so it is computed only for a statistic above the critical one. */
 function markReached(
   tallies: Tally[],
-  { statistic, df1, df2 }: Outcome,
+  { statistic, df1, df2 }: FTests,
   tail: FTail,
   k: number,
   resample: number,

@@ -3,7 +3,7 @@ import { show } from "../../core/options.js";
 import { dot } from "../../linalg/vectors.js";
 import { type Cells, firstRows, sortIntoCells } from "./cells.js";
 import type { Contrast } from "./contrasts.js";
-import { type Design, type Model, type Moments, type Outcome, varianceRatio } from "./model.js";
+import { type Design, type FactoredDesign, type CellMoments, type FTests, varianceRatio } from "./model.js";
 import { type Factor, isFactor } from "./variables.js";
 
 /** One factor's part of a Kronecker product: `identity * I + ones * J`. */
@@ -22,37 +22,37 @@ interface Hypothesis {
 }
 
 /** The Box-type test of Brunner, Dette and Munk (1997), in which every cell has a variance of its own. */
-export function boxModel(caller: string, { count, variables, terms, contrasts }: Design): Model {
+export function boxModel(caller: string, { count, variables, terms, contrasts }: Design): FactoredDesign {
   const factors = onlyFactors(caller, variables);
   const cells = crossFactors(caller, count, factors);
   const hypotheses = terms.map((term) => hypothesisOf(factors, term));
   const contrastTests = contrasts.map((contrast) => contrastTest(contrast, cells));
   const limits = [
-    ...hypotheses.map(({ rank }) => ({ fewest1: 1, most1: rank, most2: count - cells.count })),
-    ...contrasts.map(({ factor }) => ({ fewest1: 1, most1: 1, most2: count - factor.levels.length })),
+    ...hypotheses.map(({ rank }) => ({ minDf1: 1, maxDf1: rank, maxDf2: count - cells.count })),
+    ...contrasts.map(({ factor }) => ({ minDf1: 1, maxDf1: 1, maxDf2: count - factor.levels.length })),
   ];
   const variances = new Float64Array(cells.count);
   const work = new Float64Array(cells.count);
 
-  function test(moments: Moments, outcome: Outcome): void {
+  function test(moments: CellMoments, tests: FTests): void {
     const { sizes } = cells;
-    let [sum, spread, negligible] = [0, 0, 0];
+    let [sum, spread, roundingVariance] = [0, 0, 0];
     for (let c = 0; c < cells.count; c++) {
       variances[c] = moments.squares[c] / sizes[c] ** 2;
       sum += variances[c];
       spread += variances[c] ** 2 / (sizes[c] - 1);
-      negligible += moments.negligible / sizes[c];
+      roundingVariance += moments.roundingVariance / sizes[c];
     }
-    const varies = sum > negligible;
+    const varies = sum > roundingVariance;
     hypotheses.forEach(({ matrix, squared, rank }, t) => {
       // The diagonal of M is constant.
       const diagonal = rank / cells.count;
       const projected = multiply(matrix, moments.means, work);
-      outcome.statistic[t] = varianceRatio(dot(projected, projected) / diagonal, sum, negligible, count);
-      outcome.df1[t] = varies ? (diagonal * sum) ** 2 / dot(variances, multiply(squared, variances, work)) : rank;
-      outcome.df2[t] = varies ? sum ** 2 / spread : limits[t].most2;
+      tests.statistic[t] = varianceRatio(dot(projected, projected) / diagonal, sum, roundingVariance, count);
+      tests.df1[t] = varies ? (diagonal * sum) ** 2 / dot(variances, multiply(squared, variances, work)) : rank;
+      tests.df2[t] = varies ? sum ** 2 / spread : limits[t].maxDf2;
     });
-    contrastTests.forEach((run, j) => run(moments, outcome, terms.length + j));
+    contrastTests.forEach((run, j) => run(moments, tests, terms.length + j));
   }
 
   const cost = 8 * cells.count * (terms.length * factors.length + contrasts.length);
@@ -134,27 +134,27 @@ function multiply(axes: Axis[], vector: Float64Array, result: Float64Array): Flo
 function contrastTest(
   { factor, coefficients, total }: Contrast,
   cells: Cells,
-): (moments: Moments, outcome: Outcome, t: number) => void {
+): (moments: CellMoments, tests: FTests, t: number) => void {
   const levelOf = firstRows(cells).map((row) => factor.codes[row]);
   const [sizes, means, squares] = [0, 1, 2].map(() => new Float64Array(coefficients.length));
   levelOf.forEach((level, c) => (sizes[level] += cells.sizes[c]));
-  return (moments, outcome, t) => {
+  return (moments, tests, t) => {
     means.fill(0);
     squares.fill(0);
     levelOf.forEach((level, c) => (means[level] += (cells.sizes[c] * moments.means[c]) / sizes[level]));
     levelOf.forEach((level, c) => {
       squares[level] += moments.squares[c] + cells.sizes[c] * (moments.means[c] - means[level]) ** 2;
     });
-    let [error, spread, negligible] = [0, 0, 0];
+    let [error, spread, roundingVariance] = [0, 0, 0];
     coefficients.forEach((coefficient, level) => {
       const variance = (coefficient / sizes[level]) ** 2 * squares[level];
       error += variance;
       spread += variance ** 2 / (sizes[level] - 1);
-      negligible += (coefficient ** 2 * moments.negligible) / sizes[level];
+      roundingVariance += (coefficient ** 2 * moments.roundingVariance) / sizes[level];
     });
     const estimate = dot(coefficients, means) + total * moments.level;
-    outcome.statistic[t] = varianceRatio(estimate ** 2, error, negligible, factor.codes.length);
-    outcome.df1[t] = 1;
-    outcome.df2[t] = error > negligible ? error ** 2 / spread : factor.codes.length - sizes.length;
+    tests.statistic[t] = varianceRatio(estimate ** 2, error, roundingVariance, factor.codes.length);
+    tests.df1[t] = 1;
+    tests.df2[t] = error > roundingVariance ? error ** 2 / spread : factor.codes.length - sizes.length;
   };
 }

@@ -22,7 +22,7 @@ export interface Contrast {
 const NAMES = ["helmert", "sum", "treatment"] as const;
 
 /** A sum this small is the rounding of coefficients such as thirds. */
-const ROUNDING = 1e-9;
+const SUM_TOLERANCE = 1e-9;
 
 export function readContrasts(caller: string, given: object, variables: readonly Variable[]): Contrast[] {
   const factors = variables.filter(isFactor);
@@ -83,7 +83,7 @@ function customContrasts(caller: string, factor: Factor, matrix: ArrayLike<unkno
       label: `${factor.name}: contrast ${j + 1}`,
       factor,
       coefficients,
-      total: Math.abs(total) < ROUNDING ? 0 : total,
+      total: Math.abs(total) < SUM_TOLERANCE ? 0 : total,
     };
   });
 }

@@ -35,7 +35,7 @@ export interface Directions {
 }
 
 const DEFAULT_COUNT = 30;
-const MOST_VALUES = 2 ** 27;
+const MAX_VALUES = 2 ** 27;
 
 /** The directions for curves like `x`. */
 export async function chooseDirections(
@@ -76,7 +76,7 @@ function readCounts(read: OptionReader<DirectionOption>, m: number): number[] | 
   if (counts.length === 0 || !counts.every((count) => Number.isSafeInteger(count) && count >= 1)) {
     throw read.invalid("projections", "a whole number, at least 1, or a list of such counts");
   }
-  const most = Math.floor(MOST_VALUES / m);
+  const most = Math.floor(MAX_VALUES / m);
   if (counts.some((count) => count > most))
     throw read.invalid("projections", `at most ${most} for curves of ${m} points`);
   return [...new Set(counts)].sort((a, b) => a - b);

@@ -1,4 +1,4 @@
-import type { FreedomLimits } from "./model.js";
+import type { DfBounds } from "./model.js";
 
 /** The chance that an F variable exceeds `statistic`. */
 export type FTail = (statistic: number, df1: number, df2: number) => number;
@@ -19,9 +19,9 @@ export async function loadFTail(): Promise<FTail> {
  * A statistic below which the p-value is sure to exceed `p`. From 1 upwards, the tail falls as `df2` grows, and has no
  * minimum in `df1` between its limits.
  */
-export function criticalStatistic(tail: FTail, { fewest1, most1, most2 }: FreedomLimits, p: number): number {
+export function criticalStatistic(tail: FTail, { minDf1, maxDf1, maxDf2 }: DfBounds, p: number): number {
   const exceeds = (statistic: number): boolean =>
-    tail(statistic, fewest1, most2) > p && tail(statistic, most1, most2) > p;
+    tail(statistic, minDf1, maxDf2) > p && tail(statistic, maxDf1, maxDf2) > p;
   if (!exceeds(1)) return 0;
   let low = 1;
   while (exceeds(2 * low)) low *= 2;

@@ -17,8 +17,8 @@ interface Token {
   at: number;
 }
 
-const MOST_TERMS = 1024;
-const DEEPEST_NESTING = 50;
+const MAX_TERMS = 1024;
+const MAX_NESTING = 50;
 
 const TOKEN = /\s*(([\p{L}_.][\p{L}\p{M}\p{N}_.]*)|`([^`]*)`|"([^"]*)"|'([^']*)'|\S)/guy;
 
@@ -102,7 +102,7 @@ class Parser {
   #operand(depth: number): Term[] {
     if (this.#tokens[this.#next].kind === "name") return [[this.#tokens[this.#next++].text]];
     if (!this.#accept("(")) throw this.#unexpected("a variable");
-    if (depth === DEEPEST_NESTING) throw this.#error(`nests more than ${DEEPEST_NESTING} parentheses`);
+    if (depth === MAX_NESTING) throw this.#error(`nests more than ${MAX_NESTING} parentheses`);
     const terms = this.#sum(depth + 1);
     if (!this.#accept(")")) throw this.#unexpected("a closing parenthesis");
     return terms;
@@ -120,7 +120,7 @@ class Parser {
   }
 
   #limit(count: number): void {
-    if (count > MOST_TERMS) throw this.#error(`expands to more than ${MOST_TERMS} terms; use + in place of some *`);
+    if (count > MAX_TERMS) throw this.#error(`expands to more than ${MAX_TERMS} terms; use + in place of some *`);
   }
 
   #accept(symbol: string): boolean {

@@ -5,14 +5,14 @@ import { addMultiple, dot, orthonormalize } from "../../linalg/vectors.js";
 import { type Cells, groupRows, sortIntoCells } from "./cells.js";
 import { type Term, termLabel } from "./formula.js";
 import { termColumns } from "./model-matrix.js";
-import { type Design, type Model, type Moments, type Outcome, varianceRatio } from "./model.js";
+import { type Design, type FactoredDesign, type CellMoments, type FTests, varianceRatio } from "./model.js";
 import { isFactor } from "./variables.js";
 
-/** A column that keeps less of its length than this, once earlier ones are taken out, adds nothing to them. */
-const DEPENDENT = 1e-9;
-const MOST_BYTES = 2 ** 30;
+/** A column is aliased if its residual on the earlier ones is below this share of its length. */
+const RANK_TOLERANCE = 1e-9;
+const MAX_BYTES = 2 ** 30;
 
-interface Factoring {
+interface QrFactor {
   /** Orthonormal, the intercept first. */
   basis: Float64Array[];
   /** How many of those columns each term added. */
@@ -20,8 +20,8 @@ interface Factoring {
   notes: string[];
 }
 
-/** Least squares with one variance: sequential F tests of the terms, and t tests (as F) of the contrasts. */
-export async function linearModel(context: KernelContext, design: Design): Promise<Model> {
+/** Least squares by QR, with one variance: type I sums of squares for the terms, and t tests (as F) of the contrasts. */
+export async function linearModel(context: KernelContext, design: Design): Promise<FactoredDesign> {
   const { count, variables, contrasts } = design;
   const cells = sortIntoCells(
     groupRows(
@@ -34,47 +34,47 @@ export async function linearModel(context: KernelContext, design: Design): Promi
   const roots = Float64Array.from(cells.sizes, Math.sqrt);
   const contrastRows = contrasts.map((_, j) => Float64Array.from(basis, (column) => column[cells.count + j]));
   const q = basis.map((column) => column.subarray(0, cells.count));
-  const limits = [...ranks, ...contrasts.map(() => 1)].map((df1) => ({ fewest1: df1, most1: df1, most2: df2 }));
+  const limits = [...ranks, ...contrasts.map(() => 1)].map((df1) => ({ minDf1: df1, maxDf1: df1, maxDf2: df2 }));
   const effects = new Float64Array(basis.length);
-  const left = new Float64Array(cells.count);
+  const residual = new Float64Array(cells.count);
 
-  /** Splits weighted cell means into `effects` along the basis and what is `left`. */
+  /** Splits weighted cell means into `effects` along the basis and a `residual`. */
   function decompose(means: Float64Array): void {
-    for (let c = 0; c < left.length; c++) left[c] = roots[c] * means[c];
+    for (let c = 0; c < residual.length; c++) residual[c] = roots[c] * means[c];
     for (let j = 0; j < basis.length; j++) {
-      effects[j] = dot(q[j], left);
-      addMultiple(left, q[j], -effects[j]);
+      effects[j] = dot(q[j], residual);
+      addMultiple(residual, q[j], -effects[j]);
     }
   }
 
-  function test({ means, squares, level, negligible }: Moments, outcome: Outcome): void {
+  function test({ means, squares, level, roundingVariance }: CellMoments, tests: FTests): void {
     decompose(means);
     let error = 0;
-    for (let c = 0; c < left.length; c++) error += (squares[c] + left[c] * left[c]) / df2;
+    for (let c = 0; c < residual.length; c++) error += (squares[c] + residual[c] * residual[c]) / df2;
     for (let t = 0, j = 1; t < limits.length; t++) {
-      const df1 = limits[t].most1;
+      const df1 = limits[t].maxDf1;
       let effect = 0;
       if (t < ranks.length) for (const end = j + df1; j < end; j++) effect += effects[j] ** 2 / df1;
       else {
         const row = contrastRows[t - ranks.length];
         effect = (dot(row, effects) + contrasts[t - ranks.length].total * level) ** 2 / dot(row, row);
       }
-      outcome.statistic[t] = varianceRatio(effect, error, negligible, count);
-      outcome.df1[t] = df1;
-      outcome.df2[t] = df2;
+      tests.statistic[t] = varianceRatio(effect, error, roundingVariance, count);
+      tests.df1[t] = df1;
+      tests.df2[t] = df2;
     }
   }
 
   function fit(means: Float64Array): Float64Array {
     decompose(means);
-    return means.map((mean, c) => mean - left[c] / roots[c]);
+    return means.map((mean, c) => mean - residual[c] / roots[c]);
   }
 
   const cost = (4 * cells.count + 4 * contrasts.length) * basis.length;
   return { cells, limits, unequalVariances: false, cost, notes, fit, test };
 }
 
-async function factorDesign(context: KernelContext, design: Design, cells: Cells): Promise<Factoring> {
+async function factorDesign(context: KernelContext, design: Design, cells: Cells): Promise<QrFactor> {
   const { caller } = context;
   const basis: Float64Array[] = [];
   const ranks: number[] = [];
@@ -88,9 +88,9 @@ async function factorDesign(context: KernelContext, design: Design, cells: Cells
     for (let index = 0; index < columns.count; index++) {
       const column = columns.column(index);
       const weights = column.subarray(cells.count);
-      if (orthonormalize(column, basis, { tolerance: DEPENDENT, size: cells.count }) > 0) basis.push(column);
-      // A contrast that weighs a redundant column otherwise than its equivalent has no single value.
-      else if (unestimable < 0) unestimable = weights.findIndex((weight) => Math.abs(weight) > 1e3 * DEPENDENT);
+      if (orthonormalize(column, basis, { tolerance: RANK_TOLERANCE, size: cells.count }) > 0) basis.push(column);
+      // A contrast is estimable only if its weights obey the same linear dependence as the columns.
+      else if (unestimable < 0) unestimable = weights.findIndex((weight) => Math.abs(weight) > 1e3 * RANK_TOLERANCE);
       await context.checkpoint();
     }
     const rank = basis.length - before;
@@ -108,7 +108,7 @@ async function factorDesign(context: KernelContext, design: Design, cells: Cells
 
 function checkSize(caller: string, term: Term, rows: number, columns: number): void {
   const bytes = 8 * rows * Math.min(rows, columns);
-  if (bytes <= MOST_BYTES) return;
+  if (bytes <= MAX_BYTES) return;
   const problem = `with ${show(termLabel(term))} the model has ${columns} columns and takes ${formatBytes(bytes)}`;
   throw new TensorFdaError("TOO_LARGE", caller, `${problem}; merge levels, or drop the term`);
 }

@@ -12,53 +12,53 @@ export interface Design {
 }
 
 /** All that a model needs to know of one projection of the curves. */
-export interface Moments {
+export interface CellMoments {
   /** Each cell's mean, less `level`. */
   means: Float64Array;
   /** Each cell's sum of squares about its mean. */
   squares: Float64Array;
   level: number;
-  /** A variance this small is the rounding of the projection. */
-  negligible: number;
+  /** The variance that rounding in the projection can cause alone. */
+  roundingVariance: number;
 }
 
 /** One F test for each term, then each contrast. */
-export interface Outcome {
+export interface FTests {
   statistic: Float64Array;
   df1: Float64Array;
   df2: Float64Array;
 }
 
 /** The degrees of freedom that a test can have, whatever the projection. */
-export interface FreedomLimits {
-  fewest1: number;
-  most1: number;
-  most2: number;
+export interface DfBounds {
+  minDf1: number;
+  maxDf1: number;
+  maxDf2: number;
 }
 
 /** A design that was factored once, to test any number of projections and resamples. */
-export interface Model {
+export interface FactoredDesign {
   /** Rows of one cell have the same fitted value. */
   cells: Cells;
   /** One a test. */
-  limits: FreedomLimits[];
-  /** Whether a residual can only stand in for others of its own cell. */
+  limits: DfBounds[];
+  /** Whether the bootstrap must resample within cells. */
   unequalVariances: boolean;
   /** Operations for one call of `test`. */
   cost: number;
   notes: string[];
   /** Each cell's fitted value. */
   fit(means: Float64Array): Float64Array;
-  test(moments: Moments, outcome: Outcome): void;
+  test(moments: CellMoments, tests: FTests): void;
 }
 
-export function emptyOutcome({ limits: { length } }: Model): Outcome {
+export function emptyTests({ limits: { length } }: FactoredDesign): FTests {
   return { statistic: new Float64Array(length), df1: new Float64Array(length), df2: new Float64Array(length) };
 }
 
 /** `effect / error`; where the error is only rounding, infinite if the effect is more than that, and otherwise 0. */
-export function varianceRatio(effect: number, error: number, negligible: number, count: number): number {
-  if (error > negligible) return effect / error;
+export function varianceRatio(effect: number, error: number, roundingVariance: number, count: number): number {
+  if (error > roundingVariance) return effect / error;
   // Curves that are alike round alike, so their errors do not average out.
-  return effect > negligible * count ? Infinity : 0;
+  return effect > roundingVariance * count ? Infinity : 0;
 }

@@ -1,17 +1,17 @@
 import { stack } from "../../linalg/vectors.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
-import { emptyOutcome, type Model, type Outcome } from "./model.js";
+import { emptyTests, type FactoredDesign, type FTests } from "./model.js";
 import type { Projection } from "./project.js";
 
 /** The tests of one projection, and what the bootstrap needs of it. */
-export interface Observed extends Outcome {
+export interface TestedProjection extends FTests {
   /** Cell after cell, in units of order 1. */
   residuals: Float64Array;
-  negligible: number;
+  roundingVariance: number;
 }
 
-/** Takes the projection's values over. */
-export function testProjection(model: Model, projection: Projection): Observed {
+/** Empties `projection.parts`, so that the sample is not held twice. */
+export function testProjection(model: FactoredDesign, projection: Projection): TestedProjection {
   const { count, rows, starts, sizes } = model.cells;
   const joined = stack(projection.parts.splice(0));
   const values = new Float64Array(rows.length);
@@ -28,11 +28,11 @@ export function testProjection(model: Model, projection: Projection): Observed {
     means[c] = (first + shift) / unit;
     for (let i = starts[c]; i < starts[c + 1]; i++) squares[c] += (values[i] = (values[i] - first - shift) / unit) ** 2;
   }
-  const negligible = (projection.rounding / unit) ** 2 / rows.length;
-  const outcome = emptyOutcome(model);
-  model.test({ means, squares, level: joined[0] / unit, negligible }, outcome);
+  const roundingVariance = (projection.rounding / unit) ** 2 / rows.length;
+  const tests = emptyTests(model);
+  model.test({ means, squares, level: joined[0] / unit, roundingVariance }, tests);
   model.fit(means).forEach((fitted, c) => {
     for (let i = starts[c]; i < starts[c + 1]; i++) values[i] += means[c] - fitted;
   });
-  return { ...outcome, residuals: values, negligible };
+  return { ...tests, residuals: values, roundingVariance };
 }

@@ -10,6 +10,7 @@ import { type Curves, expectCurves } from "../../curves/curves.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/views/dense.js";
+import { stack } from "../../linalg/vectors.js";
 import { sortIntoCells } from "./cells.js";
 import { readLevel } from "./decision.js";
 import { GapFiller } from "./gaps.js";
@@ -30,15 +31,9 @@ export interface OneWayAnovaOptions extends RunOptions {
   seed?: number;
 }
 
+/** Under the null hypothesis, a group's mean is distributed as `unit` times standard normal draws times `residuals`. */
 interface Group {
-  rows: Int32Array;
   mean: Float64Array;
-  /** The largest deviation from the mean, roughly. */
-  reach: number;
-}
-
-/** A group's mean under the null hypothesis is `unit` times standard normal draws times `residuals`. */
-interface GroupLaw {
   residuals: Tensor2D;
   unit: number;
   random: Random;
@@ -47,7 +42,7 @@ interface GroupLaw {
 const OPTIONS = ["groups", "bootstrap", "missing", "level", "seed"] as const;
 
 /** Normal draws between two steps of the progress bar. */
-const DRAWS_A_STEP = 2 ** 20;
+const DRAWS_PER_STEP = 2 ** 20;
 
 /**
  * Tests whether groups have the same mean curve, allowing each its own covariance (Cuevas, Febrero and Fraiman, 2004).
@@ -71,17 +66,11 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
     const weights = trapezoidWeights(x.points);
 
     const groups: Group[] = [];
-    const laws: GroupLaw[] = [];
     const seeds = seededRandom(seed);
-    for (const rows of members) {
-      const group = await summarise(job, values, m, rows);
-      groups.push(group);
-      laws.push(await lawOf(job, values, group, seededRandom(seeds.below(2 ** 48))));
-    }
-    const means = new Float64Array(groups.length * m);
-    groups.forEach(({ mean }, g) => means.set(mean, g * m));
+    for (const rows of members) groups.push(await fitGroup(job, values, m, rows, seededRandom(seeds.below(2 ** 48))));
+    const means = stack(groups.map(({ mean }) => mean));
     const statistic = pairwiseSquares(means, weights);
-    const reached = await countReaching(job, laws, weights, resamples, statistic);
+    const reached = await countExceedances(job, groups, weights, resamples, statistic);
     return new OneWayAnovaResult({
       statistic,
       p: (1 + reached) / (resamples + 1),
@@ -114,31 +103,27 @@ function readGroups(read: OptionReader<"groups">, count: number): { levels: Fact
 }
 
 /** Sums about the group's first curve are exact where all its curves are equal. */
-async function summarise(job: Job, values: HostValues, m: number, rows: Int32Array): Promise<Group> {
+async function fitGroup(job: Job, values: HostValues, m: number, rows: Int32Array, random: Random): Promise<Group> {
   const first = new Float64Array(values.subarray(rows[0] * m, (rows[0] + 1) * m));
   const sums = new Float64Array(m);
-  const reach = new Float64Array(m);
+  const deviation = new Float64Array(m);
   await inBlocks(quietly(job), rows.length, 2 * m, (from, to) => {
     for (const row of rows.subarray(from, to)) {
       for (let j = 0; j < m; j++) {
         const difference = values[row * m + j] - first[j];
         sums[j] += difference;
-        reach[j] = Math.max(reach[j], Math.abs(difference));
+        deviation[j] = Math.max(deviation[j], Math.abs(difference));
       }
     }
   });
-  return { rows, mean: first.map((value, j) => value + sums[j] / rows.length), reach: largestMagnitude(reach) };
-}
-
-async function lawOf(job: Job, values: HostValues, { rows, mean, reach }: Group, random: Random): Promise<GroupLaw> {
-  const m = mean.length;
-  const scale = powerOfTwoAbove(reach);
+  const mean = first.map((value, j) => value + sums[j] / rows.length);
+  const scale = powerOfTwoAbove(largestMagnitude(deviation));
   const residuals = await uploadRows(quietly(job), [rows.length, m], (target, from, to) => {
     for (let i = from; i < to; i++) {
       for (let j = 0; j < m; j++) target[i * m + j] = (values[rows[i] * m + j] - mean[j]) / scale;
     }
   });
-  return { residuals, unit: scale / Math.sqrt(rows.length * (rows.length - 1)), random };
+  return { mean, residuals, unit: scale / Math.sqrt(rows.length * (rows.length - 1)), random };
 }
 
 /** The sum over pairs of rows equals their number times the sum of squares about their mean. */
@@ -158,26 +143,29 @@ function pairwiseSquares(means: Float64Array, weights: Float64Array): number {
   return total;
 }
 
-/** Each group has a generator of its own, so the draws do not depend on the size of a step. */
-async function countReaching(
+/**
+ * The parametric bootstrap: how many statistics drawn under the null hypothesis reach the observed one. Each group has
+ * a generator of its own, so the draws do not depend on the size of a step.
+ */
+async function countExceedances(
   job: Job,
-  laws: GroupLaw[],
+  groups: Group[],
   weights: Float64Array,
   resamples: number,
   statistic: number,
 ): Promise<number> {
   const m = weights.length;
-  const width = laws.length * m;
-  const curves = laws.reduce((sum, { residuals }) => sum + residuals.shape[0], 0);
-  const step = Math.max(1, Math.floor(Math.min(DRAWS_A_STEP / curves, job.memoryBudget / (16 * (width + curves)))));
+  const width = groups.length * m;
+  const curves = groups.reduce((sum, { residuals }) => sum + residuals.shape[0], 0);
+  const step = Math.max(1, Math.floor(Math.min(DRAWS_PER_STEP / curves, job.memoryBudget / (16 * (width + curves)))));
   let reached = 0;
   for (let done = 0; done < resamples; done += step) {
     const count = Math.min(step, resamples - done);
     const means = new Float64Array(count * width);
-    for (const [g, law] of laws.entries()) {
-      const drawn = await job.scope(() => drawMeans(job, law, count));
+    for (const [g, group] of groups.entries()) {
+      const drawn = await job.scope(() => drawMeans(job, group, count));
       for (let b = 0; b < count; b++) {
-        for (let j = 0; j < m; j++) means[b * width + g * m + j] = law.unit * drawn[b * m + j];
+        for (let j = 0; j < m; j++) means[b * width + g * m + j] = group.unit * drawn[b * m + j];
       }
     }
     await inBlocks(quietly(job), count, 2 * width, (from, to) => {
@@ -190,7 +178,7 @@ async function countReaching(
   return reached;
 }
 
-async function drawMeans(job: Job, { residuals, random }: GroupLaw, count: number): Promise<Float32Array> {
+async function drawMeans(job: Job, { residuals, random }: Group, count: number): Promise<Float32Array> {
   const [n] = residuals.shape;
   const draws = await uploadRows(quietly(job), [count, n], (target, from, to) => {
     for (let at = from * n; at < to * n; at++) target[at] = random.normal();

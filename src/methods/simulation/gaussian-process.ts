@@ -137,8 +137,8 @@ const MATERN_STATES = {
   2.5: { stationary: [[1, 0, -1 / 3], [0, 1 / 3, 0], [-1 / 3, 0, 1]], drift: [[1, 1, 0], [0, 1, 1], [-1, -3, -2]] },
 };
 
-/** So many decay lengths leave no trace of the earlier state. */
-const FORGOTTEN = 800;
+/** In decay lengths. Here `exp(-lag)` underflows to 0, so the state is independent of the one before. */
+const MAX_LAG = 800;
 
 const inner = (a: readonly number[], b: readonly number[]): number =>
   a.reduce((sum, value, i) => sum + value * b[i], 0);
@@ -155,14 +155,15 @@ async function maternSampler(
   // For each point and part of the state: its weights on the earlier state, then on fresh draws.
   const weights = new Float64Array(points.length * size * 2 * size);
   for (let j = 0; j < points.length; j++) {
-    const u =
-      j === 0 ? FORGOTTEN : Math.min(FORGOTTEN, (Math.sqrt(2 * smoothness) * (points[j] - points[j - 1])) / scale);
-    const carry = drift.map((row, a) =>
+    const u = j === 0 ? MAX_LAG : Math.min(MAX_LAG, (Math.sqrt(2 * smoothness) * (points[j] - points[j - 1])) / scale);
+    const transition = drift.map((row, a) =>
       row.map((value, b) => Math.exp(-u) * (Number(a === b) + u * value + (u * u * squared[a][b]) / 2)),
     );
-    const spread = carry.map((row) => stationary.map((column) => inner(row, column)));
-    const noise = await pivotedCholesky(context, size, (a, b) => stationary[a][b] - inner(spread[a], carry[b]));
-    carry.forEach((row, a) => weights.set([...row, ...noise.map((column) => column[a])], (j * size + a) * 2 * size));
+    const spread = transition.map((row) => stationary.map((column) => inner(row, column)));
+    const noise = await pivotedCholesky(context, size, (a, b) => stationary[a][b] - inner(spread[a], transition[b]));
+    transition.forEach((row, a) =>
+      weights.set([...row, ...noise.map((column) => column[a])], (j * size + a) * 2 * size),
+    );
   }
   return chainSampler(weights, size);
 }

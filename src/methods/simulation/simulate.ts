@@ -40,7 +40,7 @@ export interface SimulateOptions extends SampleOptions, RunOptions {
 const OPTIONS = ["grid", "covariance", "scale", "smoothness", "nugget", "mean", "seed", ...SAMPLE_OPTIONS] as const;
 type Reader = OptionReader<(typeof OPTIONS)[number]>;
 
-const MOST_BYTES = 2 ** 32;
+const MAX_BYTES = 2 ** 32;
 
 /**
  * Draws `count` curves from a Gaussian process. With one seed, a larger count begins with the curves of a smaller one.
@@ -80,7 +80,7 @@ function checkCount(count: number, m: number): void {
     const problem = `the number of curves must be a whole number, at least 1, got ${show(count)}`;
     throw new TensorFdaError("INVALID_INPUT", "simulate", problem);
   }
-  if (8 * count * m > MOST_BYTES) {
+  if (8 * count * m > MAX_BYTES) {
     const problem = `${count} curves of ${m} points take ${formatBytes(8 * count * m)}; draw them in batches, a seed each`;
     throw new TensorFdaError("TOO_LARGE", "simulate", problem);
   }

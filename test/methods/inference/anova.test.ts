@@ -127,14 +127,14 @@ test("the bootstrap skips no statistic that could reach the minimum", async () =
   const tail = await loadFTail();
   const share = fc.double({ min: 0, max: 1, noNaN: true });
   const limits = fc.record({
-    fewest1: fc.constant(1),
-    most1: fc.integer({ min: 1, max: 60 }),
-    most2: fc.integer({ min: 2, max: 500 }),
+    minDf1: fc.constant(1),
+    maxDf1: fc.integer({ min: 1, max: 60 }),
+    maxDf2: fc.integer({ min: 2, max: 500 }),
   });
   const holds = (limit, digits, a, b) => {
     const p = 10 ** -(digits / 50);
     const critical = criticalStatistic(tail, limit, p);
-    return critical === 0 || tail(critical, 1 + a * (limit.most1 - 1), 1 + b * (limit.most2 - 1)) > p;
+    return critical === 0 || tail(critical, 1 + a * (limit.maxDf1 - 1), 1 + b * (limit.maxDf2 - 1)) > p;
   };
   fc.assert(fc.property(limits, fc.integer({ min: 0, max: 200 }), share, share, holds), { seed: 1, numRuns: 1000 });
 });
