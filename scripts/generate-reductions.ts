@@ -64,7 +64,8 @@ export function generateReductions(): void {
     ([name], id) => `    case ${id}: return ${name}(x, y0, y1, y2, y3, m, levels, exponent, totals);`,
   );
   const source = `// Generated from kernels/pairs/reductions.ts.
-import { divide, firstLanes, log, power } from "../runtime/wasm/vector-math.as";
+import { firstLanes } from "../runtime/wasm/vector.as";
+import { divide, log, power } from "../runtime/wasm/vector-math.as";
 ${entries.map(([name, reduction]) => loop(name, reduction)).join("\n")}
 
 export function reduceFour(reduction: i32, x: usize, y0: usize, y1: usize, y2: usize, y3: usize, m: i32, levels: usize, exponent: v128, totals: v128): v128 {

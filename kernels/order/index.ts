@@ -1,12 +1,10 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../runtime/kernel.js";
-import type { RanksInput, OrderStatisticsInput, OrderStatistics } from "./contract.js";
 import { orderStatisticsGpu, ranksGpu } from "./gpu.js";
 import { orderStatisticsCpu, ranksCpu } from "./reference.js";
 import { orderStatisticsSimd, ranksSimd } from "./simd.js";
 
 /** Each value's rank, from 1, within its column; 0 where it is masked. */
-export const ranks = defineKernel<RanksInput, Tensor2D>("ranks", {
+export const ranks = defineKernel("ranks", {
   cpu: ranksCpu,
   simd: ranksSimd,
   webgpu: ranksGpu,
@@ -14,7 +12,7 @@ export const ranks = defineKernel<RanksInput, Tensor2D>("ranks", {
 });
 
 /** Chosen places of each sorted row or column. */
-export const orderStatistics = defineKernel<OrderStatisticsInput, OrderStatistics>("orderStatistics", {
+export const orderStatistics = defineKernel("orderStatistics", {
   cpu: orderStatisticsCpu,
   simd: orderStatisticsSimd,
   webgpu: orderStatisticsGpu,

@@ -1,21 +1,14 @@
-import { at, copyFloats, rowAt, transposeBlock } from "../runtime/wasm/vector.as";
+import { at, copyFloats, fill, rowAt, transposeBlock } from "../runtime/wasm/vector.as";
 
 // Scratch holds a histogram, then four arrays of `length + 4` integers: keys, indices, and a spare for each.
 const HISTOGRAM = 2048;
 /** Up to this many keys, comparing all pairs four at a time beats a radix sort. */
-const SHORT = 80;
+const MOST_COUNTED_KEYS = 80;
 /** From this many keys, three passes over wide digits beat four over narrow ones. */
-const LONG = 2048;
+const FEWEST_WIDE_DIGIT_KEYS = 2048;
 
 function arrayIn(scratch: usize, which: i32, length: i32): usize {
   return rowAt(at(scratch, HISTOGRAM), which, length + 4);
-}
-
-/** `memory.fill` is a slow call on shared memory. */
-function fill(target: usize, value: i32, count: i32): void {
-  let k = 0;
-  for (; k + 4 <= count; k += 4) v128.store(at(target, k), i32x4.splat(value));
-  for (; k < count; k++) store<i32>(at(target, k), value);
 }
 
 /** Floats as signed integers in the same order. Adding 0 makes -0 equal to 0. */
@@ -52,7 +45,7 @@ function bucketOf(histogram: usize, key: i32, shift: i32, digits: i32): usize {
 
 /** `gap` bytes separate the indices from their keys, and `spare` bytes both from their spares. */
 function radixSort(histogram: usize, keys: usize, gap: usize, count: i32, spare: usize): void {
-  const bits = count < LONG ? 8 : 11;
+  const bits = count < FEWEST_WIDE_DIGIT_KEYS ? 8 : 11;
   const digits = 1 << bits;
   let source = keys;
   let target = keys + spare;
@@ -94,7 +87,7 @@ function radixSort(histogram: usize, keys: usize, gap: usize, count: i32, spare:
 function sortRange(scratch: usize, length: i32, start: i32, count: i32): void {
   const keys = at(arrayIn(scratch, 0, length), start);
   const gap = rowAt(0, 1, length + 4);
-  if (count <= SHORT) countingSort(keys, keys + gap, count, 2 * gap);
+  if (count <= MOST_COUNTED_KEYS) countingSort(keys, keys + gap, count, 2 * gap);
   else radixSort(scratch, keys, gap, count, 2 * gap);
 }
 

@@ -65,8 +65,5 @@ export async function orderStatisticsSimd(
       count: positions.length / workload.items,
     }),
   );
-  const result = { values: values.float32().slice(), indices: indices.int32().slice() };
-  values.dispose();
-  indices.dispose();
-  return result;
+  return { values: values.detach(Float32Array), indices: indices.detach(Int32Array) };
 }

@@ -1,4 +1,4 @@
-import { rowExtremes } from "../generated/stage.js";
+import { rowExtremes } from "../generated/extremes.js";
 import { Block } from "./wasm/heap.js";
 import { loadedNow } from "./wasm/module.js";
 
@@ -14,7 +14,7 @@ export interface RowExtremes {
 /** Smaller copies come from memory that the runtime recycles by itself. */
 const WORTH_STAGING = 2 ** 20;
 
-/** A caller who leaves this much undisposed gets ordinary arrays, which the collector frees much sooner. */
+/** Once this many staged bytes are undisposed, copies go to ordinary arrays, which the collector frees much sooner. */
 const MOST_LEFT_STAGED = 2 ** 25;
 
 let stagedBytes = 0;
@@ -69,7 +69,7 @@ export class HostMatrix {
   get values(): HostValues {
     const { storage } = this;
     if (storage.block) {
-      storage.values = storage.block.detach();
+      storage.values = storage.block.detach(Float32Array);
       storage.block = undefined;
     }
     return this.peek();

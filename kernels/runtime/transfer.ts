@@ -16,10 +16,7 @@ export function upload(context: KernelContext, values: Float32Array, shape: Shap
 /** Turns a block into a tensor on the active backend: in place on `simd`, by a copy on one that handed a kernel over. */
 export function toTensor(context: KernelContext, block: Block, shape: Shape): Tensor2D {
   const adopted = adopt(block, shape);
-  if (adopted) return context.own(adopted);
-  const values = block.float32().slice();
-  block.dispose();
-  return upload(context, values, shape);
+  return adopted ? context.own(adopted) : upload(context, block.detach(Float32Array), shape);
 }
 
 /** Visits rows `[from, to)` of a whole row-major matrix. `values` is valid only during the visit. */

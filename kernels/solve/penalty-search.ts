@@ -29,8 +29,8 @@ export function crossValidation(residual: number, freedom: number): number {
 }
 
 /**
- * The search that every kernel follows: the best of the even steps, then three parabolas through ever closer points,
- * which rounding disturbs far less than it would a comparison of near-equal scores. Yields places, and takes their scores.
+ * The search that every kernel follows: a grid search, then three steps of successive parabolic interpolation, which
+ * rounding disturbs far less than a comparison of near-equal scores. Yields log penalties, and takes scores.
  */
 export function* searchPenalty({ from, step, count }: PenaltySearch): Generator<number[], number, number[]> {
   if (count === 1) return from;
@@ -39,8 +39,9 @@ export function* searchPenalty({ from, step, count }: PenaltySearch): Generator<
   let best = places[scores.lastIndexOf(Math.min(...scores))];
   for (let round = 0, reach = step / 2; round < 3; round++, reach /= 3) {
     const [below, here, above] = yield [best - reach, best, best + reach];
-    const bend = below - here + (above - here);
-    const move = bend > 0 ? Math.max(-1, Math.min(1, (below - above) / (2 * bend))) : Math.sign(below - above);
+    const curvature = below - here + (above - here);
+    const move =
+      curvature > 0 ? Math.max(-1, Math.min(1, (below - above) / (2 * curvature))) : Math.sign(below - above);
     best = Math.max(from, Math.min(places[count - 1], best + move * reach));
   }
   return best;

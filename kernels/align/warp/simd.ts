@@ -37,7 +37,7 @@ function groupByLength(n: number, most: number, lengths?: Int32Array): { groups:
   return { groups: Int32Array.from(groups), sizes: Int32Array.from(sizes) };
 }
 
-/** The layout that assembly/shared/elastic.ts reads. */
+/** The layout that elastic.as.ts reads. */
 function stepTable(length: number): Int32Array {
   const bits = (value: number): number => new Int32Array(Float32Array.of(value).buffer)[0];
   const words = elasticSteps(length).flatMap(({ across, along, roughness, nodes }) => [

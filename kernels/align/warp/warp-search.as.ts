@@ -70,7 +70,7 @@ export function searchDtw(
   const rows = (bestOf(scratch, nx, k) + 63) & ~63;
   const group = pointAt(rows, 1);
   const work = pointAt(group, m);
-  // The bounds are summed in another order than the distance, so they get the benefit of rounding.
+  // The bounds are summed in another order than the distance, so the comparison allows for rounding.
   const lenient: f32 = 1 + <f32>(m + 8) * 2.4e-7;
   const across = (ny + blockRows - 1) / blockRows;
   for (let item = from; item < to; item++) {

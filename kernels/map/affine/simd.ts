@@ -1,7 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { AffineInput } from "./contract.js";
 import type { KernelContext } from "../../runtime/context.js";
-import { affineRows } from "../../generated/linear.js";
+import { affineRows } from "../../generated/affine.js";
 import { simdTensor } from "../../runtime/wasm/run.js";
 
 export function affineSimd(context: KernelContext, input: AffineInput): Promise<Tensor2D> {

@@ -15,7 +15,7 @@ export type Formula = (typeof FORMULAS)[number];
 
 export const COEFFICIENTS = 8;
 
-/** Stands for a result that float32 cannot vouch for, as shaders have no dependable NaN. No result is larger. */
+/** Marks a result that overflows or cancels in float32, as shaders have no dependable NaN. No result is larger. */
 export const UNSAFE = 2 ** 50;
 /** A divisor or a base is unsafe once it has cancelled to this share of its constant terms. */
 export const CANCELLED = 2 ** -13;

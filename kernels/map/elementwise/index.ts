@@ -1,12 +1,10 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../../runtime/kernel.js";
-import type { ElementwiseInput } from "./contract.js";
 import { elementwiseGpu } from "./gpu.js";
 import { elementwiseCpu } from "./reference.js";
 import { elementwiseSimd } from "./simd.js";
 
 /** One of the formulas of formulas.ts at each element. */
-export const elementwise = defineKernel<ElementwiseInput, Tensor2D>("elementwise", {
+export const elementwise = defineKernel("elementwise", {
   cpu: elementwiseCpu,
   simd: elementwiseSimd,
   webgpu: elementwiseGpu,

@@ -1,6 +1,6 @@
 import { type KernelContext, within } from "../../runtime/context.js";
 import type { Normalized, NormalizeInput } from "./contract.js";
-import { normalizeRows } from "../../generated/stage.js";
+import { normalizeRows } from "../../generated/normalize.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
@@ -29,10 +29,10 @@ export async function normalizeSimd(context: KernelContext, input: NormalizeInpu
       {
         ...{ x: source, shifts, factors, out, sizes, firstRow, m },
         sourceRow: x.block ? x.firstRow : 0,
-        wide: source instanceof Float64Array,
+        isDouble: source instanceof Float64Array,
         byColumn: by === "column",
       },
     );
   }
-  return { values: toTensor(context, out, [n, m]), sizes: sizes.float32().slice() };
+  return { values: toTensor(context, out, [n, m]), sizes: sizes.detach(Float32Array) };
 }

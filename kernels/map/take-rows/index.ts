@@ -1,13 +1,11 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../../runtime/kernel.js";
-import type { TakeRowsInput } from "./contract.js";
 import { takeRowsGpu } from "./gpu.js";
 import { takeRowsPortable } from "./portable.js";
 import { takeRowsCpu } from "./reference.js";
 import { takeRowsSimd } from "./simd.js";
 
 /** The chosen rows of `x`. */
-export const takeRows = defineKernel<TakeRowsInput, Tensor2D>("takeRows", {
+export const takeRows = defineKernel("takeRows", {
   cpu: takeRowsCpu,
   simd: takeRowsSimd,
   webgpu: takeRowsGpu,

@@ -6,7 +6,7 @@ import type { Workload } from "../../runtime/wasm/run.js";
 export const ENTRY_BYTES = 8;
 export const EMPTY_LIST_BYTE = 0xff;
 
-/** Offers the lists of assembly/shared/best.ts to `best`. `queryOf` gives a list's query, or -1 to pass over it. */
+/** Offers the lists of best.as.ts to `best`. `queryOf` gives a list's query, or -1 to pass over it. */
 export function mergeLists(bytes: Uint8Array, count: number, best: TopK, queryOf: (list: number) => number): void {
   const words = 2 * count * best.k;
   const rows = new Int32Array(bytes.buffer, bytes.byteOffset, words);

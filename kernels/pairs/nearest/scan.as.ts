@@ -4,9 +4,9 @@ import { bestOf, limitOf, offer } from "../best-lists/best.as";
 import { at, dot, rowAt, squaredDistance } from "../../runtime/wasm/vector.as";
 
 /** A row is scaled to this length, so that by Cauchy-Schwarz no sum of products overflows 32 bits. */
-const LENGTH: f32 = 32000;
+const QUANTIZED_NORM: f32 = 32000;
 /** Below this squared length, float32 is too coarse for the bound; such a row is never excluded. */
-const TINY: f32 = 1e-30;
+const LEAST_SQUARED_NORM: f32 = 1e-30;
 
 /** A panel holds 8 rows: their squared lengths, their units, then their columns in pairs of 16-bit integers. */
 function panelAt(panels: usize, panel: i32, m: i32): usize {
@@ -15,10 +15,10 @@ function panelAt(panels: usize, panel: i32, m: i32): usize {
 
 function quantizeRow(row: usize, m: i32, panel: usize, lane: i32): void {
   const square = dot(row, row, m);
-  const usable = square > TINY && square < Infinity;
+  const usable = square > LEAST_SQUARED_NORM && square < Infinity;
   store<f32>(at(panel, lane), usable ? square : NaN);
-  store<f32>(at(panel, 8 + lane), sqrt(square) / LENGTH);
-  const factor = f32x4.splat(usable ? LENGTH / sqrt(square) : 0);
+  store<f32>(at(panel, 8 + lane), sqrt(square) / QUANTIZED_NORM);
+  const factor = f32x4.splat(usable ? QUANTIZED_NORM / sqrt(square) : 0);
   // Adding 1.5 * 2^23 leaves the nearest integer in the low bits.
   const rounder = f32x4.splat(12582912);
   for (let k = 0; k < m; k += 4) {
@@ -117,7 +117,7 @@ export function scanBlocks(
   const down = (count + blockQueries - 1) / blockQueries;
   // Rounding moves each scaled row by at most 0.51 sqrt(m); `keep` allows for the float32 sums on both sides.
   const moved: f32 = 0.51 * sqrt(<f32>m);
-  const slack = f32x4.splat(moved * (2.01 * LENGTH + moved));
+  const slack = f32x4.splat(moved * (2.01 * QUANTIZED_NORM + moved));
   const keep = f32x4.splat(1 - <f32>(m + 64) * 6e-8);
   for (let item = from; item < to; item++) {
     const top = (item % down) * blockQueries;

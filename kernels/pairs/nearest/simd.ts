@@ -3,13 +3,13 @@ import type { NearestInput } from "./contract.js";
 import { type Nearest, TopK } from "../top-k.js";
 import { inQueryBatches, threadLists } from "../best-lists/simd.js";
 import { quantizeQueries, scanBlocks } from "../../generated/scan.js";
-import { LANE_BYTES, reduceSimd } from "../pairwise/reduce.js";
+import { VECTOR_BYTES, reduceSimd } from "../pairwise/reduce.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
 import { treeFor } from "./sketch-tree.js";
 
 /** With fewer queries than this, making 16-bit copies of the rows costs more than it saves. */
-const SCAN_PAYS = 8;
+const FEWEST_SCAN_QUERIES = 8;
 /** Floats of `y` in a block of the scan: their copies should stay in the second-level cache. */
 const BLOCK_FLOATS = 2 ** 16;
 const BLOCK_QUERIES = 1024;
@@ -21,9 +21,9 @@ export async function nearestSimd(context: KernelContext, input: NearestInput): 
   const count = x.shape[0];
   const best = new TopK(count, k);
   const tree = input.reduction === "euclidean" ? await treeFor(quietly(context), y, count, k) : null;
-  if (!tree && (input.reduction !== "euclidean" || count < SCAN_PAYS)) {
+  if (!tree && (input.reduction !== "euclidean" || count < FEWEST_SCAN_QUERIES)) {
     await inQueryBatches(context, { count, k }, (part, firstRow, rows) => {
-      const scratch = threadLists(rows, best, (list) => firstRow + list, LANE_BYTES);
+      const scratch = threadLists(rows, best, (list) => firstRow + list, VECTOR_BYTES);
       return reduceSimd(part, input, { firstRow, rows, k, scratch });
     });
     return best.finish();

@@ -6,7 +6,7 @@ import { affineSimd } from "../../map/affine/simd.js";
 import { matmulSimd } from "../../product/matmul/simd.js";
 import { takeRowsSimd } from "../../map/take-rows/simd.js";
 
-/** As in assembly/tree.ts. */
+/** As in tree.as.ts. */
 export const SKETCH = 16;
 const SAMPLED_FLOATS = 2 ** 18;
 const ITERATIONS = 3;

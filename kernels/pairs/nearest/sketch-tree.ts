@@ -14,18 +14,18 @@ const LEAF_ROWS = 64;
 const BOX_BYTES = 64;
 const FEWEST_ROWS = 2048;
 /** Building a tree takes about as long as scanning for this many queries. */
-const QUERIES_THAT_PAY = 200;
+const BREAK_EVEN_QUERIES = 200;
 /** A scan that reads every row for one query alone costs as much as this many queries in a batch. */
 const LONE_QUERY_COST = 100;
-/** A row compared out of order costs as much as some 12 rows of the scan; past that share, a query gives up. */
-const PATIENCE = 1 / 12;
-/** If most of these first queries give up, the rest do not try. */
+/** A row compared out of order costs as much as some 12 rows of the scan; a query with more candidates is scanned. */
+const CANDIDATE_SHARE = 1 / 12;
+/** If most of these first queries need the scan, the rest skip the tree. */
 const PILOT_QUERIES = 64;
 
 /** Counts for tests and benchmarks. `enabled` lets them measure the scan alone. */
 export const pruning = { enabled: true, queriesPruned: 0, queriesScanned: 0 };
 
-/** An index of the rows of one tensor; see assembly/tree.ts. It does not hold the rows. */
+/** An index of the rows of one tensor; see tree.as.ts. It does not hold the rows. */
 class SketchTree {
   readonly #n: number;
   readonly #depth: number;
@@ -71,14 +71,22 @@ class SketchTree {
     const xSketches = await this.#sketch(quietly(context), x);
     // The worst case of a float32 sum in blocks of 256, on each of the 16 coordinates.
     const margin = 4 * (Math.min(m, 256) + m / 32 + 8) * 2 ** -24;
-    const shape = { n, m, k, depth: this.#depth, slots: this.#slots, patience: Math.floor(PATIENCE * n), margin };
-    const scratchBytes = 8 * (this.#depth + 2) + 12 * this.#slots + 8 * shape.patience;
-    const open: number[] = [];
+    const shape = {
+      n,
+      m,
+      k,
+      depth: this.#depth,
+      slots: this.#slots,
+      mostCandidates: Math.floor(CANDIDATE_SHARE * n),
+      margin,
+    };
+    const scratchBytes = 8 * (this.#depth + 2) + 12 * this.#slots + 8 * shape.mostCandidates;
+    const unresolved: number[] = [];
     const searchAll = (part: KernelContext, chosen: Int32Array): Promise<void> =>
       inQueryBatches(part, { count: chosen.length, k }, async (batch, first, items) => {
         const queries = chosen.subarray(first, first + items);
         const lists = allocate(batch, ENTRY_BYTES * items * k);
-        const gaveUp = allocate(batch, items);
+        const unpruned = allocate(batch, items);
         lists.uint8().fill(EMPTY_LIST_BYTE);
         const workload = { items, cost: 2 * n + 100 * k * m, scratchBytes };
         await runSimd(batch, searchTree, workload, {
@@ -87,25 +95,25 @@ class SketchTree {
           queries,
           y,
           lists,
-          gaveUp,
+          unpruned,
           ...this.#blocks,
           ...shape,
         });
-        const failed = gaveUp.uint8();
-        failed.forEach((flag, item) => flag && open.push(queries[item]));
+        const failed = unpruned.uint8();
+        failed.forEach((flag, item) => flag && unresolved.push(queries[item]));
         mergeLists(lists.uint8(), items, best, (item) => (failed[item] ? -1 : queries[item]));
         lists.dispose();
       });
     const all = Int32Array.from({ length: total }, (_, query) => query);
     const [pilot, rest] = [all.subarray(0, PILOT_QUERIES), all.subarray(PILOT_QUERIES)];
     await searchAll(within(context, 0, pilot.length / total), pilot);
-    if (open.length > 0.75 * pilot.length) rest.forEach((query) => open.push(query));
+    if (unresolved.length > 0.75 * pilot.length) rest.forEach((query) => unresolved.push(query));
     else if (rest.length > 0) {
       await searchAll(within(context, pilot.length / total, 1), await this.#byLeaf(quietly(context), xSketches, rest));
     }
-    pruning.queriesPruned += total - open.length;
-    pruning.queriesScanned += open.length;
-    return Int32Array.from(open);
+    pruning.queriesPruned += total - unresolved.length;
+    pruning.queriesScanned += unresolved.length;
+    return Int32Array.from(unresolved);
   }
 
   /** Queries that follow each other in this order find their leaves and rows still in the cache. */
@@ -142,11 +150,11 @@ export async function treeFor(
 ): Promise<SketchTree | null> {
   const [n, m] = y.shape;
   const owner = blockOf(y);
-  if (!pruning.enabled || !owner || n < FEWEST_ROWS || m < 2 * SKETCH || 8 * k > PATIENCE * n) return null;
+  if (!pruning.enabled || !owner || n < FEWEST_ROWS || m < 2 * SKETCH || 8 * k > CANDIDATE_SHARE * n) return null;
   const usage = usages.get(owner) ?? { spent: 0 };
   usages.set(owner, usage);
   usage.spent += Math.max(queries, LONE_QUERY_COST);
-  if (usage.tree !== undefined || usage.building || usage.spent < QUERIES_THAT_PAY) return usage.tree ?? null;
+  if (usage.tree !== undefined || usage.building || usage.spent < BREAK_EVEN_QUERIES) return usage.tree ?? null;
 
   const blocks: Block[] = [];
   const free = (): void => blocks.forEach((block) => block.dispose());

@@ -170,8 +170,8 @@ function reachOf(list: usize, margin: f32, blur: f32): f32 {
 }
 
 /**
- * An item is one query, which `queries` names. Its list holds squared distances. A query with more than `patience`
- * rows within reach is marked in `gaveUp` instead. `margin` bounds the rounding of sketches, relative to the rows' lengths.
+ * An item is one query, which `queries` names. Its list holds squared distances. A query with more than `mostCandidates`
+ * rows within reach is marked in `unpruned`. `margin` bounds the rounding of sketches, relative to the rows' norms.
  *
  * Fetching a whole row is slow, so at first only those likely to enter the list are compared. The others wait until
  * the list is at its best, which then excludes most of them.
@@ -188,13 +188,13 @@ export function searchTree(
   leaves: usize,
   boxes: usize,
   lists: usize,
-  gaveUp: usize,
+  unpruned: usize,
   n: i32,
   m: i32,
   k: i32,
   depth: i32,
   slots: i32,
-  patience: i32,
+  mostCandidates: i32,
   margin: f32,
 ): void {
   // Scratch holds a leaf's bounds, a stack of nodes with their bounds, and the waiting rows with theirs.
@@ -208,7 +208,7 @@ export function searchTree(
     let reach: f32 = Infinity;
     /** The least by which a distance has exceeded its bound. */
     let unseen: f32 = Infinity;
-    let left = blur < Infinity ? patience : -1;
+    let left = blur < Infinity ? mostCandidates : -1;
     let waitingEnd = waiting;
     store<i64>(stack, 1);
     for (let top = stack + 8; top != stack && left >= 0;) {
@@ -248,7 +248,7 @@ export function searchTree(
         }
       }
     }
-    store<u8>(gaveUp + item, <u8>(left < 0));
+    store<u8>(unpruned + item, <u8>(left < 0));
     for (let entry = waiting; entry != waitingEnd && left >= 0; entry += 8) {
       if (load<f32>(entry, 4) > reach) continue;
       offer(list, k, load<i32>(entry), squaredDistance(query, rowAt(y, load<i32>(entry), m), m, Infinity));

@@ -1,13 +1,11 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../../runtime/kernel.js";
-import type { PairwiseInput } from "./contract.js";
 import { pairwiseGpu } from "./gpu.js";
 import { pairwisePortable } from "./portable.js";
 import { pairwiseCpu } from "./reference.js";
 import { pairwiseSimd } from "./simd.js";
 
 /** The `[nx, ny]` distances. Equal rows give exactly 0, and close rows keep their relative accuracy. */
-export const pairwise = defineKernel<PairwiseInput, Tensor2D>("pairwise", {
+export const pairwise = defineKernel("pairwise", {
   cpu: pairwiseCpu,
   simd: pairwiseSimd,
   webgpu: pairwiseGpu,

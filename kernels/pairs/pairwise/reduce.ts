@@ -6,7 +6,7 @@ import type { Block } from "../../runtime/wasm/heap.js";
 import { runSimd, type Workload } from "../../runtime/wasm/run.js";
 
 /** Scratch for one vector of distances. */
-export const LANE_BYTES = 16;
+export const VECTOR_BYTES = 16;
 /** Floats of `x` in a block: they should stay in the second-level cache. */
 const BLOCK_FLOATS = 2 ** 14;
 

@@ -2,7 +2,7 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { type KernelContext, quietly } from "../../runtime/context.js";
 import type { PairwiseInput } from "./contract.js";
 import { distanceTiles, rowTotals } from "../../generated/tiled-distances.js";
-import { LANE_BYTES, reduceSimd } from "./reduce.js";
+import { VECTOR_BYTES, reduceSimd } from "./reduce.js";
 import type { Block } from "../../runtime/wasm/heap.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
@@ -10,14 +10,14 @@ import { allocate } from "../../runtime/wasm/tensors.js";
 import { TILE_SCRATCH_BYTES, tileCost, tilesAlong } from "../../product/tiles/simd.js";
 
 /** With fewer rows or columns than this, packing tiles costs more than it saves. */
-const TILES_PAY = 16;
+const SMALLEST_TILED_SIDE = 16;
 
 export async function pairwiseSimd(context: KernelContext, input: PairwiseInput): Promise<Tensor2D> {
   const [[nx, m], [ny]] = [input.x.shape, input.y.shape];
   const out = allocate(context, 4 * nx * ny);
   const tiled = input.reduction === "euclidean" || input.reduction === "manhattan";
-  if (tiled && Math.min(nx, ny, m) >= TILES_PAY) await byTiles(context, input, out);
-  else await reduceSimd(context, input, { firstRow: 0, rows: nx, out, scratch: { scratchBytes: LANE_BYTES } });
+  if (tiled && Math.min(nx, ny, m) >= SMALLEST_TILED_SIDE) await byTiles(context, input, out);
+  else await reduceSimd(context, input, { firstRow: 0, rows: nx, out, scratch: { scratchBytes: VECTOR_BYTES } });
   return toTensor(context, out, [nx, ny]);
 }
 

@@ -1,13 +1,11 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../../runtime/kernel.js";
-import type { BandedInput } from "./contract.js";
 import { bandedGpu } from "./gpu.js";
 import { bandedPortable } from "./portable.js";
 import { bandedCpu } from "./reference.js";
 import { bandedSimd } from "./simd.js";
 
 /** Applies one operator to every row: `[n, m]` to `[n, outputs]`. */
-export const banded = defineKernel<BandedInput, Tensor2D>("banded", {
+export const banded = defineKernel("banded", {
   cpu: bandedCpu,
   simd: bandedSimd,
   webgpu: bandedGpu,

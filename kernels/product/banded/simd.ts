@@ -1,7 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { BandedInput } from "./contract.js";
 import type { KernelContext } from "../../runtime/context.js";
-import { bandedRows } from "../../generated/linear.js";
+import { bandedRows } from "../../generated/banded.js";
 import { simdTensor } from "../../runtime/wasm/run.js";
 
 /** Outputs that one pass of the kernel computes together, when their windows slide one point at a time. */

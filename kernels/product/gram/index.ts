@@ -1,12 +1,11 @@
 import { gramGpu } from "../gpu.js";
 import { defineKernel } from "../../runtime/kernel.js";
 import { gramPortable } from "../portable.js";
-import type { GramInput, Gram } from "./contract.js";
 import { gramCpu } from "./reference.js";
 import { gramSimd } from "./simd.js";
 
 /** Sums over rows. Partial sums are added in float64, so the error does not grow with the number of rows. */
-export const gram = defineKernel<GramInput, Gram>("gram", {
+export const gram = defineKernel("gram", {
   cpu: gramCpu,
   simd: gramSimd,
   webgpu: gramGpu,

@@ -1,13 +1,13 @@
 import { type KernelContext, within } from "../../runtime/context.js";
 import { type Gram, type GramInput, mirrorLowerTriangle } from "./contract.js";
-import { gramTiles } from "../../generated/linear.js";
+import { gramTiles } from "../../generated/gram.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
 import { TILE_SCRATCH_BYTES, tileCost, tilesAlong } from "../tiles/simd.js";
 
 const GROUP_ROWS = 2048;
 /** Enough independent items to keep every thread busy. */
-const WANTED_ITEMS = 48;
+const FEWEST_ITEMS = 48;
 
 /** Each group of rows adds into a matrix of its own, so threads never collide and the sum's order is fixed. */
 export async function gramSimd(context: KernelContext, { x }: GramInput): Promise<Gram> {
@@ -15,7 +15,7 @@ export async function gramSimd(context: KernelContext, { x }: GramInput): Promis
   const tiles = (tilesAlong(m) * (tilesAlong(m) + 1)) / 2;
   const size = m * m + m;
   const affordable = Math.floor(context.memoryBudget / (8 * size));
-  const groups = Math.max(1, Math.min(Math.ceil(n / GROUP_ROWS), Math.ceil(WANTED_ITEMS / tiles), affordable));
+  const groups = Math.max(1, Math.min(Math.ceil(n / GROUP_ROWS), Math.ceil(FEWEST_ITEMS / tiles), affordable));
   const partial = allocate(context, 8 * size * groups);
   partial.float64().fill(0);
   const cost = tileCost(m, m, Math.min(n, GROUP_ROWS));

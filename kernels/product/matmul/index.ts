@@ -1,13 +1,11 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { matmulGpu } from "../gpu.js";
 import { defineKernel } from "../../runtime/kernel.js";
 import { matmulPortable } from "../portable.js";
-import type { MatmulInput } from "./contract.js";
 import { matmulCpu } from "./reference.js";
 import { matmulSimd } from "./simd.js";
 
 /** The matrix product of `a` and `b`, either of which may be read transposed. */
-export const matmul = defineKernel<MatmulInput, Tensor2D>("matmul", {
+export const matmul = defineKernel("matmul", {
   cpu: matmulCpu,
   simd: matmulSimd,
   webgpu: matmulGpu,

@@ -1,7 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { MatmulInput } from "./contract.js";
-import { multiplyTiles } from "../../generated/linear.js";
+import { multiplyTiles } from "../../generated/matmul.js";
 import { simdTensor } from "../../runtime/wasm/run.js";
 import { TILE_SCRATCH_BYTES, tileCost, tilesAlong } from "../tiles/simd.js";
 

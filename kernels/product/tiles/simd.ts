@@ -1,4 +1,4 @@
-/** These mirror assembly/shared/tile.ts: the side of an output tile, and its two packed operands plus itself. */
+/** As in tile.as.ts: the side of an output tile, and room for the tile and its two packed inputs. */
 const TILE = 128;
 export const TILE_SCRATCH_BYTES = 4 * (2 * TILE * 256 + TILE * TILE);
 

@@ -1,5 +1,4 @@
 import { defineKernel } from "../../runtime/kernel.js";
-import type { BootstrapSumsInput } from "./contract.js";
 import { bootstrapSumsCpu } from "./reference.js";
 import { bootstrapSumsSimd } from "./simd.js";
 
@@ -7,7 +6,4 @@ import { bootstrapSumsSimd } from "./simd.js";
  * `[resamples, groups, 2, 8]`: each variable's sum, then its sum of squares, in each group of each resample. Test
  * statistics need float64, which shaders lack.
  */
-export const bootstrapSums = defineKernel<BootstrapSumsInput, Float64Array>("bootstrapSums", {
-  cpu: bootstrapSumsCpu,
-  simd: bootstrapSumsSimd,
-});
+export const bootstrapSums = defineKernel("bootstrapSums", { cpu: bootstrapSumsCpu, simd: bootstrapSumsSimd });

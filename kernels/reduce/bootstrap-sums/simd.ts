@@ -13,7 +13,5 @@ export async function bootstrapSumsSimd(
   const resamples = draws.length / n;
   const out = allocate(context, resamples * groups * 128);
   await runSimd(context, sumResamples, { items: resamples, cost: 50 * n }, { values, draws, starts, out, n, groups });
-  const sums = out.float64().slice();
-  out.dispose();
-  return sums;
+  return out.detach(Float64Array);
 }

@@ -2,7 +2,7 @@ import type { KernelContext } from "../../runtime/context.js";
 import { linesOf, rowStep } from "../../runtime/lines.js";
 import { emptyMoments, mergeParts, MOMENT_FIELDS, type Moments } from "./sums.js";
 import type { MomentsInput } from "./contract.js";
-import { momentParts } from "../../generated/summary.js";
+import { momentParts } from "../../generated/moments.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
 

@@ -1,4 +1,4 @@
-import { screenRows } from "../../generated/stage.js";
+import { screenRows } from "../../generated/screen.js";
 import type { KernelContext } from "../../runtime/context.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate, blockOf } from "../../runtime/wasm/tensors.js";
@@ -10,5 +10,5 @@ export async function screenSimd(context: KernelContext, { x, floors, ceiling }:
   if (!blockOf(x)) return Int32Array.from({ length: 2 * n }, (_, at) => (at % 2) * m);
   const out = allocate(context, 8 * n);
   await runSimd(context, screenRows, { items: n, cost: 4 * m }, { x, floors, out, m, ceiling });
-  return out.int32().slice();
+  return out.detach(Int32Array);
 }

@@ -1,7 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { SpatialSignsInput } from "./contract.js";
-import { signRows } from "../../generated/summary.js";
+import { signRows } from "../../generated/spatial-signs.js";
 import { simdTensor } from "../../runtime/wasm/run.js";
 
 export function spatialSignsSimd(context: KernelContext, { x }: SpatialSignsInput): Promise<Tensor2D> {

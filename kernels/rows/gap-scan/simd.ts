@@ -1,8 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { GapScanInput } from "./contract.js";
-import { scanGaps } from "../../generated/calculus.js";
-import { laneBytes } from "../observed/simd.js";
+import { scanGaps } from "../../generated/gap-scan.js";
+import { rowBytes } from "../observed/simd.js";
 import { simdTensor } from "../../runtime/wasm/run.js";
 
 export function gapScanSimd(context: KernelContext, { mask }: GapScanInput): Promise<Tensor2D> {
@@ -11,7 +11,7 @@ export function gapScanSimd(context: KernelContext, { mask }: GapScanInput): Pro
     context,
     scanGaps,
     [n, 2 * m],
-    { items: n, cost: 30 * m, scratchBytes: 3 * laneBytes(m) },
+    { items: n, cost: 30 * m, scratchBytes: 3 * rowBytes(m) },
     { mask, m },
   );
 }

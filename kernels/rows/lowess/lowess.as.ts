@@ -1,8 +1,19 @@
 // Lowess in two layouts. On a shared grid each SIMD lane is a row, and the distance weights come ready from the host.
 // A row on its own points fills the lanes with consecutive values, and works its weights out as it goes.
-// kernels/lowess-plan.ts explains the constants.
-import { floatAt, intAt, lane, lanesBefore, packPoints, packRow, unpackRow, wideAt } from "../observed/observed.as";
-import { at, madd, rowAt, sumLanes, transposeBlock } from "../../runtime/wasm/vector.as";
+// plan.ts explains the constants.
+import {
+  at,
+  doubleAt,
+  firstLanes,
+  floatAt,
+  intAt,
+  madd,
+  rowAt,
+  sumLanes,
+  transposeBlock,
+} from "../../runtime/wasm/vector.as";
+import { packPoints, packRow, rowBytes, unpackRow } from "../observed/observed.as";
+import { neighbourCount, nextFit, slideWindow } from "./plan.as";
 
 const ROBUST_PASSES = 3;
 const ROUNDING: f32 = 1 / 4194304.0;
@@ -82,27 +93,28 @@ function median(values: usize, vectors: i32, count: i32, most: v128, pooled: boo
 }
 
 /** Writes robustness weights from the residuals of a fit. Returns all ones where the residuals are not negligible. */
-function weighResiduals(y: usize, fitted: usize, count: i32, pooled: bool, trust: usize): v128 {
+function weighResiduals(y: usize, fitted: usize, count: i32, pooled: bool, robustness: usize): v128 {
   const vectors = pooled ? (count + 3) >> 2 : count;
   let sum = f32x4.splat(0);
   let most = sum;
   for (let k = 0; k < vectors; k++) {
     let residual = f32x4.abs(f32x4.sub(vectorAt(y, k), vectorAt(fitted, k)));
     residual = v128.and(residual, f32x4.gt(residual, f32x4.mul(f32x4.splat(ROUNDING), f32x4.abs(vectorAt(y, k)))));
-    const inside = pooled ? lanesBefore(4 * k, count) : i32x4.splat(-1);
+    const inside = pooled ? firstLanes(count - 4 * k) : i32x4.splat(-1);
     sum = f32x4.add(sum, v128.and(residual, inside));
     most = f32x4.pmax(most, v128.and(residual, inside));
-    v128.store(at(trust, 4 * k), v128.or(residual, v128.not(inside)));
+    v128.store(at(robustness, 4 * k), v128.or(residual, v128.not(inside)));
   }
   if (pooled) {
     sum = f32x4.splat(sumLanes(sum));
     most = f32x4.pmax(most, swapHalves(most));
     most = f32x4.pmax(most, swapNeighbours(most));
   }
-  const cutoff = f32x4.mul(f32x4.splat(6), median(trust, vectors, count, most, pooled));
+  const cutoff = f32x4.mul(f32x4.splat(6), median(robustness, vectors, count, most, pooled));
   const active = f32x4.gt(cutoff, f32x4.mul(sum, f32x4.splat(1e-7 / <f32>count)));
   const divisor = v128.bitselect(cutoff, f32x4.splat(1), active);
-  for (let k = 0; k < vectors; k++) v128.store(at(trust, 4 * k), taper(f32x4.div(vectorAt(trust, k), divisor), false));
+  for (let k = 0; k < vectors; k++)
+    v128.store(at(robustness, 4 * k), taper(f32x4.div(vectorAt(robustness, k), divisor), false));
   return active;
 }
 
@@ -126,17 +138,17 @@ function linearFit(y: usize, own: v128, filter: usize, neighbours: i32): v128 {
 }
 
 /** A robust fit from one sweep of moments. `taps` holds a weight and a distance for each neighbour. */
-function robustFit(y: usize, trust: usize, own: v128, taps: usize, neighbours: i32, least: v128): v128 {
+function robustFit(y: usize, robustness: usize, own: v128, taps: usize, neighbours: i32, least: v128): v128 {
   let total = f32x4.splat(0);
   let first = total;
   let second = total;
   let sum = total;
   let cross = total;
-  const toTrust = trust - y;
+  const toRobustness = robustness - y;
   const end = at(y, 4 * neighbours);
   for (let value = y, tap = taps; value < end; value += 16, tap += 8) {
     const u = v128.load32_splat(tap, 4);
-    const weight = f32x4.mul(v128.load(value + toTrust), v128.load32_splat(tap));
+    const weight = f32x4.mul(v128.load(value + toRobustness), v128.load32_splat(tap));
     const lever = f32x4.mul(weight, u);
     const height = v128.load(value);
     total = f32x4.add(total, weight);
@@ -154,7 +166,7 @@ function robustFit(y: usize, trust: usize, own: v128, taps: usize, neighbours: i
     spread = cross = f32x4.splat(0);
     for (let value = y, tap = taps; value < end; value += 16, tap += 8) {
       const u = f32x4.sub(v128.load32_splat(tap, 4), centre);
-      const lever = f32x4.mul(f32x4.mul(v128.load(value + toTrust), v128.load32_splat(tap)), u);
+      const lever = f32x4.mul(f32x4.mul(v128.load(value + toRobustness), v128.load32_splat(tap)), u);
       spread = madd(lever, u, spread);
       cross = madd(lever, f32x4.sub(v128.load(value), level), cross);
     }
@@ -187,7 +199,7 @@ function separateRows(fitted: usize, firstRow: i32, n: i32, m: i32, out: usize):
 
 /**
  * An item is four rows. Fit `f` is at column `columns[f]`, on the window from `starts[f]`, and is flat if the variance
- * of its distances is below `flatBelow[f]`. `shares` places each column between its two fits. Scratch: 12 lanes.
+ * of its distances is below `leastVariances[f]`. `shares` places each column between its two fits. Scratch: 12 padded rows.
  */
 export function lowessShared(
   from: i32,
@@ -198,7 +210,7 @@ export function lowessShared(
   starts: usize,
   filters: usize,
   taps: usize,
-  flatBelow: usize,
+  leastVariances: usize,
   shares: usize,
   out: usize,
   n: i32,
@@ -207,8 +219,8 @@ export function lowessShared(
   neighbours: i32,
 ): void {
   const y = scratch;
-  const trust = y + 4 * lane(m);
-  const fitted = trust + 4 * lane(m);
+  const robustness = y + 4 * rowBytes(m);
+  const fitted = robustness + 4 * rowBytes(m);
   for (let item = from; item < to; item++) {
     interleaveRows(x, 4 * item, n, m, y);
     let active = i32x4.splat(-1);
@@ -221,8 +233,8 @@ export function lowessShared(
         let value: v128;
         if (pass == 0) value = linearFit(y + window, own, rowAt(filters, f, neighbours), neighbours);
         else {
-          const least = v128.load32_splat(at(flatBelow, f));
-          value = robustFit(y + window, trust + window, own, rowAt(taps, f, 2 * neighbours), neighbours, least);
+          const least = v128.load32_splat(at(leastVariances, f));
+          value = robustFit(y + window, robustness + window, own, rowAt(taps, f, 2 * neighbours), neighbours, least);
           value = v128.bitselect(value, vectorAt(fitted, column), active);
         }
         const rise = f32x4.sub(value, previous);
@@ -231,7 +243,7 @@ export function lowessShared(
         previous = value;
       }
       if (pass == ROBUST_PASSES) break;
-      active = v128.and(active, weighResiduals(y, fitted, m, false, trust));
+      active = v128.and(active, weighResiduals(y, fitted, m, false, robustness));
     }
     separateRows(fitted, 4 * item, n, m, out);
   }
@@ -245,19 +257,28 @@ function distances(t: usize, k: i32, origin: v128, factor: v128): v128 {
 }
 
 /** The fit at point `k` of one packed row. `taps` is working space for two floats a neighbour. */
-function ownFit(t: usize, y: usize, trust: usize, k: i32, start: i32, neighbours: i32, range: f64, taps: usize): f32 {
-  const point = wideAt(t, k);
-  const perRadius = 1 / max(point - wideAt(t, start), wideAt(t, start + neighbours - 1) - point);
+function localLine(
+  t: usize,
+  y: usize,
+  robustness: usize,
+  k: i32,
+  start: i32,
+  neighbours: i32,
+  range: f64,
+  taps: usize,
+): f32 {
+  const point = doubleAt(t, k);
+  const perRadius = 1 / max(point - doubleAt(t, start), doubleAt(t, start + neighbours - 1) - point);
   // Heights count from the point's own value, as in `linearFit`, unless that is an outlier and would drown them.
-  const base = f32x4.splat(floatAt(trust, k) > 0 ? floatAt(y, k) : 0);
+  const base = f32x4.splat(floatAt(robustness, k) > 0 ? floatAt(y, k) : 0);
   const end = start + neighbours;
   let total = f32x4.splat(0);
   let first = total;
   let sum = total;
   for (let j = start, tap = taps; j < end; j += 4, tap += 32) {
-    const inside = lanesBefore(j, end);
+    const inside = firstLanes(end - j);
     const u = v128.and(distances(t, j, f64x2.splat(point), f64x2.splat(perRadius)), inside);
-    const weight = v128.and(f32x4.mul(taper(f32x4.abs(u), true), v128.load(at(trust, j))), inside);
+    const weight = v128.and(f32x4.mul(taper(f32x4.abs(u), true), v128.load(at(robustness, j))), inside);
     v128.store(tap, weight);
     v128.store(tap, u, 16);
     total = f32x4.add(total, weight);
@@ -283,69 +304,21 @@ function ownFit(t: usize, y: usize, trust: usize, k: i32, start: i32, neighbours
   return f32x4.extract_lane(f32x4.add(base, height), 0);
 }
 
-// These three are the steps of `neighbourCount` and `planFits`.
-
-function neighbourCount(span: f64, count: i32): i32 {
-  return min(count, max(2, <i32>(span * count + 1e-7)));
-}
-
-function slideWindow(t: usize, count: i32, neighbours: i32, k: i32, start: i32): i32 {
-  const point = wideAt(t, k);
-  while (start + neighbours < count && point - wideAt(t, start) > wideAt(t, start + neighbours) - point) start++;
-  return start;
-}
-
-function nextFit(t: usize, count: i32, k: i32): i32 {
-  const limit = wideAt(t, k++) + 0.01 * (wideAt(t, count - 1) - wideAt(t, 0));
-  while (k + 1 < count && wideAt(t, k + 1) <= limit) k++;
-  return k;
-}
-
 /** One pass over a packed row. */
-function ownPass(t: usize, y: usize, trust: usize, count: i32, neighbours: i32, taps: usize, fitted: usize): void {
-  const range = wideAt(t, count - 1) - wideAt(t, 0);
+function fitRow(t: usize, y: usize, robustness: usize, count: i32, neighbours: i32, taps: usize, fitted: usize): void {
+  const range = doubleAt(t, count - 1) - doubleAt(t, 0);
   for (let k = 0, start = 0, previous = 0; k < count; previous = k, k = nextFit(t, count, k)) {
     start = slideWindow(t, count, neighbours, k, start);
-    store<f32>(at(fitted, k), ownFit(t, y, trust, k, start, neighbours, range, taps));
+    store<f32>(at(fitted, k), localLine(t, y, robustness, k, start, neighbours, range, taps));
     for (let j = previous + 1; j < k; j++) {
-      const share = <f32>((wideAt(t, j) - wideAt(t, previous)) / (wideAt(t, k) - wideAt(t, previous)));
+      const share = <f32>((doubleAt(t, j) - doubleAt(t, previous)) / (doubleAt(t, k) - doubleAt(t, previous)));
       store<f32>(at(fitted, j), floatAt(fitted, previous) + share * (floatAt(fitted, k) - floatAt(fitted, previous)));
     }
   }
 }
 
-/** The fits of each row, as kernels/plan-rows.ts lays them out. Scratch: a float64 a column. */
-export function planOwn(
-  from: i32,
-  to: i32,
-  scratch: usize,
-  grid: usize,
-  observed: usize,
-  out: usize,
-  m: i32,
-  fits: i32,
-  span: f64,
-): void {
-  for (let i = from; i < to; i++) {
-    let count = 0;
-    for (let j = 0; j < m; j++) {
-      store<f64>(at(scratch, 2 * count), wideAt(grid, j));
-      count += load<u8>(observed + <usize>i * <usize>m + j);
-    }
-    const neighbours = neighbourCount(span, count);
-    for (let f = 0, k = 0, start = 0; f < fits; f++) {
-      const entry = at(rowAt(out, i, 3 * fits), 3 * f);
-      start = k < count ? slideWindow(scratch, count, neighbours, k, start) : count;
-      store<i32>(entry, k);
-      store<i32>(entry, start, 4);
-      store<i32>(entry, min(count, start + neighbours), 8);
-      if (k < count) k = nextFit(scratch, count, k);
-    }
-  }
-}
-
-/** An item is one row, on its own points. Scratch: 8 lanes. */
-export function lowessOwn(
+/** An item is one row, on its own points. Scratch: 8 padded rows. */
+export function lowessPerRow(
   from: i32,
   to: i32,
   scratch: usize,
@@ -357,19 +330,19 @@ export function lowessOwn(
   span: f64,
 ): void {
   const y = scratch;
-  const columns = y + lane(m);
-  const trust = columns + lane(m);
-  const fitted = trust + lane(m);
-  const t = fitted + lane(m);
-  const taps = t + 2 * lane(m);
+  const columns = y + rowBytes(m);
+  const robustness = columns + rowBytes(m);
+  const fitted = robustness + rowBytes(m);
+  const t = fitted + rowBytes(m);
+  const taps = t + 2 * rowBytes(m);
   for (let i = from; i < to; i++) {
     const count = packRow(x, mask, i, m, y, columns);
     const neighbours = neighbourCount(span, count);
     packPoints(grid, columns, count, t);
-    for (let k = 0; k < count; k += 4) v128.store(at(trust, k), f32x4.splat(1));
+    for (let k = 0; k < count; k += 4) v128.store(at(robustness, k), f32x4.splat(1));
     for (let pass = 0; count > 1; pass++) {
-      ownPass(t, y, trust, count, neighbours, taps, fitted);
-      if (pass == ROBUST_PASSES || !v128.any_true(weighResiduals(y, fitted, count, true, trust))) break;
+      fitRow(t, y, robustness, count, neighbours, taps, fitted);
+      if (pass == ROBUST_PASSES || !v128.any_true(weighResiduals(y, fitted, count, true, robustness))) break;
     }
     unpackRow(count > 1 ? fitted : y, columns, 0, count, count, rowAt(out, i, m), m);
   }

@@ -14,9 +14,9 @@ function lowessRow(t: Float64Array, y: Float64Array, span: number): Float64Array
   const neighbours = neighbourCount(span, t.length);
   const fits = planFits(t, neighbours);
   const knots = Float64Array.from(fits, ({ at }) => t[at]);
-  let trust = y.map(() => 1);
+  let robustness = y.map(() => 1);
   for (let pass = 0; ; pass++) {
-    const values = Float64Array.from(fits, (fit) => localLine(t, y, trust, fit, neighbours));
+    const values = Float64Array.from(fits, (fit) => localLine(t, y, robustness, fit, neighbours));
     const fitted = interpolatePoints("linear", knots, values, t);
     if (pass === ROBUST_PASSES) return fitted;
     const residuals = y.map((value, k) => {
@@ -25,16 +25,22 @@ function lowessRow(t: Float64Array, y: Float64Array, span: number): Float64Array
     });
     const cutoff = 6 * medianOf(residuals);
     if (cutoff <= (1e-7 * residuals.reduce((sum, residual) => sum + residual)) / t.length) return fitted;
-    trust = residuals.map((residual) => taper(residual / cutoff, 2));
+    robustness = residuals.map((residual) => taper(residual / cutoff, 2));
   }
 }
 
 /** The weighted least-squares line at the fit's point. Distances are in radii of the window. */
-function localLine(t: Float64Array, y: Float64Array, trust: Float64Array, fit: LocalFit, neighbours: number): number {
+function localLine(
+  t: Float64Array,
+  y: Float64Array,
+  robustness: Float64Array,
+  fit: LocalFit,
+  neighbours: number,
+): number {
   const { at, start } = fit;
   const radius = radiusOf(t, fit, neighbours);
   const u = t.subarray(start, start + neighbours).map((point) => (point - t[at]) / radius);
-  const weights = u.map((distance, k) => taper(Math.abs(distance), 3) * trust[start + k]);
+  const weights = u.map((distance, k) => taper(Math.abs(distance), 3) * robustness[start + k]);
   const total = weights.reduce((sum, weight) => sum + weight);
   if (total === 0) return y[at];
   const mean = (term: (k: number) => number): number => weights.reduce((sum, w, k) => sum + w * term(k), 0) / total;

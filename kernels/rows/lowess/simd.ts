@@ -3,8 +3,8 @@ import type { KernelContext } from "../../runtime/context.js";
 import { type LocalFit, MOST_FITS, neighbourCount, planFits, radiusOf, taper } from "./plan.js";
 import type { LowessInput } from "./contract.js";
 import { extentOf } from "../observed/contract.js";
-import { lowessOwn, lowessShared } from "../../generated/lowess.js";
-import { laneBytes } from "../observed/simd.js";
+import { lowessPerRow, lowessShared } from "../../generated/lowess.js";
+import { rowBytes } from "../observed/simd.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
@@ -19,29 +19,29 @@ export async function lowessSimd(context: KernelContext, { x, gaps, grid, span }
   const taps = Math.min(m, MOST_FITS) * neighbours;
   const out = allocate(context, 4 * n * m);
   if (gaps || m < 2 || n < FEWEST_SHARING_ROWS || taps > MOST_SHARED_TAPS) {
-    const workload = { items: n, cost: 100 * taps + 2000 * m, scratchBytes: 8 * laneBytes(m) };
-    await runSimd(context, lowessOwn, workload, { x, mask: gaps?.mask, grid, out, m, span });
+    const workload = { items: n, cost: 100 * taps + 2000 * m, scratchBytes: 8 * rowBytes(m) };
+    await runSimd(context, lowessPerRow, workload, { x, mask: gaps?.mask, grid, out, m, span });
   } else {
-    const workload = { items: Math.ceil(n / 4), cost: 40 * taps + 600 * m, scratchBytes: 12 * laneBytes(m) };
+    const workload = { items: Math.ceil(n / 4), cost: 40 * taps + 600 * m, scratchBytes: 12 * rowBytes(m) };
     await runSimd(context, lowessShared, workload, { x, out, n, m, neighbours, ...sharedWeights(grid, neighbours) });
   }
   return toTensor(context, out, [n, m]);
 }
 
 type SharedWeights = Record<"columns" | "starts", Int32Array> &
-  Record<"filters" | "taps" | "flatBelow" | "shares", Float32Array> & { fits: number };
+  Record<"filters" | "taps" | "leastVariances" | "shares", Float32Array> & { fits: number };
 
 /** All that the rows of one grid have in common; `lowessShared` describes the tables. */
 function sharedWeights(t: Float64Array, neighbours: number): SharedWeights {
   const plan = planFits(t, neighbours);
   const filters = new Float32Array(plan.length * neighbours);
   const taps = new Float32Array(2 * filters.length);
-  const flatBelow = new Float32Array(plan.length);
+  const leastVariances = new Float32Array(plan.length);
   const shares = new Float32Array(t.length);
   plan.forEach((fit, f) => {
     const { u, weights, flat } = windowOf(t, fit, neighbours);
     const filter = firstPassFilter(u, weights, flat);
-    flatBelow[f] = flat;
+    leastVariances[f] = flat;
     for (let k = 0, at = f * neighbours; k < neighbours; k++, at++) {
       filters[at] = filter(k);
       taps[2 * at] = weights[k];
@@ -52,7 +52,7 @@ function sharedWeights(t: Float64Array, neighbours: number): SharedWeights {
   });
   const columns = Int32Array.from(plan, ({ at }) => at);
   const starts = Int32Array.from(plan, ({ start }) => start);
-  return { columns, starts, filters, taps, flatBelow, shares, fits: plan.length };
+  return { columns, starts, filters, taps, leastVariances, shares, fits: plan.length };
 }
 
 /** A window's distances in radii, their weights, and the variance of distances below which the fit is a mean. */

@@ -1,5 +1,15 @@
 // Packing a row's values together, without its gaps. Every target needs room for 4 elements more than the row has.
-import { at, rowAt } from "../../runtime/wasm/vector.as";
+import {
+  at,
+  doubleAt,
+  doublePair,
+  firstLanes,
+  floatAt,
+  intAt,
+  promotedPair,
+  rowAt,
+  setDouble,
+} from "../../runtime/wasm/vector.as";
 
 /** For each pattern of four mask bits, the lanes that are set, in order. */
 // prettier-ignore
@@ -8,31 +18,14 @@ const SET_LANES = memory.data<i32>([
   3, 0, 0, 0,  0, 3, 0, 0,  1, 3, 0, 0,  0, 1, 3, 0,  2, 3, 0, 0,  0, 2, 3, 0,  1, 2, 3, 0,  0, 1, 2, 3,
 ], 16);
 
-/** Bytes for one 4-byte element a column, with room for a vector's overrun. `laneBytes` in kernels/simd matches it. */
-export function lane(m: i32): usize {
+/** A padded row of scratch: one 4-byte element a column, and room for a vector's overrun. As in simd.ts. */
+export function rowBytes(m: i32): usize {
   return (<usize>((m + 11) & ~3)) << 2;
-}
-
-export function floatAt(base: usize, index: i32): f32 {
-  return load<f32>(at(base, index));
-}
-
-export function intAt(base: usize, index: i32): i32 {
-  return load<i32>(at(base, index));
-}
-
-export function wideAt(base: usize, index: i32): f64 {
-  return load<f64>(at(base, 2 * index));
-}
-
-/** All ones in the lanes of elements `first` to `first + 3` that come before `end`. */
-export function lanesBefore(first: i32, end: i32): v128 {
-  return i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(end - first));
 }
 
 /** All ones for those of columns `j` to `j + 3` that hold a value. */
 function observedLanes(mask: usize, row: i32, j: i32, m: i32): v128 {
-  const inside = lanesBefore(j, m);
+  const inside = firstLanes(m - j);
   return mask ? v128.and(inside, f32x4.ne(v128.load(at(rowAt(mask, row, m), j)), f32x4.splat(0))) : inside;
 }
 
@@ -67,7 +60,7 @@ export function rankRow(mask: usize, row: i32, m: i32, ranks: usize): void {
 
 /** Writes the float64 grid points of packed values. */
 export function packPoints(grid: usize, columns: usize, count: i32, points: usize): void {
-  for (let k = 0; k < count; k++) store<f64>(at(points, 2 * k), wideAt(grid, intAt(columns, k)));
+  for (let k = 0; k < count; k++) setDouble(points, k, doubleAt(grid, intAt(columns, k)));
 }
 
 /** Returns packed values `[from, to)` to their columns. The range that starts a row also zeroes its gaps. */
@@ -83,4 +76,12 @@ export function unpackRow(values: usize, columns: usize, from: i32, to: i32, cou
     }
   }
   for (let k = from; k < to; k++) store<f32>(at(target, intAt(columns, k)), floatAt(values, k));
+}
+
+/** The slope from each point to the next. Differences of the grid are taken in float64. */
+export function writeChords(t: usize, y: usize, count: i32, chords: usize): void {
+  for (let k = 0; k + 1 < count; k += 2) {
+    const rise = f64x2.sub(promotedPair(y, k + 1), promotedPair(y, k));
+    v128.store(at(chords, 2 * k), f64x2.div(rise, f64x2.sub(doublePair(t, k + 1), doublePair(t, k))));
+  }
 }

@@ -1,4 +1,4 @@
-/** Bytes for one float a column, with room for a vector's overrun. `lane` in assembly/shared/observed.ts matches it. */
-export function laneBytes(m: number): number {
+/** A padded row of scratch: one float a column, and room for a vector's overrun. As in observed.as.ts. */
+export function rowBytes(m: number): number {
   return 4 * ((m + 11) & ~3);
 }

@@ -1,5 +1,4 @@
 import { defineKernel } from "../../runtime/kernel.js";
-import type { PlanRowsInput } from "./contract.js";
 import { planRowsCpu } from "./reference.js";
 import { planRowsSimd } from "./simd.js";
 
@@ -7,7 +6,4 @@ import { planRowsSimd } from "./simd.js";
  * Where lowess fits each row, for shaders, which have no float64 to decide it in: `[n, fits, 3]`. A fit is the index of
  * its value among the row's own, and the start and end of its window. Unused fits hold the row's count throughout.
  */
-export const planRows = defineKernel<PlanRowsInput, Int32Array>("planRows", {
-  cpu: planRowsCpu,
-  simd: planRowsSimd,
-});
+export const planRows = defineKernel("planRows", { cpu: planRowsCpu, simd: planRowsSimd });

@@ -1,6 +1,6 @@
 import type { KernelContext } from "../../runtime/context.js";
 import type { PlanRowsInput } from "./contract.js";
-import { planOwn } from "../../generated/lowess.js";
+import { planWindows } from "../../generated/plan-rows.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
 
@@ -8,8 +8,6 @@ export async function planRowsSimd(context: KernelContext, input: PlanRowsInput)
   const m = input.grid.length;
   const n = input.observed.length / m;
   const out = allocate(context, 12 * n * input.fits);
-  await runSimd(context, planOwn, { items: n, cost: 40 * m, scratchBytes: 8 * m }, { ...input, out, m });
-  const plan = out.int32().slice();
-  out.dispose();
-  return plan;
+  await runSimd(context, planWindows, { items: n, cost: 40 * m, scratchBytes: 8 * m }, { ...input, out, m });
+  return out.detach(Int32Array);
 }

@@ -1,8 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { RollingMedianInput } from "./contract.js";
-import { heapMedians, sortedMedians } from "../../generated/medians.js";
-import { laneBytes } from "../observed/simd.js";
+import { heapMedians, sortedMedians } from "../../generated/rolling-median.js";
+import { rowBytes } from "../observed/simd.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
@@ -16,10 +16,10 @@ export async function rollingMedianSimd(context: KernelContext, input: RollingMe
   const out = allocate(context, 4 * n * m);
   const common = { x, mask: gaps?.mask, out, m, window };
   if (window > LONGEST_SORTED_WINDOW) {
-    const scratchBytes = 3 * (laneBytes(m) + laneBytes(window));
+    const scratchBytes = 3 * (rowBytes(m) + rowBytes(window));
     await runSimd(context, heapMedians, { items: n, cost: 400 * m, scratchBytes }, common);
   } else {
-    const scratchBytes = 12 * laneBytes(m) + 4 * laneBytes(window);
+    const scratchBytes = 12 * rowBytes(m) + 4 * rowBytes(window);
     const workload = { items: Math.ceil(n / 4), cost: (100 + 12 * window) * m, scratchBytes };
     await runSimd(context, sortedMedians, workload, { ...common, counts: gaps?.counts, n });
   }

@@ -1,8 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import type { SlidingFitInput } from "./contract.js";
-import { filterRows } from "../../generated/windows.js";
-import { laneBytes } from "../observed/simd.js";
+import { filterRows } from "../../generated/sliding-fit.js";
+import { rowBytes } from "../observed/simd.js";
 import { simdTensor } from "../../runtime/wasm/run.js";
 
 /** Multiplications in one item: a few milliseconds' worth. */
@@ -16,7 +16,7 @@ export function slidingFitSimd(context: KernelContext, input: SlidingFitInput): 
   const workload = {
     items: n * Math.ceil(m / piece),
     cost: 30 * m + piece * window,
-    scratchBytes: 3 * laneBytes(m) + laneBytes(window),
+    scratchBytes: 3 * rowBytes(m) + rowBytes(window),
   };
   const bases = { bases: ends && Float32Array.from(ends.bases), basisStarts: ends?.starts, terms: ends?.terms ?? 0 };
   const filter = { weights: Float32Array.from(weights), window, ...bases };

@@ -1,12 +1,10 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../../runtime/kernel.js";
-import type { SlopesInput } from "./contract.js";
 import { slopesGpu } from "./gpu.js";
 import { slopesCpu } from "./reference.js";
 import { slopesSimd } from "./simd.js";
 
 /** Three-point derivatives for uneven spacing, one-sided at a row's ends. Two values give their slope, one gives 0. */
-export const slopes = defineKernel<SlopesInput, Tensor2D>("slopes", {
+export const slopes = defineKernel("slopes", {
   cpu: slopesCpu,
   simd: slopesSimd,
   webgpu: slopesGpu,

@@ -1,13 +1,10 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { defineKernel } from "../../runtime/kernel.js";
-import type { GriddedRows } from "../observed/contract.js";
-import type { RowIntegralsInput } from "./contract.js";
 import { rowIntegralsGpu, runningIntegralsGpu } from "./gpu.js";
 import { rowIntegralsCpu, runningIntegralsCpu } from "./reference.js";
 import { rowIntegralsSimd, runningIntegralsSimd } from "./simd.js";
 
 /** Each row's trapezoid integral, in units of `extentOf(grid)`: `[n, 1]`. */
-export const rowIntegrals = defineKernel<RowIntegralsInput, Tensor2D>("rowIntegrals", {
+export const rowIntegrals = defineKernel("rowIntegrals", {
   cpu: rowIntegralsCpu,
   simd: rowIntegralsSimd,
   webgpu: rowIntegralsGpu,
@@ -15,7 +12,7 @@ export const rowIntegrals = defineKernel<RowIntegralsInput, Tensor2D>("rowIntegr
 });
 
 /** The trapezoid integral from a row's first value to each of its values, in units of `extentOf(grid)`. */
-export const runningIntegrals = defineKernel<GriddedRows, Tensor2D>("runningIntegrals", {
+export const runningIntegrals = defineKernel("runningIntegrals", {
   cpu: runningIntegralsCpu,
   simd: runningIntegralsSimd,
   webgpu: runningIntegralsGpu,

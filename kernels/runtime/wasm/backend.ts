@@ -1,6 +1,6 @@
 import { findBackendFactory, getKernelsForBackend, registerBackend, registerKernel } from "@tensorflow/tfjs-core";
-import { rowExtremes } from "../../generated/stage.js";
-import { stockMatmulReplacement } from "../../product/stock-matmul.js";
+import { rowExtremes } from "../../generated/extremes.js";
+import { stockMatmulReplacement } from "../../product/matmul/stock-replacement.js";
 import { loadModule } from "./module.js";
 import { SimdBackend } from "./tensors.js";
 

@@ -162,8 +162,8 @@ export class Block {
   }
 
   /** Disposes the block and gives its content as an ordinary array. */
-  detach(): Float32Array {
-    const values = this.spill() ? this.float32() : this.float32().slice();
+  detach<Values>(Values: new (buffer: ArrayBuffer) => Values): Values {
+    const values = new Values(this.#spilled ?? this.uint8().slice().buffer);
     this.dispose();
     return values;
   }

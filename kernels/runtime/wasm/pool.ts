@@ -7,7 +7,7 @@ import { FINISHED, NEXT, type Thread } from "./thread.js";
 
 /** Work is counted in simple float operations; one thread does about 2 ** 23 of them in a millisecond. */
 const CHUNK_WORK = 2 ** 21;
-/** Less than this is over before a sleeping worker wakes. */
+/** Less work than this ends before a sleeping worker wakes. */
 const WORTH_WAKING = 2 ** 22;
 /** Starting a worker takes tens of milliseconds, so workers start only once this much work has been asked for. */
 const WORTH_STARTING = 2 ** 28;

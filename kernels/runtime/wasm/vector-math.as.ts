@@ -1,10 +1,5 @@
 // Four-lane versions of what SIMD has no instruction for, each good to a few units in the last place.
 
-/** All bits set in the first `count` lanes. */
-export function firstLanes(count: i32): v128 {
-  return i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count));
-}
-
 /** 0 where `b` is 0. */
 export function divide(a: v128, b: v128): v128 {
   return v128.and(f32x4.div(a, b), f32x4.ne(b, f32x4.splat(0)));

@@ -1,4 +1,4 @@
-// Small enough that the optimiser inlines them all.
+// Addressing and vector helpers, small enough that the optimiser inlines them.
 
 /** The address of 4-byte element `index`. */
 export function at(base: usize, index: i32): usize {
@@ -10,6 +10,41 @@ export function rowAt(base: usize, row: i32, columns: i32): usize {
   return base + ((<usize>row * <usize>columns) << 2);
 }
 
+/** The address of 8-byte element `index`. */
+export function at64(base: usize, index: i32): usize {
+  return base + ((<usize>index) << 3);
+}
+
+export function floatAt(base: usize, index: i32): f32 {
+  return load<f32>(at(base, index));
+}
+
+export function intAt(base: usize, index: i32): i32 {
+  return load<i32>(at(base, index));
+}
+
+export function doubleAt(base: usize, index: i32): f64 {
+  return load<f64>(at64(base, index));
+}
+
+export function setDouble(base: usize, index: i32, value: f64): void {
+  store<f64>(at64(base, index), value);
+}
+
+export function doublePair(base: usize, index: i32): v128 {
+  return v128.load(at64(base, index));
+}
+
+/** Elements `index` and `index + 1` of a float32 array, in float64. */
+export function promotedPair(base: usize, index: i32): v128 {
+  return f64x2.promote_low_f32x4(v128.load64_zero(at(base, index)));
+}
+
+/** All bits set in the first `count` lanes. */
+export function firstLanes(count: i32): v128 {
+  return i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(count));
+}
+
 /** `a * b + c`, fused where the runtime has relaxed SIMD. */
 export function madd(a: v128, b: v128, c: v128): v128 {
   if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(a, b, c);
@@ -19,6 +54,11 @@ export function madd(a: v128, b: v128, c: v128): v128 {
 export function sumLanes(v: v128): f32 {
   const pairs = f32x4.add(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+}
+
+export function leastLane(v: v128): f32 {
+  const pairs = f32x4.pmin(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return min(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
 }
 
 export function dot(a: usize, b: usize, length: i32): f32 {
@@ -79,4 +119,11 @@ export function copyFloats(target: usize, source: usize, count: i32): void {
   let j = 0;
   for (; j + 4 <= count; j += 4) v128.store(at(target, j), v128.load(at(source, j)));
   for (; j < count; j++) store<u32>(at(target, j), load<u32>(at(source, j)));
+}
+
+/** `memory.fill` is a slow call on shared memory. */
+export function fill(target: usize, value: i32, count: i32): void {
+  let k = 0;
+  for (; k + 4 <= count; k += 4) v128.store(at(target, k), i32x4.splat(value));
+  for (; k < count; k++) store<i32>(at(target, k), value);
 }

@@ -12,7 +12,7 @@ import {
   solveBand,
 } from "../band-matrix.js";
 
-/** These mirror simd/assembly/penalized.ts: the least pivot, and the share of a sum of squares that is rounding. */
+/** The least pivot of the Cholesky factor, and the share of a sum of squares that is rounding. */
 const LEAST_PIVOT = 1e-13;
 const ROUNDING = 1e-14;
 

@@ -1,7 +1,7 @@
 import type { KernelContext } from "../../runtime/context.js";
 import type { PenalizedRows, PenalizeRowsInput } from "./contract.js";
 import { searchCost, splitFits } from "../penalty-search.js";
-import { penalizeEachRow } from "../../generated/penalized.js";
+import { penalizeEachRow } from "../../generated/penalize-rows.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
 
@@ -15,8 +15,5 @@ export async function penalizeRowsSimd(context: KernelContext, input: PenalizeRo
   const tables = { starts: design.starts, weights: design.weights, roughness, constant, trend, trendValues };
   const sizes = { n, m, k, width, lowest: search.from, step: search.step, count: search.count };
   await runSimd(context, penalizeEachRow, workload, { x, mask, out, fits, ...tables, ...sizes });
-  const result = { ...splitFits(fits.float64().slice()), coefficients: out.float64().slice() };
-  out.dispose();
-  fits.dispose();
-  return result;
+  return { ...splitFits(fits.detach(Float64Array)), coefficients: out.detach(Float64Array) };
 }

@@ -32,7 +32,7 @@ export async function regressRowsCpu(context: KernelContext, input: RegressRowsI
         for (let a = 0; a < r; a++) solution[a] += columns[j][a] * (x[i * m + j] - center[j]);
       }
       const plain = limits && factorWithRidge(normal, 0);
-      const factor = plain && isSteady(plain, limits) ? plain : factorWithRidge(normal, ridge);
+      const factor = plain && isWellConditioned(plain, limits) ? plain : factorWithRidge(normal, ridge);
       coefficients.set(solveBand(factor, solution), i * r);
       if (!withMoments) continue;
       const inverse = invertBand(factor);
@@ -55,7 +55,7 @@ function factorWithRidge(normal: BandMatrix, ridge: number): BandMatrix {
   return factor;
 }
 
-function isSteady(factor: BandMatrix, limits: Float64Array): boolean {
+function isWellConditioned(factor: BandMatrix, limits: Float64Array): boolean {
   const inverse = invertBand(factor);
   return limits.every((limit, a) => bandEntry(inverse, a, a) <= limit);
 }

@@ -1,11 +1,10 @@
 import { defineKernel } from "../../runtime/kernel.js";
-import type { ShrinkRowsInput, ShrunkRows } from "./contract.js";
 import { shrinkRowsGpu } from "./gpu.js";
 import { shrinkRowsCpu } from "./reference.js";
 import { shrinkRowsSimd } from "./simd.js";
 
 /** Penalised least squares in a basis in which it is diagonal, with each row's penalty chosen by cross-validation. */
-export const shrinkRows = defineKernel<ShrinkRowsInput, ShrunkRows>("shrinkRows", {
+export const shrinkRows = defineKernel("shrinkRows", {
   cpu: shrinkRowsCpu,
   simd: shrinkRowsSimd,
   webgpu: shrinkRowsGpu,

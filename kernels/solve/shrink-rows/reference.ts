@@ -20,9 +20,9 @@ export async function shrinkRowsCpu(context: KernelContext, input: ShrinkRowsInp
         const penalty = Math.exp(logPenalty);
         let [residual, freedom] = [outside, m - k];
         for (let a = 0; a < k; a++) {
-          const lost = (penalty * roughness[a]) / (1 + penalty * roughness[a]);
-          residual += (lost * z[i * k + a]) ** 2;
-          freedom += lost;
+          const shrinkage = (penalty * roughness[a]) / (1 + penalty * roughness[a]);
+          residual += (shrinkage * z[i * k + a]) ** 2;
+          freedom += shrinkage;
         }
         return [residual, freedom];
       };

@@ -1,7 +1,7 @@
 import type { KernelContext } from "../../runtime/context.js";
 import { searchCost, splitFits } from "../penalty-search.js";
 import type { ShrinkRowsInput, ShrunkRows } from "./contract.js";
-import { shrinkEachRow } from "../../generated/penalized.js";
+import { shrinkEachRow } from "../../generated/shrink-rows.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
@@ -17,7 +17,5 @@ export async function shrinkRowsSimd(context: KernelContext, input: ShrinkRowsIn
   const workload = { items: n, cost: 24 * m + (16 * k + 200) * searchCost(search), scratchBytes: 4 * k + 64 };
   const sizes = { n, m, k, lowest: search.from, step: search.step, count: search.count };
   await runSimd(context, shrinkEachRow, workload, { x, z, projected, roughness, out, fits, ...sizes });
-  const columns = fits.float64().slice();
-  fits.dispose();
-  return { ...splitFits(columns), shrunk: toTensor(context, out, [n, k]) };
+  return { ...splitFits(fits.detach(Float64Array)), shrunk: toTensor(context, out, [n, k]) };
 }

@@ -1,10 +1,10 @@
 import type { KernelConfig, TensorInfo } from "@tensorflow/tfjs-core";
-import { multiplyTiles } from "../generated/linear.js";
-import { matmulPlan } from "./matmul/simd.js";
-import { Block } from "../runtime/wasm/heap.js";
-import { loadModule } from "../runtime/wasm/module.js";
-import type { SimdBackend } from "../runtime/wasm/tensors.js";
-import { TILE_SCRATCH_BYTES } from "./tiles/simd.js";
+import { multiplyTiles } from "../../generated/matmul.js";
+import { matmulPlan } from "./simd.js";
+import { Block } from "../../runtime/wasm/heap.js";
+import { loadModule } from "../../runtime/wasm/module.js";
+import type { SimdBackend } from "../../runtime/wasm/tensors.js";
+import { TILE_SCRATCH_BYTES } from "../tiles/simd.js";
 
 /** Gives the host's own `tf.matMul` our product. TensorFlow.js kernels are synchronous, so it runs on one thread. */
 export async function stockMatmulReplacement(): Promise<(kernel: KernelConfig) => KernelConfig> {

@@ -1,10 +1,6 @@
 // A filter that slides over each row's own values. A long row is cut into pieces of `piece` outputs, each its own item.
-import { floatAt, intAt, lane, packRow, unpackRow } from "../observed/observed.as";
-import { at, dot, madd, rowAt } from "../../runtime/wasm/vector.as";
-
-function zeroFloats(target: usize, count: i32): void {
-  for (let k = 0; k < count; k++) store<f32>(at(target, k), 0);
-}
+import { at, dot, fill, floatAt, intAt, madd, rowAt } from "../../runtime/wasm/vector.as";
+import { packRow, rowBytes, unpackRow } from "../observed/observed.as";
 
 /** Outputs `[from, to)` of a filter whose window for output `k` begins at element `k` of `padded`. */
 function filter(padded: usize, weights: usize, window: i32, from: i32, to: i32, result: usize): void {
@@ -24,7 +20,7 @@ function filter(padded: usize, weights: usize, window: i32, from: i32, to: i32, 
 /** Elements `[from, to)` of the projection of `width` values on an orthonormal basis. */
 function project(values: usize, basis: usize, terms: i32, width: i32, from: i32, to: i32, result: usize): void {
   if (from >= to) return;
-  zeroFloats(at(result, from), to - from);
+  fill(at(result, from), 0, to - from);
   for (let term = 0; term < terms; term++) {
     const shape = rowAt(basis, term, width);
     const size = dot(values, shape, width);
@@ -32,7 +28,7 @@ function project(values: usize, basis: usize, terms: i32, width: i32, from: i32,
   }
 }
 
-/** Without `bases`, rows are padded with zeros. Scratch: 3 lanes, and one of `window`. */
+/** Without `bases`, rows are padded with zeros. Scratch: 3 padded rows, and one of `window`. */
 export function filterRows(
   from: i32,
   to: i32,
@@ -51,16 +47,16 @@ export function filterRows(
   const half = window >> 1;
   const pieces = (m + piece - 1) / piece;
   const result = scratch;
-  const columns = result + lane(m);
-  const padded = columns + lane(m);
+  const columns = result + rowBytes(m);
+  const padded = columns + rowBytes(m);
   const y = at(padded, half);
-  zeroFloats(padded, half);
+  fill(padded, 0, half);
   for (let item = from; item < to; item++) {
     const i = item / pieces;
     const count = packRow(x, mask, i, m, y, columns);
     const start = (item % pieces) * piece;
     const end = min(count, start + piece);
-    zeroFloats(at(y, count), half);
+    fill(at(y, count), 0, half);
     if (!bases) filter(padded, weights, window, start, end, result);
     else {
       const basis = at(bases, intAt(basisStarts, i));

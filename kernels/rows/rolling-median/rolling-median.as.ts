@@ -1,6 +1,6 @@
 // Rolling medians of each row's own values: short windows four rows at a time, long ones in a pair of heaps.
-import { floatAt, intAt, lane, packRow, unpackRow } from "../observed/observed.as";
-import { at, rowAt } from "../../runtime/wasm/vector.as";
+import { at, floatAt, intAt, rowAt } from "../../runtime/wasm/vector.as";
+import { packRow, rowBytes, unpackRow } from "../observed/observed.as";
 
 /** Takes `leaving` out of `size` sorted vectors and puts `entering` in, lane by lane. Infinity follows the last. */
 function replaceSorted(sorted: usize, size: i32, leaving: v128, entering: v128): void {
@@ -16,7 +16,7 @@ function replaceSorted(sorted: usize, size: i32, leaving: v128, entering: v128):
 }
 
 /** Element `k` of four rows that lie `stride` bytes apart. */
-function across(rows: usize, stride: usize, k: i32): v128 {
+function gatherLanes(rows: usize, stride: usize, k: i32): v128 {
   const first = at(rows, k);
   let vector = v128.load32_zero(first);
   vector = v128.load32_lane(first + stride, vector, 1);
@@ -43,7 +43,7 @@ function writeMedians(
 
 /**
  * An item is four rows, one in each SIMD lane, whose windows are kept sorted without a branch. Rows are padded with
- * infinities, so a short row's values are the lowest of its one window. Scratch: 12 lanes, and 4 of `window`.
+ * infinities, so a short row's values are the lowest of its one window. Scratch: 12 padded rows, and 4 of `window`.
  */
 export function sortedMedians(
   from: i32,
@@ -57,7 +57,7 @@ export function sortedMedians(
   m: i32,
   window: i32,
 ): void {
-  const stride = lane(m);
+  const stride = rowBytes(m);
   const columns = scratch + 4 * stride;
   const medians = columns + 4 * stride;
   const sorted = medians + 4 * stride;
@@ -70,7 +70,7 @@ export function sortedMedians(
       longest = max(longest, count);
     }
     for (let k = 0; k <= window; k++) v128.store(at(sorted, 4 * k), infinity);
-    for (let k = 0; k < window; k++) replaceSorted(sorted, k + 1, infinity, across(scratch, stride, k));
+    for (let k = 0; k < window; k++) replaceSorted(sorted, k + 1, infinity, gatherLanes(scratch, stride, k));
     for (let r = 0; r < min(4, n - row); r++) {
       const width = counts ? max(1, min(window, intAt(counts, row + r))) : window;
       store<f32>(
@@ -79,7 +79,7 @@ export function sortedMedians(
       );
     }
     for (let k = 0; k + window < longest; k++) {
-      replaceSorted(sorted, window, across(scratch, stride, k), across(scratch, stride, k + window));
+      replaceSorted(sorted, window, gatherLanes(scratch, stride, k), gatherLanes(scratch, stride, k + window));
       v128.store(at(medians, 4 * k + 4), v128.load(at(sorted, 4 * (window >> 1))));
     }
     for (let r = 0; r < min(4, n - row); r++) {
@@ -91,14 +91,14 @@ export function sortedMedians(
 
 // A heap's entry is 8 bytes: a key, and the address of the word that records where the entry now lies.
 
-function put(entry: usize, key: f32, record: usize): void {
+function setEntry(entry: usize, key: f32, record: usize): void {
   store<f32>(entry, key);
   store<usize>(entry, record, 4);
   store<usize>(record, entry);
 }
 
 /** Puts a key in the place of entry `k` of a heap whose greatest key is first, and moves it to where it belongs. */
-function settle(heap: usize, size: i32, k: i32, key: f32, record: usize): void {
+function sift(heap: usize, size: i32, k: i32, key: f32, record: usize): void {
   while (true) {
     let next = (k - 1) >> 1;
     if (k == 0 || floatAt(heap, 2 * next) >= key) {
@@ -106,10 +106,10 @@ function settle(heap: usize, size: i32, k: i32, key: f32, record: usize): void {
       if (next + 1 < size && floatAt(heap, 2 * next + 2) > floatAt(heap, 2 * next)) next++;
       if (next >= size || floatAt(heap, 2 * next) <= key) break;
     }
-    put(at(heap, 2 * k), floatAt(heap, 2 * next), load<usize>(at(heap, 2 * next), 4));
+    setEntry(at(heap, 2 * k), floatAt(heap, 2 * next), load<usize>(at(heap, 2 * next), 4));
     k = next;
   }
-  put(at(heap, 2 * k), key, record);
+  setEntry(at(heap, 2 * k), key, record);
 }
 
 /** Replaces the entry that `record` points to. The lower half of the window is one heap, the upper, negated, the next. */
@@ -117,16 +117,16 @@ function replaceInHeaps(lower: usize, width: i32, record: usize, value: f32): vo
   const lowerSize = (width + 1) >> 1;
   const upper = at(lower, 2 * lowerSize);
   const k = <i32>((load<usize>(record) - lower) >> 3);
-  if (k < lowerSize) settle(lower, lowerSize, k, value, record);
-  else settle(upper, width - lowerSize, k - lowerSize, -value, record);
+  if (k < lowerSize) sift(lower, lowerSize, k, value, record);
+  else sift(upper, width - lowerSize, k - lowerSize, -value, record);
   const greatest = load<f32>(lower);
   if (width == 1 || greatest <= -load<f32>(upper)) return;
   const greatestRecord = load<usize>(lower, 4);
-  settle(lower, lowerSize, 0, -load<f32>(upper), load<usize>(upper, 4));
-  settle(upper, width - lowerSize, 0, -greatest, greatestRecord);
+  sift(lower, lowerSize, 0, -load<f32>(upper), load<usize>(upper, 4));
+  sift(upper, width - lowerSize, 0, -greatest, greatestRecord);
 }
 
-/** An item is one row. Scratch: 3 lanes, and 3 of `window`. */
+/** An item is one row. Scratch: 3 padded rows, and 3 of `window`. */
 export function heapMedians(
   from: i32,
   to: i32,
@@ -137,14 +137,14 @@ export function heapMedians(
   m: i32,
   window: i32,
 ): void {
-  const columns = scratch + lane(m);
-  const medians = columns + lane(m);
-  const records = medians + lane(m);
-  const heaps = records + lane(window);
+  const columns = scratch + rowBytes(m);
+  const medians = columns + rowBytes(m);
+  const records = medians + rowBytes(m);
+  const heaps = records + rowBytes(window);
   for (let i = from; i < to; i++) {
     const count = packRow(x, mask, i, m, scratch, columns);
     const width = min(window, count);
-    for (let k = 0; k < width; k++) put(at(heaps, 2 * k), -Infinity, at(records, k));
+    for (let k = 0; k < width; k++) setEntry(at(heaps, 2 * k), -Infinity, at(records, k));
     for (let k = 0; k < count; k++) {
       replaceInHeaps(heaps, width, at(records, k % width), floatAt(scratch, k));
       const median = width & 1 ? load<f32>(heaps) : (load<f32>(heaps) - floatAt(heaps, width)) / 2;

@@ -1,5 +1,4 @@
-import { at, copyFloats, madd, rowAt, sumLanes } from "../runtime/wasm/vector.as";
-import { firstLanes } from "../runtime/wasm/vector-math.as";
+import { at, promotedPair, rowAt } from "../../runtime/wasm/vector.as";
 
 /** Copies `count` floats that lie `step` apart, or repeats `absent` if there is no matrix; zeros pad the end. */
 function gather(target: usize, matrix: usize, start: usize, step: i32, count: i32, absent: f32): void {
@@ -9,15 +8,11 @@ function gather(target: usize, matrix: usize, start: usize, step: i32, count: i3
   v128.store(at(target, count), f32x4.splat(0));
 }
 
-function widened(address: usize): v128 {
-  return f64x2.promote_low_f32x4(v128.load64_zero(address));
-}
-
 function sumPair(v: v128): f64 {
   return f64x2.extract_lane(v, 0) + f64x2.extract_lane(v, 1);
 }
 
-/** Sums are taken in float64 about the first value that counts, so a constant's are exactly 0. No weight, no other field. */
+/** Sums in float64 about the first weighted value, so that a constant's are exactly 0. A weight of 0 is written alone. */
 function summarise(x: usize, y: usize, weights: usize, count: i32, out: usize): void {
   let first = 0;
   while (first < count && load<f32>(at(weights, first)) == 0) first++;
@@ -29,10 +24,10 @@ function summarise(x: usize, y: usize, weights: usize, count: i32, out: usize): 
   // prettier-ignore
   let total = zero, sumX = zero, sumY = zero, xx = zero, yy = zero, xy = zero, low = pivotX, high = pivotX;
   for (let k = first; k < count; k += 2) {
-    const w = widened(at(weights, k));
-    const value = v128.bitselect(widened(at(x, k)), pivotX, f64x2.gt(w, zero));
+    const w = promotedPair(weights, k);
+    const value = v128.bitselect(promotedPair(x, k), pivotX, f64x2.gt(w, zero));
     const dx = f64x2.sub(value, pivotX);
-    const dy = f64x2.sub(widened(at(y, k)), pivotY);
+    const dy = f64x2.sub(promotedPair(y, k), pivotY);
     const wx = f64x2.mul(w, dx);
     const wy = f64x2.mul(w, dy);
     total = f64x2.add(total, w);
@@ -85,54 +80,5 @@ export function momentParts(
     gather(ownY, y, rowAt(column, i, yStep), alongRows ? 1 : yStep, count, 0);
     gather(ownWeights, weights, rowAt(column, i, weightStep), alongRows ? 1 : weightStep, count, 1);
     summarise(scratch, ownY, ownWeights, count, rowAt(out, item, 16));
-  }
-}
-
-/** Squared distances below this count as 0; their inverse roots would not be safe in float32. */
-const LEAST_SQUARES: f32 = 1e-36;
-
-function inverseRoot(squares: v128): v128 {
-  const sum = sumLanes(squares);
-  return f32x4.splat(sum > LEAST_SQUARES ? 1 / sqrt<f32>(sum) : 0);
-}
-
-/** Takes the other rows four at a time. Past the last row it takes the row itself, which adds nothing. */
-export function signRows(from: i32, to: i32, scratch: usize, x: usize, out: usize, n: i32, m: i32): void {
-  const bytes = at(0, m);
-  for (let i = from; i < to; i++) {
-    const own = rowAt(x, i, m);
-    gather(scratch, 0, 0, 1, m, 0);
-    for (let k = 0; k < n; k += 4) {
-      const a = rowAt(x, k, m);
-      const b = k + 1 < n ? a + bytes : own;
-      const c = k + 2 < n ? b + bytes : own;
-      const d = k + 3 < n ? c + bytes : own;
-      // prettier-ignore
-      let toA = f32x4.splat(0), toB = toA, toC = toA, toD = toA;
-      for (let j: usize = 0; j < bytes; j += 16) {
-        const inside = firstLanes(<i32>((bytes - j) >> 2));
-        const value = v128.load(own + j);
-        const da = v128.and(inside, f32x4.sub(value, v128.load(a + j)));
-        const db = v128.and(inside, f32x4.sub(value, v128.load(b + j)));
-        const dc = v128.and(inside, f32x4.sub(value, v128.load(c + j)));
-        const dd = v128.and(inside, f32x4.sub(value, v128.load(d + j)));
-        toA = madd(da, da, toA);
-        toB = madd(db, db, toB);
-        toC = madd(dc, dc, toC);
-        toD = madd(dd, dd, toD);
-      }
-      toA = inverseRoot(toA);
-      toB = inverseRoot(toB);
-      toC = inverseRoot(toC);
-      toD = inverseRoot(toD);
-      for (let j: usize = 0; j < bytes; j += 16) {
-        const value = v128.load(own + j);
-        let sum = madd(f32x4.sub(value, v128.load(a + j)), toA, v128.load(scratch + j));
-        sum = madd(f32x4.sub(value, v128.load(b + j)), toB, sum);
-        sum = madd(f32x4.sub(value, v128.load(c + j)), toC, sum);
-        v128.store(scratch + j, madd(f32x4.sub(value, v128.load(d + j)), toD, sum));
-      }
-    }
-    copyFloats(rowAt(out, i, m), scratch, m);
   }
 }
