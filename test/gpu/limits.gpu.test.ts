@@ -5,7 +5,7 @@ import { lowerLimits } from "../../kernels/runtime/gpu/device.js";
 import { Gpu } from "../../kernels/runtime/gpu/gpu.js";
 import { panelOf } from "../../kernels/product/tiles/panels.js";
 import { foldPairs } from "../../kernels/product/tiles/gpu.js";
-import { pairwiseWork } from "../../kernels/product/tiles/tile-work.js";
+import { pairwiseWork } from "../../kernels/pairs/pairwise/shader.js";
 import { gram } from "../../kernels/product/gram/index.js";
 import { matmul } from "../../kernels/product/matmul/index.js";
 import { nearest } from "../../kernels/pairs/nearest/index.js";

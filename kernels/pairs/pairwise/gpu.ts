@@ -8,7 +8,7 @@ import { fusedLists } from "../best-lists/webgpu.js";
 import { foldPairs } from "../../product/tiles/gpu.js";
 import { Gpu } from "../../runtime/gpu/gpu.js";
 import { allPairs, nearestPairs, type Pairs } from "../gpu.js";
-import { pairwiseWork } from "../../product/tiles/tile-work.js";
+import { pairwiseWork } from "./shader.js";
 
 function reducedPairs(input: PairwiseInput): Pairs {
   return { x: input.x, y: input.y, distances: (gpu, a, b) => foldPairs(gpu, pairwiseWork(input, a, b)) };
