@@ -40,7 +40,8 @@ function functionDeclaration(tokens: Tokens, scope: Scope): string {
 
 function block(tokens: Tokens, outer: Scope): string {
   const [scope, statements] = [new Map(outer), [] as string[]];
-  for (tokens.expect("{"); !tokens.skip("}");) statements.push(statement(tokens, scope));
+  tokens.expect("{");
+  while (!tokens.skip("}")) statements.push(statement(tokens, scope));
   return `{\n${statements.join("\n")}\n}`;
 }
 

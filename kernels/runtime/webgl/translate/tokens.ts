@@ -24,7 +24,9 @@ export class Tokens {
 
   /** Takes the next token if it is `text`. */
   skip(text: string): boolean {
-    return this.peek() === text && this.take() === text;
+    if (this.peek() !== text) return false;
+    this.#at++;
+    return true;
   }
 
   expect(...texts: string[]): void {
@@ -37,7 +39,11 @@ export class Tokens {
   /** Reads a list in parentheses. */
   list<Item>(read: () => Item): Item[] {
     const items: Item[] = [];
-    for (this.expect("("); !this.skip(")"); items.push(read())) if (items.length > 0) this.expect(",");
+    this.expect("(");
+    while (!this.skip(")")) {
+      if (items.length > 0) this.expect(",");
+      items.push(read());
+    }
     return items;
   }
 
