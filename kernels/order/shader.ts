@@ -14,7 +14,7 @@ fn indexAt(line: i32, place: i32) -> i32 {
   return select(order[line * u.size + place], place, u.width == 1);
 }
 
-// The merge path: the next places of the left and right runs, once the outputs before this place are taken, and their ends.
+// Where the left and right runs stand once the outputs before this place are taken, and then where they end.
 fn mergePath(line: i32, place: i32) -> vec4i {
   let start = place - place % (2 * u.width);
   let middle = min(u.size, start + u.width);

@@ -24,7 +24,7 @@ fn neighbour(row: i32, at: i32, k: i32, radius: f32, base: f32) -> vec3f {
 }
 fn lineAt(row: i32, at: i32, start: i32, end: i32) -> f32 {
   let radius = max(spacing(row, start, at), spacing(row, at, end - 1));
-  // Heights above the point's own value keep a straight stretch exact, unless that value is an outlier, whose size would cost their digits.
+  // Heights above the point's own value keep a straight stretch exact. Heights above an outlier would lose digits.
   let base = select(0.0, valueOf(row, at), robustnessWeight(row, at) > 0.0);
   var sums = vec3f(0.0);
   for (var k = start; k < end; k++) {

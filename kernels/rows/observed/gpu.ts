@@ -51,8 +51,8 @@ export async function withScan(
 }
 
 /**
- * A grid as the shaders' `gridSpacing` reads it. Each point is the exact sum of three floats, so that the distance between
- * close points survives on a long grid; `gridScale` turns distances into shares of the grid's extent.
+ * A grid as the shaders' `gridSpacing` reads it. Each point is the exact sum of three floats, so that the distance
+ * between close points survives on a long grid; `gridScale` turns distances into shares of the grid's extent.
  */
 export function splitGrid(points: Float64Array): { grid: Float32Array; gridScale: number } {
   const extent = extentOf(points);

@@ -25,13 +25,13 @@ const DISPATCH_COST = { hardware: 2 ** 32, emulated: 2 ** 24 };
 export type Input = Tensor | Float32Array | Int32Array | null | undefined;
 
 /**
- * WGSL that defines `fn run(row: i32, column: i32)`, which is called once for each item of a launch. The runner declares
- * the rest: `item`, which is `row * columns + column`; integers and floats as `u.NAME`; up to 8 flat, row-major arrays;
- * and for each input a constant `has_NAME`. Outputs start as zeros. A source is compiled once, so sizes belong in
- * `integers`, not in its text.
+ * WGSL that defines `fn run(row: i32, column: i32)`, which is called once for each item of a launch. The runner
+ * declares the rest: `item`, which is `row * columns + column`; integers and floats as `u.NAME`; up to 8 flat,
+ * row-major arrays; and for each input a constant `has_NAME`. Outputs start as zeros. A source is compiled once, so
+ * sizes belong in `integers`, not in its text.
  *
- * WebGL runs the subset of ../webgl/translate/statements.ts, and writes `y[item]` of at most 4 outputs. A shader has two
- * sources only where WebGPU gains from more: workgroup memory, or several results from one thread.
+ * WebGL runs the subset that `translate` describes, and writes `y[item]` of at most 4 outputs. A shader has two sources
+ * only where WebGPU gains from more: workgroup memory, or several results from one thread.
  */
 export type Shader = string | { webgpu: string; webgl: string };
 

@@ -5,7 +5,8 @@ import { Tokens } from "./tokens.js";
  * GLSL for a subset of WGSL, given the names that the runner declares. Anything else throws, with its line.
  *
  * - Types: `f32`, `i32`, `bool`, `vecNf`, `vecNi`, and `var name: array<T, N>`, which starts uninitialised.
- * - `fn` and `const`, each before its use; `let`, `var`, assignments, `if`, `for`, `while`, `break`, `continue`, `return`.
+ * - `fn` and `const`, each before its use.
+ * - `let`, `var`, assignments, `if`, `for`, `while`, `break`, `continue`, `return`.
  * - The `OPERATORS` and `BUILT_INS` of expressions.ts, `select` and `bitcast` to integers. `%` is undefined below zero.
  * - A float literal has a point or an exponent, and an output is indexed only as `y[item]`.
  */
