@@ -1,7 +1,7 @@
 import { nearestCpu } from "../pairwise/reference.js";
-import { nearestWebgl, nearestWebgpu } from "../pairwise/gpu.js";
+import { nearestWebgl, nearestWebgpu } from "./gpu.js";
 import { defineKernel } from "../../runtime/kernel.js";
-import { nearestPortable } from "../pairwise/portable.js";
+import { nearestPortable } from "./portable.js";
 import { nearestSimd } from "./simd.js";
 
 /** For each row of `x`, the `k` smallest entries of `pairwise`, without ever holding that whole matrix. */

@@ -22,10 +22,8 @@ import {
   zerosLike,
 } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
-import type { NearestInput } from "../nearest/contract.js";
 import type { PairwiseInput } from "./contract.js";
 import { type Arithmetic, REDUCTIONS } from "../reductions.js";
-import { type Nearest, TopK } from "../top-k.js";
 import { download, upload } from "../../runtime/transfer.js";
 import { itemsPerBlock, rowsOf, stock } from "../../runtime/portable.js";
 
@@ -65,7 +63,7 @@ function distanceBlock(input: PairwiseInput, xRows: Rows, yRows: Rows): Tensor {
   );
 }
 
-async function forEachDistance(
+export async function forEachDistance(
   context: KernelContext,
   input: PairwiseInput,
   visit: (i: number, j: number, distance: number) => void,
@@ -91,10 +89,4 @@ export async function pairwisePortable(context: KernelContext, input: PairwiseIn
   const result = new Float32Array(nx * ny);
   await forEachDistance(context, input, (i, j, distance) => (result[i * ny + j] = distance));
   return upload(context, result, [nx, ny]);
-}
-
-export async function nearestPortable(context: KernelContext, input: NearestInput): Promise<Nearest> {
-  const best = new TopK(input.x.shape[0], input.k);
-  await forEachDistance(context, input, (i, j, distance) => best.offer(i, j, distance));
-  return best.finish();
 }

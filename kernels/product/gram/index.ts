@@ -1,6 +1,6 @@
-import { gramGpu } from "../gpu.js";
+import { gramGpu } from "./gpu.js";
 import { defineKernel } from "../../runtime/kernel.js";
-import { gramPortable } from "../portable.js";
+import { gramPortable } from "./portable.js";
 import { gramCpu } from "./reference.js";
 import { gramSimd } from "./simd.js";
 

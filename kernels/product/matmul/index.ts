@@ -1,6 +1,6 @@
-import { matmulGpu } from "../gpu.js";
+import { matmulGpu } from "./gpu.js";
 import { defineKernel } from "../../runtime/kernel.js";
-import { matmulPortable } from "../portable.js";
+import { matmulPortable } from "./portable.js";
 import { matmulCpu } from "./reference.js";
 import { matmulSimd } from "./simd.js";
 

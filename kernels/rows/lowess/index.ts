@@ -8,4 +8,5 @@ export const lowess = defineKernel("lowess", {
   cpu: lowessCpu,
   simd: lowessSimd,
   webgpu: lowessGpu,
+  webgl: lowessGpu,
 });

@@ -1,17 +1,15 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { inBlocks, type KernelContext, quietly } from "../runtime/context.js";
-import { type Gram, type GramInput, mirrorLowerTriangle } from "./gram/contract.js";
-import type { MatmulInput } from "./matmul/contract.js";
-import { upload } from "../runtime/transfer.js";
-import type { DeviceArray } from "../runtime/gpu/device.js";
-import { foldPairs } from "./tiles/gpu.js";
-import { Gpu } from "../runtime/gpu/gpu.js";
-import { panelOf, type Range, ranges, roundUp, shrinkToFit } from "./tiles/panels.js";
-import { forEachRowBlock } from "../runtime/gpu/rows.js";
-import { SUM_ROWS_SHADER } from "./matmul/shader.js";
-import { PRODUCT } from "./tiles/tile-work.js";
+import { inBlocks, type KernelContext, quietly } from "../../runtime/context.js";
+import type { MatmulInput } from "./contract.js";
+import { upload } from "../../runtime/transfer.js";
+import type { DeviceArray } from "../../runtime/gpu/device.js";
+import { foldPairs } from "../tiles/gpu.js";
+import { Gpu } from "../../runtime/gpu/gpu.js";
+import { panelOf, type Range, ranges, roundUp, shrinkToFit } from "../tiles/panels.js";
+import { SUM_ROWS_SHADER } from "./shader.js";
+import { PRODUCT } from "../tiles/tile-work.js";
 
-/** The most terms in one float32 sum. Longer sums are cut, which also gives a small result enough threads. */
+/** The most terms in one float32 sum. Longer sums are cut into slabs (split-K), which also gives a small result enough threads. */
 const SLAB = 4096;
 
 type Sizes = [rows: number, columns: number, depth: number];
@@ -45,13 +43,13 @@ async function partialProducts(
 }
 
 /** The sums of each `slab` consecutive rows of `x`. */
-function sumRows(gpu: Gpu, x: Tensor2D | DeviceArray, [n, m]: number[], slab: number): Promise<DeviceArray> {
+export function sumRows(gpu: Gpu, x: Tensor2D | DeviceArray, [n, m]: number[], slab: number): Promise<DeviceArray> {
   const launch = { rows: Math.ceil(n / slab), columns: m, cost: 4 * slab, inputs: { x }, integers: { n, m, slab } };
   return gpu.map("float", { ...launch, source: SUM_ROWS_SHADER });
 }
 
 /** Reads `[slabs, rows, columns]` back, frees it, and adds each slab to its place in `target`. */
-async function addSlabs(
+export async function addSlabs(
   gpu: Gpu,
   partials: DeviceArray,
   [rows, columns]: Range[],
@@ -68,7 +66,7 @@ async function addSlabs(
 }
 
 /** Adds the product to `values` on the host, block by block. */
-async function addProduct(
+export async function addProduct(
   gpu: Gpu,
   input: MatmulInput,
   values: Float32Array | Float64Array,
@@ -110,21 +108,4 @@ export async function matmulGpu(context: KernelContext, input: MatmulInput): Pro
   const product = await sumRows(gpu, partials, [slabs, rows * columns], slabs);
   partials.dispose();
   return gpu.toTensor(product, [rows, columns]);
-}
-
-/** Rows in one float32 sum of a column. */
-const SUM_SLAB = 256;
-
-export async function gramGpu(context: KernelContext, { x }: GramInput): Promise<Gram> {
-  const m = x.shape[1];
-  const [products, sums] = [new Float64Array(m * m), new Float64Array(m)];
-  await forEachRowBlock(context, { x }, async (block, part) => {
-    const gpu = await Gpu.open(part);
-    await addProduct(gpu, { a: block.x, b: block.x, transposeA: true }, products, true);
-    const partials = await sumRows(gpu, block.x, block.x.shape, SUM_SLAB);
-    const place = [1, m].map((count) => ({ from: 0, count }));
-    await addSlabs(gpu, partials, place, { values: sums, width: m });
-  });
-  mirrorLowerTriangle(products, m);
-  return { products, sums };
 }
