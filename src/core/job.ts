@@ -119,8 +119,15 @@ function along({ from, to }: { from: number; to: number }, share: number): numbe
   return from + share * (to - from);
 }
 
+export function readRunOptions(read: OptionReader<keyof RunOptions>): RunOptions {
+  return {
+    signal: read.check("signal", "an AbortSignal", (value) => typeof (value as AbortSignal)?.aborted === "boolean"),
+    onProgress: read.check("onProgress", "a function", (value) => typeof value === "function"),
+  };
+}
+
 /**
- * The frame of every computing function: refuses options other than `names`, `signal` and `onProgress`, picks a
+ * Runs every computing function: refuses options other than `names`, `signal` and `onProgress`, picks a
  * backend if none is active, and frees the job's tensors whether the body returns, throws or is aborted.
  */
 export async function runJob<T, const Name extends string = never>(
@@ -130,10 +137,7 @@ export async function runJob<T, const Name extends string = never>(
   body: (job: Job, read: OptionReader<Name>) => Promise<T>,
 ): Promise<T> {
   const read = readOptions(caller, options, [...names, "signal", "onProgress"]);
-  const run: RunOptions = {
-    signal: read.check("signal", "an AbortSignal", (value) => typeof (value as AbortSignal)?.aborted === "boolean"),
-    onProgress: read.check("onProgress", "a function", (value) => typeof value === "function"),
-  };
+  const run = readRunOptions(read);
   const job = new Job(caller, await leaseBackend(caller), run);
   return job.complete(() => body(job, read));
 }

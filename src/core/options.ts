@@ -108,11 +108,8 @@ export class OptionReader<Name extends string> {
     const value = this.#values[name];
     if (value === undefined || choices.includes(value as Choice)) return value as Choice | undefined;
     if (typeof value !== "string") throw this.invalid(name, `one of ${choices.map(show).join(", ")}`);
-    throw new TensorFdaError(
-      "INVALID_OPTION",
-      this.caller,
-      `unknown ${name} ${show(value)}; ${suggest(value, choices)}`,
-    );
+    const problem = `unknown ${name} ${show(value)}; ${suggest(value, choices)}`;
+    throw new TensorFdaError("INVALID_OPTION", this.caller, problem);
   }
 }
 
@@ -137,4 +134,14 @@ export function readOptions<const Name extends string>(
   names: readonly Name[],
 ): OptionReader<Name> {
   return new OptionReader(caller, options, names);
+}
+
+/** A name that is part of an option, such as an item of a list, and so may not be absent. */
+export function readChoice<const Choice extends string>(
+  caller: string,
+  name: string,
+  value: unknown,
+  choices: readonly Choice[],
+): Choice {
+  return readOptions(caller, { [name]: value ?? null }, [name]).choice(name, choices) as Choice;
 }

@@ -13,14 +13,20 @@ export function isStream(source: unknown): source is AsyncIterable<Curves> {
 /** A stream has no known length, so each batch takes this share of what is left of the progress bar. */
 export const STREAM_PROGRESS_RATE = 0.01;
 
-/**
- * Visits a source in order, in batches of at most `maxRows(m)` curves, and frees each visit's tensors after it.
- * `firstRow` counts from the start of the source. The visits take `share` of the progress bar. Returns the curve count.
- */
+interface Batching {
+  /** The share of the progress bar that the visits take. */
+  share?: number;
+  /** A visit's working memory for each value: batches are as large as the memory budget then allows. */
+  bytesPerValue?: number;
+  /** In place of that, the most curves of `m` points in a batch. */
+  maxRows?: (m: number) => number;
+}
+
+/** Visits a source in batches, in order, and frees each visit's tensors after it. Returns the number of curves. */
 export async function forEachBatch(
   job: Job,
   source: CurveSource,
-  { share = 1, maxRows = (m) => job.memoryBudget / (8 * m) }: { share?: number; maxRows?: (m: number) => number },
+  { share = 1, bytesPerValue = 8, maxRows = (m) => job.memoryBudget / (bytesPerValue * m) }: Batching,
   visit: (batch: Curves, firstRow: number) => Promise<void>,
 ): Promise<number> {
   const streaming = isStream(source);

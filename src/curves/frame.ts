@@ -27,6 +27,12 @@ export async function chooseFrame(job: Job, x: Curves): Promise<Frame> {
   return { center, scale: powerOfTwoAbove(reach) };
 }
 
+/** The framed view in the frame that suits the sample itself. */
+export async function inOwnFrame(job: Job, x: Curves, weights?: Float64Array): Promise<Frame & FramedCurves> {
+  const frame = await chooseFrame(job, x);
+  return { ...frame, ...(await x.framed(job, frame, weights)) };
+}
+
 /** The pointwise median of a few evenly spread curves. */
 async function typicalCurve(job: Job, x: Curves): Promise<Float64Array> {
   const m = x.points.length;

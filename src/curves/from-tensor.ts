@@ -18,11 +18,8 @@ const OPTIONS = ["grid", "by", ...SAMPLE_OPTIONS] as const;
 export async function fromTensor(tensor: Tensor2D, options?: FromTensorOptions): Promise<Curves> {
   return runJob("fromTensor", options, OPTIONS, async (job, read) => {
     if (!(tensor instanceof Tensor)) {
-      throw new TensorFdaError(
-        "INVALID_INPUT",
-        job.caller,
-        `expected a tensor, got ${show(tensor)}; for arrays use curves`,
-      );
+      const problem = `expected a tensor, got ${show(tensor)}; for arrays use curves`;
+      throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
     }
     // A tensor keeps the values that were read from it, so that `curves` need not wait for them.
     if (!tensor.isDisposed) await (tensor.dtype === "float32" ? download(job, tensor) : tensor.data());

@@ -6,6 +6,7 @@ import { HostStore } from "./stores/host.js";
 import { interpolateRow } from "./interpolation/interpolate-row.js";
 import { showPoint } from "./show-point.js";
 import type { CurveStore } from "./stores/store.js";
+import { countingSort } from "../core/counting-sort.js";
 
 /** Observations in any order: entry `k` says that curve `curve[k]` has `values[k]` at `points[k]`. */
 export interface Observations {
@@ -111,36 +112,20 @@ function resample(caller: string, observations: Observations, { grid, interpolat
     const problem = `${count} curves of ${m} points would take ${formatBytes(8 * count * m)}; use a coarser grid`;
     throw new TensorFdaError("TOO_LARGE", caller, problem);
   }
-  const { entries, starts } = groupByCurve(observations);
+  const { rows: entries, starts } = countingSort(observations.curve, count);
   const matrix = new Float64Array(count * m);
-  const longest = starts.reduce((most, start, i) => Math.max(most, start - starts[Math.max(0, i - 1)]), 0);
-  const [ownPoints, ownValues] = [new Float64Array(longest), new Float64Array(longest)];
   for (let i = 0; i < count; i++) {
     const own = entries.subarray(starts[i], starts[i + 1]);
     if (own.some((k, j) => j > 0 && points[k] < points[own[j - 1]])) own.sort((a, b) => points[a] - points[b] || a - b);
-    let length = 0;
+    const [t, y] = [new Float64Array(own.length), new Float64Array(own.length)];
     for (let j = 0; j < own.length; j++) {
-      const k = own[j];
-      if (j > 0 && points[k] === points[own[j - 1]]) throw repeatedPoint(caller, observations, k);
-      if (Number.isNaN(values[k])) continue;
-      ownPoints[length] = points[k];
-      ownValues[length++] = values[k];
+      t[j] = points[own[j]];
+      y[j] = values[own[j]];
+      if (j > 0 && t[j] === t[j - 1]) throw repeatedPoint(caller, observations, own[j]);
     }
-    const [t, y] = [ownPoints.subarray(0, length), ownValues.subarray(0, length)];
     matrix.set(interpolateRow(caller, interpolation, t, y, grid, observations.nameCurve(i)), i * m);
   }
   return { store: HostStore.of(caller, matrix, m), points: grid };
-}
-
-/** A counting sort: curve `i` has `entries[starts[i]]` up to `entries[starts[i + 1]]`, in their given order. */
-function groupByCurve({ count, curve }: Observations): { entries: Int32Array; starts: Int32Array } {
-  const starts = new Int32Array(count + 1);
-  for (let k = 0; k < curve.length; k++) starts[curve[k] + 1]++;
-  for (let i = 0; i < count; i++) starts[i + 1] += starts[i];
-  const next = starts.slice();
-  const entries = new Int32Array(curve.length);
-  for (let k = 0; k < curve.length; k++) entries[next[curve[k]]++] = k;
-  return { entries, starts };
 }
 
 function repeatedPoint(caller: string, observations: Observations, second: number): TensorFdaError {

@@ -2,7 +2,7 @@ import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
 import type { Job } from "../core/job.js";
 import { isList, type OptionReader, readOptions } from "../core/options.js";
 import type { Curves } from "./curves.js";
-import { evenGrid, gridTypeOf, type Point, readGrid, toNumber } from "./grid.js";
+import { evenGrid, gridTypeOf, type Point, readGrid, readPoints, toNumber } from "./grid.js";
 import { showPoint } from "./show-point.js";
 
 /** Evenly spaced points. */
@@ -45,6 +45,14 @@ export function readPlace(caller: string, name: string, point: unknown, x: Curve
   return toNumber(caller, name, point);
 }
 
+/** An option that is one place for all curves of `x`, or one a curve. */
+export function readPlaces(caller: string, name: string, given: unknown, x: Curves): Float64Array {
+  if (!isList(given)) return Float64Array.of(readPlace(caller, name, given, x));
+  expectSameKind(caller, name, given, x);
+  if (given.length === x.length) return readPoints(caller, name, given);
+  throw new TensorFdaError("SHAPE_MISMATCH", caller, `${name} lists ${given.length} points for ${x.length} curves`);
+}
+
 /** A date means nothing on a grid of plain numbers. Numbers on a grid of dates are milliseconds, as in `x.grid`. */
 export function expectSameKind(caller: string, name: string, points: unknown, x: Curves): void {
   if (x.gridType === "date" || gridTypeOf(isList(points) ? points : [points]) === "number") return;
@@ -68,11 +76,8 @@ function readEvenGrid(caller: string, rule: object, x: Curves): Float64Array {
     read.raw(name) === undefined ? x.domain[end] : readPlace(caller, `grid.${name}`, read.raw(name), x),
   );
   if (left < right) return readGrid(caller, "grid", evenGrid(left, right, count));
-  throw new TensorFdaError(
-    "INVALID_GRID",
-    caller,
-    `grid.left must be below grid.right, got ${showPoint(left, x.gridType)} and ${showPoint(right, x.gridType)}`,
-  );
+  const problem = `grid.left must be below grid.right, got ${showPoint(left, x.gridType)} and ${showPoint(right, x.gridType)}`;
+  throw new TensorFdaError("INVALID_GRID", caller, problem);
 }
 
 /** The points that a named rule picks from the grid. */
@@ -97,9 +102,6 @@ export function applyRule(caller: string, x: Curves, rule: (typeof NAMED_RULES)[
     from > to
       ? `${x.nameOf(mask.first.indexOf(from))} starts at ${showPoint(points[from], x.gridType)}, after ${x.nameOf(mask.last.indexOf(to))} ends at ${showPoint(points[to], x.gridType)}`
       : "no point is shared by all curves";
-  throw new TensorFdaError(
-    "INVALID_GRID",
-    caller,
-    `the grid "${rule}" is empty: ${reason}; use "union" or give the points`,
-  );
+  const problem = `the grid "${rule}" is empty: ${reason}; use "union" or give the points`;
+  throw new TensorFdaError("INVALID_GRID", caller, problem);
 }

@@ -20,11 +20,8 @@ export function readPoints(caller: string, name: string, points: unknown): Float
     if (!dates && Number.isFinite(point)) return point as number;
     const value = toNumber(caller, `${name}[${j}]`, point);
     if (point instanceof Date === dates) return value;
-    throw new TensorFdaError(
-      "INVALID_GRID",
-      caller,
-      `${name} mixes dates and numbers: ${name}[${j}] is ${show(point)}`,
-    );
+    const problem = `${name} mixes dates and numbers: ${name}[${j}] is ${show(point)}`;
+    throw new TensorFdaError("INVALID_GRID", caller, problem);
   });
 }
 

@@ -1,11 +1,11 @@
 import { bisectLeft, bisectRight } from "d3-array";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
-import { isList, type OptionReader } from "../core/options.js";
+import type { OptionReader } from "../core/options.js";
 import type { ColumnRange } from "./columns.js";
 import type { Curves } from "./curves.js";
-import { type Point, readPoints, toNumber } from "./grid.js";
+import type { Point } from "./grid.js";
 import { showPoint } from "./show-point.js";
-import { expectSameKind } from "./grid-rule.js";
+import { readPlaces } from "./grid-rule.js";
 
 /** A window of the domain, with both ends included. */
 export interface WindowOptions {
@@ -43,11 +43,5 @@ export function readWindow(read: OptionReader<"left" | "right">, x: Curves): Win
 
 function readEnds(read: OptionReader<"left" | "right">, name: "left" | "right", x: Curves, open: number): Float64Array {
   const given = read.raw(name);
-  if (given === undefined || given === open) return Float64Array.of(open);
-  const ends = isList(given)
-    ? readPoints(read.caller, name, given)
-    : Float64Array.of(toNumber(read.caller, name, given));
-  expectSameKind(read.caller, name, given, x);
-  if (!isList(given) || ends.length === x.length) return ends;
-  throw new TensorFdaError("SHAPE_MISMATCH", read.caller, `${name} lists ${ends.length} points for ${x.length} curves`);
+  return given === undefined || given === open ? Float64Array.of(open) : readPlaces(read.caller, name, given, x);
 }

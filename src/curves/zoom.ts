@@ -1,4 +1,4 @@
-import { bisectLeft, bisectRight } from "d3-array";
+import { bisectLeft, bisectRight, pairs } from "d3-array";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { isList } from "../core/options.js";
@@ -8,6 +8,7 @@ import { type Point, readGrid } from "./grid.js";
 import { showPoint, showRange } from "./show-point.js";
 import { expectSameKind } from "./grid-rule.js";
 import { readWindow, type Window, type WindowOptions } from "./window.js";
+import { inParts } from "../core/parts.js";
 
 /** Options of `zoom`. */
 export interface ZoomOptions extends WindowOptions, RunOptions {}
@@ -42,15 +43,11 @@ export async function split(x: Curves, options: SplitOptions): Promise<Curves[]>
       const problem = `the cut at ${showPoint(outside, x.gridType)} is not inside the domain ${showRange(x.domain, x.gridType)}`;
       throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
     }
-    const ends = [-Infinity, ...cuts, Infinity];
-    const pieces: Curves[] = [];
-    for (let piece = 0; piece <= cuts.length; piece++) {
-      const [left, right] = [ends[piece], ends[piece + 1]];
+    const pieces = await inParts(job, pairs([-Infinity, ...cuts, Infinity]), ([left, right]) => {
       const from = (include === "left" ? bisectRight : bisectLeft)(x.points, left);
       const to = (include === "right" ? bisectLeft : bisectRight)(x.points, right);
-      pieces.push(await takeWindow(job, x, { left, right, from, to }));
-      await job.checkpoint(pieces.length / (cuts.length + 1));
-    }
+      return takeWindow(job, x, { left, right, from, to });
+    });
     return pieces.map((piece) => job.keep(piece));
   });
 }
@@ -62,9 +59,6 @@ function takeWindow(job: Job, x: Curves, window: Window): Promise<Curves> {
   }
   const grid = showRange(x.points, x.gridType);
   const problem = `no point of the grid, which spans ${grid}, lies in ${showRange([left, right], x.gridType)}`;
-  throw new TensorFdaError(
-    "OUT_OF_DOMAIN",
-    job.caller,
-    `${problem}; widen that, or interpolate onto a finer grid first`,
-  );
+  const advice = "widen that, or interpolate onto a finer grid first";
+  throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, `${problem}; ${advice}`);
 }

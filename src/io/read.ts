@@ -1,5 +1,5 @@
 import { abortable } from "../core/abortable.js";
-import { Job, type RunOptions } from "../core/job.js";
+import { Job, readRunOptions } from "../core/job.js";
 import { readOptions } from "../core/options.js";
 import { settings } from "../core/settings.js";
 import type { ByteStream } from "./bytes.js";
@@ -50,10 +50,7 @@ async function* readFile(
   batchCells: number,
 ): AsyncGenerator<FileTable> {
   const read = readOptions(caller, options, [...READ_OPTIONS, "signal", "onProgress"]);
-  const run: RunOptions = {
-    signal: read.check("signal", "an AbortSignal", (value) => typeof (value as AbortSignal)?.aborted === "boolean"),
-    onProgress: read.check("onProgress", "a function", (value) => typeof value === "function"),
-  };
+  const run = readRunOptions(read);
   // Reading needs no backend, and a stream that held one would keep `useBackend` waiting.
   const job = new Job(caller, { family: "cpu", assertActive: () => undefined, release: () => undefined }, run);
   const chosen = readSettings(read);

@@ -1,10 +1,11 @@
 import { formatBytes, messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
 import type { Job } from "../core/job.js";
-import { escapeControls } from "../core/options.js";
+import { escapeControls, show, suggest } from "../core/options.js";
 import { advise } from "../table/advice.js";
-import { type ByteStream, joinBytes } from "./bytes.js";
+import { type ByteStream, readAll } from "./bytes.js";
 import type { ReadSettings } from "./options.js";
 import type { ReadReport } from "./report.js";
+import { type CurvePlan, planCurves } from "../table/gather.js";
 
 /** The limits that docs/files.md states. */
 export const LIMITS = {
@@ -48,10 +49,16 @@ export class Reading {
     this.caller = job.caller;
   }
 
-  /** Whether names such as `x_1, x_2` are to form curves. */
-  get gathers(): boolean {
-    const { curves, arg, by } = this.settings;
-    return curves === true && arg === undefined && by !== "column";
+  /** The curves that names such as `x_1, x_2` form, if the options allow any. Empty `candidates` stay out of them. */
+  planCurves(names: string[], candidates: string[], isNumeric: (columns: number[]) => boolean): CurvePlan[] {
+    const { curves, arg, by, dateOrder } = this.settings;
+    if (!curves || arg !== undefined || by === "column") return [];
+    const plans = planCurves(this.caller, candidates, isNumeric, dateOrder, names);
+    for (const { name, columns } of plans) {
+      const sources = columns.map((j) => names[j]);
+      this.sources.set(name, sources);
+    }
+    return plans;
   }
 
   note(sentence: string): void {
@@ -69,6 +76,11 @@ export class Reading {
     if (cause instanceof TensorFdaError) return cause;
     const detail = escapeControls(messageOf(cause).slice(0, 120));
     return this.invalid(`the ${what} is damaged or cut short${detail && ` (${detail})`}; get a new copy`, cause);
+  }
+
+  /** An option names a part, such as a sheet, that the file lacks. */
+  lacks(what: string, name: string | number, known: readonly string[]): TensorFdaError {
+    return new TensorFdaError("INVALID_OPTION", this.caller, `${what} ${show(name)}; ${suggest(String(name), known)}`);
   }
 
   tooLarge(problem: string): TensorFdaError {
@@ -112,9 +124,7 @@ export class Reading {
     }
   }
 
-  async whole(input: ByteStream): Promise<Uint8Array> {
-    const pieces: Uint8Array[] = [];
-    for await (const chunk of this.limited(input, LIMITS.wholeBytes)) pieces.push(chunk);
-    return joinBytes(pieces);
+  whole(input: ByteStream): Promise<Uint8Array> {
+    return readAll(this.caller, { chunks: this.limited(input, LIMITS.wholeBytes) }, Infinity);
   }
 }

@@ -1,5 +1,3 @@
-import { TensorFdaError } from "../../kernels/runtime/error.js";
-import { show, suggest } from "../core/options.js";
 import { ambiguous } from "../table/advice.js";
 import type { Table } from "../table/table.js";
 import { type ByteStream, joinBytes, peek, totalLength } from "./bytes.js";
@@ -35,9 +33,8 @@ export async function* tablesOf(reading: Reading, input: ByteStream, wrappings =
   } else {
     reading.report.format = kind;
     const bytes = await reading.whole(stream);
-    yield await (
-      await BINARY_READERS[kind]()
-    )(reading, bytes);
+    const readBinary = await BINARY_READERS[kind]();
+    yield await readBinary(reading, bytes);
   }
 }
 
@@ -65,10 +62,7 @@ async function* zipTables(reading: Reading, zip: Zip, wrappings: number): AsyncG
     throw ambiguous(reading.caller, `the archive holds ${files.length} files`, "object", files.slice(0, 12));
   }
   const named = files.find((name) => name === object || name === `${object}.npy`);
-  if (!named && files.length > 1) {
-    const problem = `the archive has no file ${show(object)}; ${suggest(object ?? "", files)}`;
-    throw new TensorFdaError("INVALID_OPTION", reading.caller, problem);
-  }
+  if (!named && files.length > 1) throw reading.lacks("the archive has no file", object ?? "", files);
   if (named) reading.settings.object = undefined;
   reading.report.compression ??= "zip";
   reading.report.object = named ?? files[0];

@@ -1,9 +1,8 @@
 import { quietly } from "../../kernels/runtime/context.js";
 import { show } from "../core/options.js";
 import { Curves } from "../curves/curves.js";
-import { cellsOf, type ScalarColumn, type TextColumn } from "../table/column.js";
-import { gatherPlans, planCurves } from "../table/gather.js";
-import { formatDate } from "../table/parse-date.js";
+import { cellsOf, type ScalarColumn, type TextColumn, textOf } from "../table/column.js";
+import { gatherPlans } from "../table/gather.js";
 import type { Stored } from "../table/stored.js";
 import { Table } from "../table/table.js";
 import { matchNames } from "./names.js";
@@ -16,7 +15,6 @@ const BLOCK_ROWS = 2 ** 15;
 
 /** What the reader of a sheet does as it goes, for formats whose columns come with their types. */
 export async function applyOptions(reading: Reading, raw: Table): Promise<Table> {
-  const { caller, settings } = reading;
   const names = matchNames(reading, raw.names);
   const given = [...raw.stored.values()];
   const candidates = names.map((name, j) =>
@@ -24,13 +22,8 @@ export async function applyOptions(reading: Reading, raw: Table): Promise<Table>
   );
   const isNumeric = (group: number[]): boolean =>
     2 * group.filter((j) => holdsNumbers(given[j])).length >= group.length;
-  const plans = reading.gathers ? planCurves(caller, candidates, isNumeric, settings.dateOrder, names) : [];
+  const plans = reading.planCurves(names, candidates, isNumeric);
   const gathered = new Set(plans.flatMap((plan) => plan.columns));
-  for (const { name, columns } of plans)
-    reading.sources.set(
-      name,
-      columns.map((j) => names[j]),
-    );
   const columns: [string, Stored][] = [];
   for (const [j, name] of names.entries()) {
     const role = gathered.has(j) ? "value" : roleOf(reading, name);
@@ -64,7 +57,7 @@ function withoutCodes({ settings: { na }, caller }: Reading, column: Stored): St
 
 async function inRole(reading: Reading, name: string, column: Stored, role: Role): Promise<Stored> {
   if (column instanceof Curves) return column;
-  if (role === "text") return asText(column);
+  if (role === "text") return { type: "string", values: cellsOf(column).map(textOf) };
   if (column.type !== "string") return column;
   if (role === "arg" || role === "value") return parseText(reading, name, column, role);
   if (!reading.report.format.startsWith("json")) return column;
@@ -87,11 +80,4 @@ function parseText(reading: Reading, name: string, { values }: TextColumn, role:
     reader.add(tokens);
   }
   return reader.finish((row) => `row ${row}`);
-}
-
-function asText(column: ScalarColumn): ScalarColumn {
-  const values = cellsOf(column).map((cell) =>
-    cell instanceof Date ? formatDate(cell.getTime()) : cell === null || Number.isNaN(cell) ? null : String(cell),
-  );
-  return { type: "string", values };
 }

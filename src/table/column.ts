@@ -1,5 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { show } from "../core/options.js";
+import { formatDate } from "./parse-date.js";
 
 /** One cell of a column that does not hold curves. A missing cell is NaN among numbers and `null` elsewhere. */
 export type Scalar = number | string | boolean | Date | null;
@@ -34,6 +35,11 @@ export function cellsOf(column: ScalarColumn): Scalar[] {
 
 export function isMissing(value: unknown): boolean {
   return value === null || value === undefined || Number.isNaN(value);
+}
+
+/** A cell as text, with a date as files write it. */
+export function textOf(cell: unknown): string | null {
+  return isMissing(cell) ? null : cell instanceof Date ? formatDate(cell.getTime()) : String(cell);
 }
 
 export function takeCells(column: ScalarColumn, rows: Int32Array): ScalarColumn {

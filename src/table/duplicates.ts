@@ -1,6 +1,6 @@
 import { inBlocks, type KernelContext } from "../../kernels/runtime/context.js";
 import type { Observations } from "../curves/gather-points.js";
-import { type Grouping, rowsByGroup } from "./groups.js";
+import { countingSort } from "../core/counting-sort.js";
 
 /** What `nest` does where one id has the same argument twice. */
 export type DuplicateRule = "error" | "mean" | "first" | "last";
@@ -11,10 +11,9 @@ export const DUPLICATE_RULES = ["error", "mean", "first", "last"] as const;
 export async function mergeDuplicates(
   context: KernelContext,
   observations: Observations,
-  firstRows: Grouping["firstRows"],
   rule: Exclude<DuplicateRule, "error">,
 ): Promise<Observations> {
-  const { rows, starts } = rowsByGroup({ groupOf: observations.curve, firstRows });
+  const { rows, starts } = countingSort(observations.curve, observations.count);
   const [curve, counts, sources] = [0, 0, 0].map(() => new Int32Array(rows.length));
   const [points, values] = [0, 0].map(() => new Float64Array(rows.length).fill(NaN));
   let length = 0;

@@ -33,10 +33,9 @@ type GridReader = OptionReader<"grid" | "interpolation">;
  */
 export async function evaluateColumns<R>(data: Table<R>, options?: CurveColumnOptions): Promise<Table<R>> {
   return runJob("evaluateColumns", options, CURVE_COLUMN_OPTIONS, async (job, read) => {
-    const given: unknown = data;
-    expectTable(job.caller, "data", given);
-    const chosen = await onGrids(job, given, readCurveSelection(read, given), read);
-    return new Table<R>(given.names.map((name) => [name, chosen.get(name)?.share() ?? given.share(job.caller, name)]));
+    expectTable(job.caller, "data", data);
+    const chosen = await onGrids(job, data, readCurveSelection(read, data), read);
+    return new Table<R>(data.names.map((name) => [name, chosen.get(name)?.share() ?? data.share(job.caller, name)]));
   });
 }
 
@@ -69,10 +68,7 @@ export async function onHost(
 ): Promise<Map<string, HostColumn>> {
   const columns = new Map<string, HostColumn>();
   for (const [name, x] of await onGrids(job, data, names, read)) {
-    columns.set(name, {
-      x,
-      values: x.length > 0 ? await job.part(0.5, 0.5, () => x.dense(job, "float64")) : new Float64Array(0),
-    });
+    columns.set(name, { x, values: await job.part(0.5, 0.5, () => x.dense(job, "float64")) });
   }
   return columns;
 }

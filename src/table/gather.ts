@@ -1,10 +1,10 @@
 import { inBlocks, type KernelContext, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { runJob, type RunOptions } from "../core/job.js";
-import { isList, type OptionReader, show } from "../core/options.js";
+import { type OptionReader, show } from "../core/options.js";
 import { readLayout, SAMPLE_OPTIONS, type SampleOptions } from "../curves/create.js";
 import type { CurveLayout, Curves } from "../curves/curves.js";
-import { readGrid } from "../curves/grid.js";
+import { gridTypeOf, readGrid } from "../curves/grid.js";
 import { freeName } from "./column.js";
 import { asHeaderGroup, findHeaderGroups, gridOfGroup } from "./headers.js";
 import { countingGrid, newCurves } from "./new-curves.js";
@@ -44,10 +44,9 @@ const OPTIONS = ["columns", "name", "grid", "dateOrder", ...SAMPLE_OPTIONS] as c
  */
 export async function gather<R>(data: Table<R>, options?: GatherOptions): Promise<Table> {
   return runJob("gather", options, OPTIONS, async (job, read) => {
-    const wide: unknown = data;
-    expectTable("gather", "data", wide);
-    const plans = readPlans(read, wide);
-    return gatherPlans(job, wide, plans, (plan) => readLayout(read, wide.length, plan.points, plan.gridType));
+    expectTable("gather", "data", data);
+    const plans = readPlans(read, data);
+    return gatherPlans(job, data, plans, (plan) => readLayout(read, data.length, plan.points, plan.gridType));
   });
 }
 
@@ -92,7 +91,7 @@ function readPlans(read: OptionReader<(typeof OPTIONS)[number]>, data: Table): C
   const [plan] = plans;
   if (grid !== undefined) {
     plan.points = readGrid("gather", "grid", grid);
-    plan.gridType = isList(grid) && grid[0] instanceof Date ? "date" : "number";
+    plan.gridType = gridTypeOf(grid);
     if (plan.points.length !== plan.columns.length) {
       const problem = `the grid has ${plan.points.length} points, but there are ${plan.columns.length} columns`;
       throw new TensorFdaError("SHAPE_MISMATCH", "gather", problem);

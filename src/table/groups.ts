@@ -1,4 +1,5 @@
 import type { ScalarColumn } from "./column.js";
+import { countingSort } from "../core/counting-sort.js";
 
 /** Rows with equal keys, numbered in order of first appearance. */
 export interface Grouping {
@@ -48,13 +49,9 @@ export class Grouper implements Grouping {
   }
 }
 
-/** Rows ordered by group, keeping their order within it: group `g` is `rows[starts[g]]` to `rows[starts[g + 1] - 1]`. */
-export function rowsByGroup({ groupOf, firstRows }: Grouping): { rows: Int32Array; starts: Int32Array } {
-  const starts = new Int32Array(firstRows.length + 1);
-  for (let row = 0; row < groupOf.length; row++) starts[groupOf[row] + 1]++;
-  for (let group = 0; group < firstRows.length; group++) starts[group + 1] += starts[group];
-  const next = starts.slice();
-  const rows = new Int32Array(groupOf.length);
-  for (let row = 0; row < groupOf.length; row++) rows[next[groupOf[row]]++] = row;
-  return { rows, starts };
+/** The groups of all rows, each with its members in their given order. */
+export function groupRows(keys: readonly ScalarColumn[], length: number): Int32Array[] {
+  const { groupOf, firstRows } = new Grouper(keys, length).visit(0, length);
+  const { rows, starts } = countingSort(groupOf, firstRows.length);
+  return firstRows.map((_, group) => rows.subarray(starts[group], starts[group + 1]));
 }

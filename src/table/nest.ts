@@ -1,11 +1,11 @@
 import { inBlocks, type KernelContext, quietly, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
-import { isList, type OptionReader, readOptions, show } from "../core/options.js";
+import { type OptionReader, readOptions, show } from "../core/options.js";
 import { readInterpolation, readLayout, type SampleOptions } from "../curves/create.js";
 import { Curves, type Id } from "../curves/curves.js";
 import { type Gathered, gatherPoints, type Observations, type Resampling } from "../curves/gather-points.js";
-import { readGrid } from "../curves/grid.js";
+import { gridTypeOf, readGrid } from "../curves/grid.js";
 import { advise } from "./advice.js";
 import { takeCells } from "./column.js";
 import { DUPLICATE_RULES, type DuplicateRule, mergeDuplicates } from "./duplicates.js";
@@ -52,9 +52,8 @@ type ValueReader = OptionReader<(typeof VALUE_OPTIONS)[number] | "ids">;
  */
 export async function nest<R>(data: Table<R>, options?: NestOptions): Promise<Table> {
   return runJob("nest", options, NEST_OPTIONS, async (job, read) => {
-    const long: unknown = data;
-    expectTable("nest", "data", long);
-    return nestTable(job, long, read);
+    expectTable("nest", "data", data);
+    return nestTable(job, data, read);
   });
 }
 
@@ -137,7 +136,7 @@ async function toCurves(job: Job, values: Float64Array, rows: LongRows, read: Va
   const resampling = readResampling(read, rows.gridType);
   let observations = rows.observe(values);
   if (resolution) observations = { ...observations, points: await round(job, observations.points, resolution) };
-  if (rule !== "error") observations = await mergeDuplicates(quietly(job), observations, rows.firstRows, rule);
+  if (rule !== "error") observations = await mergeDuplicates(quietly(job), observations, rule);
   const { store, points } = gatherAdvising(job.caller, observations, resampling);
   return new Curves(store, readLayout(read, store.length, points, rows.gridType));
 }
@@ -146,9 +145,7 @@ function readResampling(read: ValueReader, gridType: LongRows["gridType"]): Resa
   const given = read.raw("grid");
   if (given === undefined) return undefined;
   const grid = readGrid(read.caller, "grid", given);
-  if ((isList(given) && given[0] instanceof Date) !== (gridType === "date")) {
-    throw read.invalid("grid", `${gridType}s, as the arguments are`);
-  }
+  if (gridTypeOf(given) !== gridType) throw read.invalid("grid", `${gridType}s, as the arguments are`);
   return { grid, interpolation: readInterpolation(read, "interpolation") ?? "linear" };
 }
 

@@ -25,11 +25,10 @@ export interface SpreadOptions extends CurveColumnOptions {
  */
 export async function spread<R>(data: Table<R>, options?: SpreadOptions): Promise<Table> {
   return runJob("spread", options, [...CURVE_COLUMN_OPTIONS, "separator"], async (job, read) => {
-    const given: unknown = data;
-    expectTable("spread", "data", given);
+    expectTable("spread", "data", data);
     const separator = read.string("separator");
-    const chosen = await onHost(job, given, readCurveSelection(read, given), read);
-    const names = wideNames("spread", given.names, (name) => chosen.get(name)?.x, separator);
+    const chosen = await onHost(job, data, readCurveSelection(read, data), read);
+    const names = wideNames("spread", data.names, (name) => chosen.get(name)?.x, separator);
     const made = new Map<string, Stored[]>();
     for (const [name, { x, values }] of chosen) {
       const m = x.points.length;
@@ -45,7 +44,7 @@ export async function spread<R>(data: Table<R>, options?: SpreadOptions): Promis
         columns.map((column) => ({ type: "number", values: column })),
       );
     }
-    const columns = given.names.flatMap((name) => made.get(name) ?? given.share("spread", name));
+    const columns = data.names.flatMap((name) => made.get(name) ?? data.share("spread", name));
     return new Table(names.map((name, j) => [name, columns[j]]));
   });
 }

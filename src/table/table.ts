@@ -6,7 +6,7 @@ import { Curves, readRows } from "../curves/curves.js";
 import type { HostValues } from "../curves/views/dense.js";
 import { cellAt, cellsOf, type Scalar, type ScalarColumn, takeCells } from "./column.js";
 import { type CurveCell, curveCell } from "./curve-cells.js";
-import { Grouper, rowsByGroup } from "./groups.js";
+import { groupRows } from "./groups.js";
 import { sortedRows } from "./order.js";
 import { describeTable, ROWS_SHOWN } from "./print.js";
 import { jsonRows, lazyRow, lengthOf, readColumns, type Stored, wrongType } from "./stored.js";
@@ -168,11 +168,8 @@ export class Table<R = Row> extends DisposableResult {
   groupBy(by: ColumnName<R> | readonly ColumnName<R>[]): Group<R>[] {
     const names = listOf(by);
     const keys = names.map((name) => this.findScalars("groupBy", name));
-    const grouping = new Grouper(keys, this.length).visit(0, this.length);
-    const { rows, starts } = rowsByGroup(grouping);
-    return grouping.firstRows.map((first, group) => {
-      const members = rows.subarray(starts[group], starts[group + 1]);
-      const key = Object.fromEntries(names.map((name, k) => [name, cellAt(keys[k], first)])) as Partial<R>;
+    return groupRows(keys, this.length).map((members) => {
+      const key = Object.fromEntries(names.map((name, k) => [name, cellAt(keys[k], members[0])])) as Partial<R>;
       return { key, rows: Array.from(members), table: this.#take("groupBy", members) };
     });
   }
@@ -214,7 +211,7 @@ export class Table<R = Row> extends DisposableResult {
       const digits = read.integer("digits", { min: 1, max: 17 });
       const heads = new Map<Curves, HostValues>();
       for (const x of this.curveNames.map((name) => this.findCurves("format", name))) {
-        heads.set(x, rows > 0 ? await job.own(x.slice(0, rows)).dense(job, "float64") : new Float64Array(0));
+        heads.set(x, await job.own(x.slice(0, rows)).dense(job, "float64"));
       }
       return describeTable(this.stored, this.length, { rows, digits }, (x) => heads.get(x));
     });

@@ -23,26 +23,20 @@ export interface NamedMatrix {
 /** Numeric columns and the points of curve columns, side by side. */
 export async function toMatrix<R>(data: Table<R>, options?: ToMatrixOptions): Promise<NamedMatrix> {
   return runJob("toMatrix", options, CURVE_COLUMN_OPTIONS, async (job, read) => {
-    const given: unknown = data;
-    expectTable("toMatrix", "data", given);
-    const selected =
-      readSelection(read, given) ?? given.names.filter((name) => /number|curves/.test(given.typeOf(name)));
+    expectTable("toMatrix", "data", data);
+    const selected = readSelection(read, data) ?? data.names.filter((name) => /number|curves/.test(data.typeOf(name)));
     if (selected.length === 0)
       throw new TensorFdaError("INVALID_INPUT", "toMatrix", "no column holds numbers or curves");
-    const curves = await onHost(
-      job,
-      given,
-      selected.filter((name) => given.typeOf(name) === "curves"),
-      read,
-    );
+    const curveNames = selected.filter((name) => data.typeOf(name) === "curves");
+    const curves = await onHost(job, data, curveNames, read);
     const names = wideNames("toMatrix", selected, (name) => curves.get(name)?.x);
-    const parts = selected.map((name) => curves.get(name)?.values ?? given.findNumbers("toMatrix", name));
+    const parts = selected.map((name) => curves.get(name)?.values ?? data.findNumbers("toMatrix", name));
     const values: number[][] = [];
-    await inBlocks(within(job, 0.5, 1), given.length, 4 * names.length, (from, to) => {
+    await inBlocks(within(job, 0.5, 1), data.length, 4 * names.length, (from, to) => {
       for (let i = from; i < to; i++) {
         const row: number[] = (values[i] = []);
         for (const part of parts) {
-          const width = part.length / given.length;
+          const width = part.length / data.length;
           for (let at = i * width; at < (i + 1) * width; at++) row.push(part[at]);
         }
       }

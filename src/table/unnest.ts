@@ -36,25 +36,24 @@ const MOST_ROWS = 2 ** 27;
  */
 export async function unnest<R>(data: Table<R>, options?: UnnestOptions): Promise<Table> {
   return runJob("unnest", options, [...CURVE_COLUMN_OPTIONS, "arg", "id", "gaps"], async (job, read) => {
-    const nested: unknown = data;
-    expectTable("unnest", "data", nested);
-    const selected = readCurveSelection(read, nested);
+    expectTable("unnest", "data", data);
+    const selected = readCurveSelection(read, data);
     const keepGaps = read.choice("gaps", ["drop", "keep"]) === "keep";
-    const first = nested.findCurves("unnest", selected[0]);
+    const first = data.findCurves("unnest", selected[0]);
     const shape = shapeOf(first);
-    const added = idColumn(read, nested, first, shape);
-    const taken = (name: string): boolean => nested.stored.has(name) || name === added?.[0];
+    const added = idColumn(read, data, first, shape);
+    const taken = (name: string): boolean => data.stored.has(name) || name === added?.[0];
     const arg = read.string("arg") ?? freeName(shape?.arg ?? "arg", taken, "_");
     if (taken(arg)) throw read.invalid("arg", "a name that no other column has");
-    const chosen = await onHost(job, nested, selected, read);
+    const chosen = await onHost(job, data, selected, read);
     const long = await toLong(within(job, 0.5, 1), [...chosen.values()], keepGaps);
     const columns = new Map<string, ScalarColumn>(added && [[added[0], takeCells(added[1], long.rows)]]);
-    for (const name of nested.names) {
+    for (const name of data.names) {
       const k = selected.indexOf(name);
       if (k >= 0) columns.set(arg, { type: first.gridType, values: long.points });
       if (k >= 0) columns.set(name, { type: "number", values: long.values[k] });
-      else if (nested.typeOf(name) !== "curves")
-        columns.set(name, takeCells(nested.findScalars("unnest", name), long.rows));
+      else if (data.typeOf(name) !== "curves")
+        columns.set(name, takeCells(data.findScalars("unnest", name), long.rows));
     }
     const asNested = shape?.names.length === columns.size && shape.names.every((name) => columns.has(name));
     return new Table(asNested ? shape.names.map((name) => [name, columns.get(name) as ScalarColumn]) : columns);

@@ -4,7 +4,7 @@ import { isList, show } from "../../core/options.js";
 import { Curves, expectCurves } from "../curves.js";
 import { applyOnDevice } from "./device-arithmetic.js";
 import { applyExactly, EXACT_RULES, type ExactRule } from "./exact-arithmetic.js";
-import { pairUp, type Side, type Sides } from "./operands.js";
+import { pairUp, type CheckedOperand, type Operands } from "./operands.js";
 import { type DeviceRule, POWER, PRODUCT, QUOTIENT, sumRule } from "./row-plans.js";
 
 /**
@@ -16,7 +16,7 @@ export type Operand = Curves | number | ArrayLike<number>;
 
 /** `a + b` at each point. */
 export function add(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("add", a, b, options, (job, sides) => compute(job, sides, EXACT_RULES["+"], sumRule(1)));
+  return operate("add", a, b, options, (job, operands) => compute(job, operands, EXACT_RULES["+"], sumRule(1)));
 }
 
 /**
@@ -28,39 +28,35 @@ export function add(a: Operand, b: Operand, options?: RunOptions): Promise<Curve
  * ```
  */
 export function subtract(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("subtract", a, b, options, (job, sides) => compute(job, sides, EXACT_RULES["-"], sumRule(-1)));
+  return operate("subtract", a, b, options, (job, operands) => compute(job, operands, EXACT_RULES["-"], sumRule(-1)));
 }
 
 /** `a * b` at each point. */
 export function multiply(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("multiply", a, b, options, (job, sides) => compute(job, sides, EXACT_RULES["*"], PRODUCT));
+  return operate("multiply", a, b, options, (job, operands) => compute(job, operands, EXACT_RULES["*"], PRODUCT));
 }
 
 /** `a / b` at each point. Division by zero is an error that names the curve and the point. */
 export function divide(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("divide", a, b, options, (job, sides) =>
-    compute(job, sides, EXACT_RULES["/"], sides.b instanceof Curves ? QUOTIENT : BY_NUMBER),
+  return operate("divide", a, b, options, (job, operands) =>
+    compute(job, operands, EXACT_RULES["/"], operands.b instanceof Curves ? QUOTIENT : BY_NUMBER),
   );
 }
 
 /** `a` to the power `b` at each point. A result that is not a finite real number is an error that names its place. */
 export function power(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("power", a, b, options, (job, sides) => {
-    if (sides.b instanceof Curves) return compute(job, sides, EXACT_RULES["^"]);
+  return operate("power", a, b, options, (job, operands) => {
+    if (operands.b instanceof Curves) return compute(job, operands, EXACT_RULES["^"]);
     // A product squares negative values too, which a logarithm cannot.
-    if (sides.b.every((exponent) => exponent === 2)) {
-      return compute(
-        job,
-        { ...sides, b: sides.a },
-        { ...EXACT_RULES["*"], describe: (base) => `${base} ^ 2` },
-        PRODUCT,
-      );
+    if (operands.b.every((exponent) => exponent === 2)) {
+      const square: ExactRule = { ...EXACT_RULES["*"], describe: (base) => `${base} ^ 2` };
+      return compute(job, { ...operands, b: operands.a }, square, PRODUCT);
     }
-    return compute(job, sides, EXACT_RULES["^"], POWER);
+    return compute(job, operands, EXACT_RULES["^"], POWER);
   });
 }
 
-/** A product needs no look at its result, as a quotient does. */
+/** Multiplying by the reciprocal spares the pass that finds the range of a quotient. */
 const BY_NUMBER: DeviceRule = {
   formula: "bilinear",
   plan: (a, b) => PRODUCT.plan(a, { offset: 1 / b.offset, scale: 0 }),
@@ -70,12 +66,12 @@ const BY_NUMBER: DeviceRule = {
  * Float64 samples are worked on where they are, on the host: one pass costs no more than rounding and uploading them,
  * and loses nothing. Once a sample is in float32, given so or computed, the backend does the work and keeps the result.
  */
-export async function compute(job: Job, sides: Sides, exact: ExactRule, rule?: DeviceRule): Promise<Curves> {
+export async function compute(job: Job, operands: Operands, exact: ExactRule, rule?: DeviceRule): Promise<Curves> {
   // A single curve is cheap to read, and no reason to round a whole sample.
-  const isRounded = (side: Side): boolean =>
-    side instanceof Curves && side.length === sides.lead.length && side.precision === "float32";
-  const rounded = isRounded(sides.a) || isRounded(sides.b);
-  return (rule && rounded && (await applyOnDevice(job, sides, rule))) || applyExactly(job, sides, exact);
+  const isRounded = (side: CheckedOperand): boolean =>
+    side instanceof Curves && side.length === operands.lead.length && side.precision === "float32";
+  const rounded = isRounded(operands.a) || isRounded(operands.b);
+  return (rule && rounded && (await applyOnDevice(job, operands, rule))) || applyExactly(job, operands, exact);
 }
 
 function operate(
@@ -83,7 +79,7 @@ function operate(
   a: unknown,
   b: unknown,
   options: RunOptions | undefined,
-  work: (job: Job, sides: Sides) => Promise<Curves>,
+  work: (job: Job, operands: Operands) => Promise<Curves>,
 ): Promise<Curves> {
   return runJob(caller, options, [], async (job) => {
     if (a instanceof Curves) expectCurves(caller, "a", a);
@@ -95,27 +91,21 @@ function operate(
   });
 }
 
-function readNumbers(caller: string, name: string, given: unknown, lead: Curves): Side {
+function readNumbers(caller: string, name: string, given: unknown, lead: Curves): CheckedOperand {
   if (Number.isFinite(given)) return Float64Array.of(given as number);
   if (!isList(given)) {
     const problem = `${name} must be curves, a finite number or one number a curve, got ${show(given)}`;
     throw new TensorFdaError("INVALID_INPUT", caller, problem);
   }
   if (given.length !== lead.length) {
+    const problem = `${name} has ${given.length} numbers for ${lead.length} curves`;
     const advice = "for one number a point, make a single curve with curves([values], { grid })";
-    throw new TensorFdaError(
-      "SHAPE_MISMATCH",
-      caller,
-      `${name} has ${given.length} numbers for ${lead.length} curves; ${advice}`,
-    );
+    throw new TensorFdaError("SHAPE_MISMATCH", caller, `${problem}; ${advice}`);
   }
   return Float64Array.from(given, (value, i) => {
     // A curve with no point has no integral or feature either.
     if (Number.isFinite(value) || (Number.isNaN(value) && lead.mask?.counts[i] === 0)) return value as number;
-    throw new TensorFdaError(
-      "INVALID_INPUT",
-      caller,
-      `${name}[${i}], for ${lead.nameOf(i)}, is ${show(value)}; it must be a finite number`,
-    );
+    const problem = `${name}[${i}], for ${lead.nameOf(i)}, is ${show(value)}; it must be a finite number`;
+    throw new TensorFdaError("INVALID_INPUT", caller, problem);
   });
 }

@@ -8,8 +8,8 @@ import type { Job } from "../../core/job.js";
 import { Curves } from "../curves.js";
 import { type DeviceCurves, uploadMask } from "../views/dense.js";
 import { powerOfTwoAbove, scaleFlatCurves } from "../scaling.js";
-import { maskOfSides, type Side, type Sides } from "./operands.js";
-import type { DeviceRule, Row } from "./row-plans.js";
+import { maskOfOperands, type CheckedOperand, type Operands } from "./operands.js";
+import type { DeviceRule, RowScale } from "./row-plans.js";
 
 /** Well inside the range in which float32 has all its digits. */
 const LEAST_COEFFICIENT = 1e-32;
@@ -18,16 +18,16 @@ const HEADROOM = 2 ** 20;
 
 interface Loaded {
   device?: DeviceCurves;
-  row(i: number): Row;
+  row(i: number): RowScale;
 }
 
-async function load(job: Job, side: Side): Promise<Loaded> {
+async function load(job: Job, side: CheckedOperand): Promise<Loaded> {
   if (!(side instanceof Curves)) return { row: (i) => ({ offset: side[i % side.length], scale: 0 }) };
   const device = await side.dense(job, "float32");
   const exact = side.isExact ? await side.ranges(job) : undefined;
   return {
     device,
-    row(row): Row {
+    row(row): RowScale {
       const i = row % side.length;
       return { offset: device.offset[i], scale: exact && exact.low[i] === exact.high[i] ? 0 : device.scale[i] };
     },
@@ -35,14 +35,14 @@ async function load(job: Job, side: Side): Promise<Loaded> {
 }
 
 /**
- * Keeps a result on the device. Gives nothing where float32 cannot vouch for every value: near or beyond the edge of
- * the operation's domain, or over too wide a range. The caller then decides in float64.
+ * Keeps a result on the device. Gives nothing if a value lies near or beyond the edge of the operation's domain, or
+ * would overflow or underflow float32: the caller then computes in float64.
  */
-export async function applyOnDevice(job: Job, sides: Sides, rule: DeviceRule): Promise<Curves | undefined> {
-  const { lead } = sides;
-  const a = await load(job, sides.a);
-  const b = sides.b === sides.a ? a : await load(job, sides.b);
-  const mask = maskOfSides(sides);
+export async function applyOnDevice(job: Job, operands: Operands, rule: DeviceRule): Promise<Curves | undefined> {
+  const { lead } = operands;
+  const a = await load(job, operands.a);
+  const b = operands.b === operands.a ? a : await load(job, operands.b);
+  const mask = maskOfOperands(operands);
   const [offset, scale] = [new Float64Array(lead.length), new Float64Array(lead.length).fill(1)];
   const coefficients = new Float32Array(lead.length * COEFFICIENTS);
   const flat: number[] = [];
@@ -62,18 +62,18 @@ export async function applyOnDevice(job: Job, sides: Sides, rule: DeviceRule): P
   if (!safe) return undefined;
   // A constant has no scale of its own, and must not set that of the sample.
   for (const i of flat) scale[i] = Math.min(scale[i], finest);
-  const own = (sides.a === lead ? a : b).device as DeviceCurves;
+  const own = (operands.a === lead ? a : b).device as DeviceCurves;
   const maskTensor = mask === lead.mask ? own.mask : await uploadMask(job, mask);
   const [u, v] = [(a.device ?? own).values, (b.device ?? own).values];
   const input = { formula: rule.formula, u, v, mask: maskTensor, coefficients };
   const raw = await elementwise(within(job, 0, 0.5), input);
-  // Sums, products and absolute values of order 1 are of order 1, so they need no look at the result.
+  // Sums, products and absolute values of order 1 are of order 1, so they need no rescaling.
   const bounded = rule.formula === "bilinear" || rule.formula === "fold";
-  const values = bounded ? raw : await bringToOrderOne(job, raw, offset, scale);
+  const values = bounded ? raw : await rescaleRows(job, raw, offset, scale);
   return values && lead.withValues(job, { values, mask: maskTensor, offset, scale }, { mask });
 }
 
-function fits({ offset, scale }: Row): boolean {
+function fits({ offset, scale }: RowScale): boolean {
   return scale >= 2 ** -1000 && Number.isFinite(Math.abs(offset) + HEADROOM * scale);
 }
 
@@ -83,7 +83,7 @@ function fitsFloat32(coefficient: number): boolean {
 }
 
 /** Moves each row's magnitude into `scale`. */
-async function bringToOrderOne(
+async function rescaleRows(
   job: Job,
   raw: Tensor2D,
   offset: Float64Array,

@@ -4,7 +4,7 @@ import type { Job } from "../../core/job.js";
 import { show } from "../../core/options.js";
 import { Curves } from "../curves.js";
 import { showPoint } from "../show-point.js";
-import type { Side, Sides } from "./operands.js";
+import type { CheckedOperand, Operands } from "./operands.js";
 
 /** An operation in float64. */
 export interface ExactRule {
@@ -49,7 +49,7 @@ export const EXACT_RULES: Record<"+" | "-" | "*" | "/" | "^", ExactRule> = {
 };
 
 /** A side's row `i`, valid until the next is asked for. */
-async function rowReader(job: Job, side: Side, m: number): Promise<(i: number) => Float64Array> {
+async function rowReader(job: Job, side: CheckedOperand, m: number): Promise<(i: number) => Float64Array> {
   const row = new Float64Array(m);
   const values = side instanceof Curves ? await side.dense(job, "float64") : undefined;
   return (i) => {
@@ -61,17 +61,17 @@ async function rowReader(job: Job, side: Side, m: number): Promise<(i: number) =
 }
 
 /** In float64, in one pass over the values. A gap on either side gives a gap; any other result must be finite. */
-export async function applyExactly(job: Job, sides: Sides, rule: ExactRule): Promise<Curves> {
-  const { lead } = sides;
+export async function applyExactly(job: Job, operands: Operands, rule: ExactRule): Promise<Curves> {
+  const { lead } = operands;
   const m = lead.points.length;
-  const [rowOfA, rowOfB] = [await rowReader(job, sides.a, m), await rowReader(job, sides.b, m)];
+  const [rowOfA, rowOfB] = [await rowReader(job, operands.a, m), await rowReader(job, operands.b, m)];
   const result = new Float64Array(lead.length * m);
   await inBlocks(job, lead.length, (rule.sweep ? 2 : 8) * m + 64, (from, to) => {
     for (let i = from; i < to; i++) {
       const [a, b, row] = [rowOfA(i), rowOfB(i), result.subarray(i * m, (i + 1) * m)];
       if (rule.sweep) rule.sweep(row, a, b);
       else row.fill(NaN);
-      const fault = settleRow(rule, row, a, b, lead.points);
+      const fault = completeRow(rule, row, a, b, lead.points);
       if (!fault) continue;
       const place = `${lead.nameOf(i)} at ${showPoint(lead.points[fault.j], lead.gridType)}`;
       throw failure(job.caller, `for ${place}, ${rule.describe(a[fault.j], b[fault.j])}`, fault);
@@ -84,7 +84,7 @@ export async function applyExactly(job: Job, sides: Sides, rule: ExactRule): Pro
 type Fault = { j: number } & ({ cause: unknown } | { value: unknown });
 
 /** Applies the rule wherever the row has no finite value yet and is no gap, up to the first fault. */
-function settleRow(
+function completeRow(
   rule: ExactRule,
   row: Float64Array,
   a: Float64Array,

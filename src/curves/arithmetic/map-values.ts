@@ -32,8 +32,10 @@ export interface MapValuesOptions extends RunOptions {
   fn: MathName | ValueFunction;
 }
 
-/** Functions that jump or oscillate have no rule: float32 would put values on the wrong side of a step or a period. */
-function deviceRules(): Record<MathName, DeviceRule | undefined> {
+/** These jump or oscillate: rounding to float32 would put values on the wrong side of a step or a period. */
+const FLOAT64_ONLY = ["sin", "cos", "tan", "tanh", "sign", "floor", "ceil", "round", "trunc"] as const;
+
+function deviceRules(): Partial<Record<MathName, DeviceRule>> {
   return {
     abs: ABSOLUTE,
     sqrt: { formula: "power", plan: (row) => POWER.plan(row, { offset: 0.5, scale: 0 }) },
@@ -43,15 +45,6 @@ function deviceRules(): Record<MathName, DeviceRule | undefined> {
     log1p: logRule(Math.E, 1),
     log2: logRule(2),
     log10: logRule(10),
-    sin: undefined,
-    cos: undefined,
-    tan: undefined,
-    tanh: undefined,
-    sign: undefined,
-    floor: undefined,
-    ceil: undefined,
-    round: undefined,
-    trunc: undefined,
   };
 }
 
@@ -68,15 +61,18 @@ function deviceRules(): Record<MathName, DeviceRule | undefined> {
 export async function mapValues(x: Curves, options: MapValuesOptions): Promise<Curves> {
   return runJob("mapValues", options, ["fn"], async (job, read) => {
     expectCurves(job.caller, "x", x);
-    const sides = { a: x, b: Float64Array.of(0), lead: x };
+    const operands = { a: x, b: Float64Array.of(0), lead: x };
     const given = read.raw("fn");
     if (typeof given === "function") {
       const fn = given as ValueFunction;
-      return compute(job, sides, { apply: (value, _, point) => fn(value, point), describe: (value) => `fn(${value})` });
+      return compute(job, operands, {
+        apply: (value, _, point) => fn(value, point),
+        describe: (value) => `fn(${value})`,
+      });
     }
     const rules = deviceRules();
-    const name = read.choice("fn", Object.keys(rules) as MathName[]);
+    const name = read.choice("fn", [...(Object.keys(rules) as MathName[]), ...FLOAT64_ONLY]);
     if (!name) throw read.invalid("fn", `a name such as "log", or a function`);
-    return compute(job, sides, { apply: Math[name], describe: (value) => `${name}(${value})` }, rules[name]);
+    return compute(job, operands, { apply: Math[name], describe: (value) => `${name}(${value})` }, rules[name]);
   });
 }

@@ -57,15 +57,15 @@ export function sharedMask({ a, b, lead }: Pair): Mask | null {
 }
 
 /** One side of an operation: curves, or numbers that stand for constant curves (one for all, or one a curve). */
-export type Side = Curves | Float64Array;
+export type CheckedOperand = Curves | Float64Array;
 
-/** Two sides on the grid of `lead`. */
-export interface Sides {
-  a: Side;
-  b: Side;
+/** Both operands, on the grid of `lead`. */
+export interface Operands {
+  a: CheckedOperand;
+  b: CheckedOperand;
   lead: Curves;
 }
 
-export function maskOfSides({ a, b, lead }: Sides): Mask | null {
+export function maskOfOperands({ a, b, lead }: Operands): Mask | null {
   return a instanceof Curves && b instanceof Curves ? sharedMask({ a, b, lead }) : lead.mask;
 }

@@ -1,13 +1,13 @@
 import type { Formula } from "../../../kernels/map/elementwise/formulas.js";
 
 /** One curve as `offset + scale * values`. A scale of 0 marks a constant. */
-export interface Row {
+export interface RowScale {
   offset: number;
   scale: number;
 }
 
 /** How one curve's result is `offset + scale * formula`, and the kernel's `a0, a1, b0, b1, c0, ...` that give it. */
-export interface RowPlan extends Row {
+export interface RowPlan extends RowScale {
   coefficients: number[];
   /** The result is `offset` throughout, so any scale will do. */
   flat?: boolean;
@@ -16,7 +16,7 @@ export interface RowPlan extends Row {
 /** An operation in terms of the elementwise kernel. Levels and units are worked out here, in float64. */
 export interface DeviceRule {
   formula: Formula;
-  plan(a: Row, b: Row): RowPlan;
+  plan(a: RowScale, b: RowScale): RowPlan;
 }
 
 /** A row as `level + size * (shift + slope * values)`. */
@@ -31,7 +31,7 @@ interface Term {
  * A level that dwarfs the curve's shape is kept out of float32, so that 1e6 + signal keeps its signal. A smaller one
  * joins the values, so that a result near 0 is not the difference of two larger numbers.
  */
-function termOf({ offset, scale }: Row, margin = 2): Term {
+function termOf({ offset, scale }: RowScale, margin = 2): Term {
   if (Math.abs(offset) >= margin * scale) return { level: offset, size: scale, shift: 0, slope: Math.sign(scale) };
   const size = Math.abs(offset) + scale;
   return { level: 0, size, shift: offset / size, slope: scale / size };

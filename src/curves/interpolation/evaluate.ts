@@ -5,11 +5,10 @@ import { isList, show } from "../../core/options.js";
 import { forEachBatch } from "../batches.js";
 import { readInterpolation } from "../create.js";
 import { type Curves, expectCurves, type Interpolation, toRows } from "../curves.js";
-import { readDeviceCurves } from "../views/dense.js";
 import { type Point, readPoints } from "../grid.js";
 import type { Targets } from "./exact-values.js";
 import { expectRoom, expectSameKind, readPlace } from "../grid-rule.js";
-import { resampleBasis, resampleToHost } from "./resample.js";
+import { readResampled, resampleBasis, type Resampled, resampleToHost } from "./resample.js";
 
 /** Options of `evaluate`. */
 export interface EvaluateOptions extends RunOptions {
@@ -55,24 +54,17 @@ export async function evaluate(x: Curves, options: EvaluateOptions): Promise<num
 export async function valuesAt(job: Job, x: Curves, targets: Targets, method?: Interpolation): Promise<Float64Array> {
   if (method !== undefined || !x.analytic) return resampleToHost(job, x, targets, method ?? x.interpolation);
   const { at, width } = targets;
-  if (at.length === width) return basisValues(job, x, at);
+  if (at.length === width) return readResampled(job, () => resampleBasis(job, x, at));
   const values = new Float64Array(at.length);
   const step = Math.ceil(Math.sqrt(BASIS_BATCH_VALUES / width));
   for (let from = 0; from < x.length; from += step) {
     const to = Math.min(x.length, from + step);
     const points = at.subarray(from * width, to * width);
-    const batch = (): Promise<Float64Array> => basisValues(job, job.own(x.slice(from, to)), points);
-    const all = await job.part(from / x.length, to / x.length, () => job.scope(batch));
+    const batch = (): Promise<Resampled> => resampleBasis(job, job.own(x.slice(from, to)), points);
+    const all = await job.part(from / x.length, to / x.length, () => readResampled(job, batch));
     for (let k = 0; k < points.length; k++) values[from * width + k] = all[Math.floor(k / width) * points.length + k];
   }
   return values;
-}
-
-function basisValues(job: Job, x: Curves, at: Float64Array): Promise<Float64Array> {
-  return job.scope(async () => {
-    const { device, mask } = await resampleBasis(job, x, at);
-    return readDeviceCurves(job, device, mask);
-  });
 }
 
 /** Lists of any lengths are padded to the longest of a batch. */
@@ -98,11 +90,8 @@ async function evaluateEach(job: Job, x: Curves, lists: Float64Array[], method?:
 
 async function readLists(job: Job, x: Curves, lists: ArrayLike<unknown>): Promise<Float64Array[]> {
   if (lists.length !== x.length) {
-    throw new TensorFdaError(
-      "SHAPE_MISMATCH",
-      "evaluate",
-      `at has ${lists.length} lists of points for ${x.length} curves`,
-    );
+    const problem = `at has ${lists.length} lists of points for ${x.length} curves`;
+    throw new TensorFdaError("SHAPE_MISMATCH", "evaluate", problem);
   }
   const read: Float64Array[] = [];
   await inBlocks(quietly(job), x.length, 1024, (from, to) => {
@@ -113,11 +102,8 @@ async function readLists(job: Job, x: Curves, lists: ArrayLike<unknown>): Promis
 
 function readList(x: Curves, name: string, list: unknown): Float64Array {
   if (!isList(list)) {
-    throw new TensorFdaError(
-      "INVALID_GRID",
-      "evaluate",
-      `${name} must be a list of points, as at[0] is, got ${show(list)}`,
-    );
+    const problem = `${name} must be a list of points, as at[0] is, got ${show(list)}`;
+    throw new TensorFdaError("INVALID_GRID", "evaluate", problem);
   }
   expectSameKind("evaluate", name, list, x);
   return list.length === 0 ? new Float64Array(0) : readPoints("evaluate", name, list);

@@ -1,7 +1,7 @@
 import { interpolatePoints } from "../../../kernels/rows/resample/interpolation.js";
 import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, show } from "../../core/options.js";
-import type { Interpolation, InterpolationFunction } from "../curves.js";
+import type { Interpolation } from "../curves.js";
 import { snapToGrid } from "../snap.js";
 import { observedPoints } from "../views/packed.js";
 import type { HostValues } from "../views/dense.js";
@@ -22,23 +22,14 @@ export function interpolateRow(
   if (t.length === 0 || at.length === 0) return at.map(() => NaN);
   const points = snapToGrid(t, at);
   if (typeof rule !== "function") return interpolatePoints(rule, t, y, points);
-  return readAnswer(caller, name, callRule(caller, name, rule, t, y, points), at.length);
-}
-
-function callRule(
-  caller: string,
-  name: string,
-  rule: InterpolationFunction,
-  t: Float64Array,
-  y: Float64Array,
-  at: Float64Array,
-): unknown {
+  let answer: unknown;
   try {
-    return rule(Array.from(t), Array.from(y), Array.from(at));
+    answer = rule(Array.from(t), Array.from(y), Array.from(points));
   } catch (cause) {
     const problem = `the interpolation function failed on ${name}: ${messageOf(cause)}`;
     throw new TensorFdaError("INVALID_OPTION", caller, problem, { cause });
   }
+  return readAnswer(caller, name, answer, at.length);
 }
 
 function readAnswer(caller: string, name: string, answer: unknown, count: number): Float64Array {

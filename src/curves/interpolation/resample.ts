@@ -46,17 +46,21 @@ export async function resampleToHost(
 ): Promise<Float64Array> {
   if (typeof rule === "function" || (await staysOnHost(job, x, rule))) return resampleOnHost(job, x, targets, rule);
   const snapped = { ...targets, at: snapToGrid(x.points, targets.at) };
-  const compute = (): Promise<Float64Array> =>
-    job.scope(async () => {
-      const { device, mask } = await resampleOnDevice(job, x, snapped, rule);
-      return readDeviceCurves(job, device, mask);
-    });
+  const compute = (): Promise<Float64Array> => readResampled(job, () => resampleOnDevice(job, x, snapped, rule));
   if (!x.isExact) return compute();
   const values = onlyRepeats(x, snapped.at, rule)
     ? new Float64Array(x.length * targets.width).fill(NaN)
     : await compute();
   await writeExactValues(job, x, snapped, rule, values);
   return values;
+}
+
+/** Reads a result back, and frees its tensors at once. */
+export function readResampled(job: Job, resampled: () => Promise<Resampled>): Promise<Float64Array> {
+  return job.scope(async () => {
+    const { device, mask } = await resampled();
+    return readDeviceCurves(job, device, mask);
+  });
 }
 
 /** By a named rule, on the backend. The targets must be snapped to the grid. */

@@ -1,9 +1,9 @@
 import { show } from "../../core/options.js";
-import { freeName, isMissing, type ScalarColumn, scalarColumn } from "../../table/column.js";
+import { freeName, isMissing, type ScalarColumn, scalarColumn, textOf } from "../../table/column.js";
 import { cellsByName } from "../../table/create.js";
 import { isCurveCell } from "../../table/curve-cells.js";
-import { formatDate, parseDate } from "../../table/parse-date.js";
-import { isRecord, type Stored, storeCells } from "../../table/stored.js";
+import { parseDate } from "../../table/parse-date.js";
+import { isRecord, storeCells, type Stored } from "../../table/stored.js";
 import { Table } from "../../table/table.js";
 import { NameGiver } from "../names.js";
 import { LIMITS, type Reading } from "../reading.js";
@@ -102,13 +102,9 @@ function plainColumn(reading: Reading, name: string, given: ArrayLike<unknown>):
   const numeric = (kinds.has("number") || kinds.has("bigint")) && !present.some(isLabel);
   if (numeric && present.every((cell) => typeof toNumber(cell) === "number")) cells = cells.map(toNumber);
   else if (kinds.size > 1 || kinds.has("bigint")) {
-    if (numeric)
-      reading.note(
-        `Column ${show(name)} is text, as it holds ${show(present.find((cell) => typeof toNumber(cell) !== "number"))}.`,
-      );
-    cells = cells.map((cell) =>
-      cell instanceof Date ? formatDate(cell.getTime()) : cell === null ? null : String(cell),
-    );
+    const misfit = numeric && present.find((cell) => typeof toNumber(cell) !== "number");
+    if (numeric) reading.note(`Column ${show(name)} is text, as it holds ${show(misfit)}.`);
+    cells = cells.map(textOf);
   }
   return scalarColumn(reading.caller, name, cells);
 }

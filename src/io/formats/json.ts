@@ -1,5 +1,5 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { show, suggest } from "../../core/options.js";
+import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { cellsByName, RowCollector } from "../../table/create.js";
 import { isRecord } from "../../table/stored.js";
@@ -100,8 +100,7 @@ function choosePart(reading: Reading, document: unknown): unknown {
     const steps = isRecord(document) && Object.hasOwn(document, object) ? [object] : object.split(/[.$]/);
     return steps.reduce((part, step) => {
       if (isRecord(part) && Object.hasOwn(part, step)) return part[step];
-      const problem = `the file has no part ${show(step)}; ${suggest(step, isRecord(part) ? Object.keys(part) : [])}`;
-      throw new TensorFdaError("INVALID_OPTION", reading.caller, problem);
+      throw reading.lacks("the file has no part", step, isRecord(part) ? Object.keys(part) : []);
     }, document);
   }
   if (!isRecord(document)) return document;

@@ -1,5 +1,4 @@
-import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { show, suggest } from "../../core/options.js";
+import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { formatDate } from "../../table/parse-date.js";
 import type { Table } from "../../table/table.js";
@@ -57,12 +56,8 @@ function markOfTextCells(reading: Reading, rows: SheetRow[]): DecimalMark {
   );
   const { mark, unclear } = findDecimalMark(texts);
   if (!unclear?.includes(",")) return mark ?? ".";
-  throw ambiguous(
-    reading.caller,
-    `in the text ${show(unclear)}, "," could be the decimal mark or separate thousands`,
-    "decimal",
-    [".", ","],
-  );
+  const problem = `in the text ${show(unclear)}, "," could be the decimal mark or separate thousands`;
+  throw ambiguous(reading.caller, problem, "decimal", [".", ","]);
 }
 
 async function firstRows(zip: Zip, book: Workbook, sheet: Sheet): Promise<SheetRow[]> {
@@ -75,15 +70,12 @@ async function firstRows(zip: Zip, book: Workbook, sheet: Sheet): Promise<SheetR
 async function chooseSheet(zip: Zip, book: Workbook): Promise<Sheet> {
   const { reading } = zip;
   const { sheets } = book;
+  const namesOf = (some: Sheet[]): string[] => some.map(({ name }) => name);
   const asked = reading.settings.sheet;
   if (asked !== undefined) {
     const sheet = sheets.find(({ name }) => name === asked) ?? sheets[Number(asked) - 1];
     if (sheet) return sheet;
-    const problem = `the workbook has no sheet ${show(asked)}; ${suggest(
-      String(asked),
-      sheets.map(({ name }) => name),
-    )}`;
-    throw new TensorFdaError("INVALID_OPTION", reading.caller, problem);
+    throw reading.lacks("the workbook has no sheet", asked, namesOf(sheets));
   }
   if (sheets.length === 0) throw reading.invalid("the workbook has no worksheet");
   if (sheets.length === 1) return sheets[0];
@@ -97,12 +89,7 @@ async function chooseSheet(zip: Zip, book: Workbook): Promise<Sheet> {
   }
   const likely = numeric.length > 0 ? numeric : filled;
   if (likely.length > 1) {
-    throw ambiguous(
-      reading.caller,
-      `${likely.length} sheets hold data`,
-      "sheet",
-      likely.slice(0, 12).map(({ name }) => name),
-    );
+    throw ambiguous(reading.caller, `${likely.length} sheets hold data`, "sheet", namesOf(likely).slice(0, 12));
   }
   const [sheet = sheets[0]] = likely;
   if (filled.length > 1) reading.note(`The sheet ${show(sheet.name)} was read, as no other holds numbers.`);

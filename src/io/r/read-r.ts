@@ -1,5 +1,5 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { show, suggest } from "../../core/options.js";
+import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { lengthOf } from "../../table/stored.js";
 import { Table } from "../../table/table.js";
@@ -53,13 +53,9 @@ function choose(reading: Reading, root: RValue, isWorkspace: boolean): Part {
   if (isWorkspace && data.length === 1 && steps[0] !== data[0][0]) steps.unshift(data[0][0]);
   const value = steps.reduce((outer, step) => {
     const entries = entriesOf(outer);
-    const inner = entries.find(([name]) => name === step)?.[1];
-    if (inner) return inner;
-    const problem = `the file has no object ${show(step)}; ${suggest(
-      step,
-      entries.map(([name]) => name),
-    )}`;
-    throw new TensorFdaError("INVALID_OPTION", reading.caller, problem);
+    const names = entries.map(([name]) => name);
+    if (names.includes(step)) return entries[names.indexOf(step)][1];
+    throw reading.lacks("the file has no object", step, names);
   }, root);
   return { name: "x", path: steps.join("$"), value };
 }

@@ -32,11 +32,6 @@ export class TableBuilder {
       const isGrid = j === 0 && reading.settings.by === "column";
       this.#scalars.set(j, new ScalarReader(name, isGrid ? "arg" : roleOf(reading, name), dialect));
     });
-    for (const { name, columns } of plans)
-      reading.sources.set(
-        name,
-        columns.map((j) => names[j]),
-      );
     this.#matrices = plans.map(() => []);
   }
 

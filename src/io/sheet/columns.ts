@@ -1,7 +1,7 @@
 import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
 import { freeName } from "../../table/column.js";
-import { type CurvePlan, planCurves } from "../../table/gather.js";
+import type { CurvePlan } from "../../table/gather.js";
 import { letters, matchNames, NameGiver } from "../names.js";
 import type { Reading } from "../reading.js";
 import { extent, runsOneWay } from "./header.js";
@@ -34,9 +34,7 @@ export function planColumns(reading: Reading, header: Token[] | undefined, sampl
   for (const j of unnamed) given[j] ||= `column ${letters(j)}`;
   const candidates = given.map((name, j) => (isOwnColumn(reading, name, !header, sample, j) ? "" : name));
   const isNumeric = (columns: number[]): boolean => mostlyNumbers(reading, columns, sample);
-  const plans = reading.gathers
-    ? planCurves(reading.caller, candidates, isNumeric, reading.settings.dateOrder, given)
-    : [];
+  const plans = reading.planCurves(given, candidates, isNumeric);
   assertByRow(reading, given, plans, sample);
   const gathered = new Set(plans.flatMap((plan) => plan.columns));
   const giver = new NameGiver(

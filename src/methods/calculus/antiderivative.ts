@@ -6,7 +6,6 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import type { Point } from "../../curves/grid.js";
-import { uploadMask } from "../../curves/views/dense.js";
 import { snapToGrid } from "../../curves/snap.js";
 import { Mask } from "../../curves/mask.js";
 import { showPoint } from "../../curves/show-point.js";
@@ -86,11 +85,7 @@ async function accumulateOn(
   const filled = await interpolateOnto(job, x, points);
   const mask = await maskOfNodes(job, x, filled, limits, regridded);
   // The running sum passes over masked cells, so the values that were filled in there can stay.
-  const nodes = filled.withValues(
-    job,
-    { ...(await filled.dense(job, "float32")), mask: await uploadMask(job, mask) },
-    { mask },
-  );
+  const nodes = filled.withValues(job, { ...(await filled.dense(job, "float32")), mask: null }, { mask });
   const shift = regridded && !limits.lower && mask ? await areasBeforeNodes(job, x, nodes.points, mask) : undefined;
   job.stage(0.5);
   return accumulate(job, nodes, shift);

@@ -44,11 +44,8 @@ export async function deriveCurves(job: Job, x: Curves, order: number): Promise<
   const analytic = await x.analyticDerivative(job, order);
   if (analytic) return analytic;
   if (x.points.length < 2) {
-    throw new TensorFdaError(
-      "INVALID_GRID",
-      job.caller,
-      "a derivative needs a grid of at least 2 points, but it has 1",
-    );
+    const problem = "a derivative needs a grid of at least 2 points, but it has 1";
+    throw new TensorFdaError("INVALID_GRID", job.caller, problem);
   }
   const tooClose = extentOf(x.points) / MOST_MAGNIFICATION ** (1 / order);
   return (await needsFloat64(job, x, () => tooClose)) ? deriveInFloat64(job, x, order) : deriveInFloat32(job, x, order);

@@ -1,10 +1,9 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, type OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
-import { readPoints } from "../../curves/grid.js";
 import { snapToDomain, snapToGrid } from "../../curves/snap.js";
 import { showPoint } from "../../curves/show-point.js";
-import { expectSameKind, readPlace } from "../../curves/grid-rule.js";
+import { readPlaces } from "../../curves/grid-rule.js";
 
 /** The limits of integration that were given: each absent, one for all curves, or one a curve. */
 export interface GivenLimits {
@@ -45,13 +44,7 @@ function readLimit(
   const { caller } = read;
   const given = read.raw(name);
   if (given === undefined) return undefined;
-  if (isList(given)) {
-    expectSameKind(caller, name, given, x);
-    if (given.length !== x.length) {
-      throw new TensorFdaError("SHAPE_MISMATCH", caller, `${name} has ${given.length} limits for ${x.length} curves`);
-    }
-  }
-  const raw = isList(given) ? readPoints(caller, name, given) : Float64Array.of(readPlace(caller, name, given, x));
+  const raw = readPlaces(caller, name, given, x);
   const [left, right] = x.domain;
   const limits = snapToGrid(x.points, snapToDomain(x.domain, raw));
   const row = limits.findIndex((limit) => limit < left || limit > right);

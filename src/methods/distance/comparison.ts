@@ -1,5 +1,5 @@
 import type { OptionReader } from "../../core/options.js";
-import { defineMetric } from "./catalogue.js";
+import { defineMetric } from "./metrics/catalogue.js";
 import type { Metric } from "./metric.js";
 
 /** How curves are prepared and compared, wherever distances are taken. */

@@ -5,10 +5,10 @@ import { DisposableResult } from "../../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Id, toRows } from "../../curves/curves.js";
 import type { HostValues } from "../../curves/views/dense.js";
-import { type DistanceBlock, writerOf } from "./measure.js";
+import { type DistanceBlock, writerOf } from "./fitted-metric.js";
 
 /** One side of a matrix. */
-export interface Axis {
+export interface MatrixSide {
   ids: readonly Id[];
   /** The curves that have a point, and so a place in the block; absent if all have. */
   present?: Int32Array;
@@ -31,7 +31,7 @@ export class DistanceMatrix extends DisposableResult {
   readonly #present: [rows?: Int32Array, columns?: Int32Array];
 
   /** @internal Takes the block over. There is none if either side has no point at all. */
-  constructor(block: DistanceBlock | null, rows: Axis, columns: Axis, firstRow: number) {
+  constructor(block: DistanceBlock | null, rows: MatrixSide, columns: MatrixSide, firstRow: number) {
     super(block ? [block] : []);
     this.shape = [rows.ids.length, columns.ids.length];
     this.rowIds = rows.ids;

@@ -2,11 +2,12 @@ import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
 import { Curves, expectCurves } from "../../curves/curves.js";
-import { defineMetric } from "./catalogue.js";
+import { defineMetric } from "./metrics/catalogue.js";
 import { COMPARISON_OPTIONS, type ComparisonOptions, readComparison } from "./comparison.js";
-import { type Axis, DistanceMatrix } from "./distance-matrix.js";
-import type { Target } from "./measure.js";
+import { type MatrixSide, DistanceMatrix } from "./distance-matrix.js";
+import type { MetricIndex } from "./fitted-metric.js";
 import { Preparation } from "./preparation.js";
+import { rowsWithPoints } from "../../curves/mask.js";
 
 /** Options of `distances`. */
 export interface DistancesOptions extends ComparisonOptions, RunOptions {}
@@ -58,18 +59,14 @@ export async function* distanceBlocks(x: Curves, ...rest: unknown[]): AsyncGener
   const [y, options] = splitArguments<DistanceBlocksOptions>(x, rest);
   const { signal, onProgress } = options ?? {};
   const silent = typeof onProgress === "function" ? { ...options, onProgress: undefined } : options;
-  const { table, step } = await runJob(
-    "distanceBlocks",
-    silent,
-    [...COMPARISON_OPTIONS, "blockRows"],
-    async (job, read) => {
-      expectSamples(job, x, y);
-      const affordable = Math.floor(job.memoryBudget / (8 * (y.length + x.points.length)));
-      const blockRows = Math.min(x.length, read.integer("blockRows", { min: 1 }) ?? Math.max(1, affordable));
-      refuseTooLarge(job, blockRows, y.length, "lower blockRows");
-      return { table: job.keep(await prepareTable(job, read, x, y)), step: blockRows };
-    },
-  );
+  const names = [...COMPARISON_OPTIONS, "blockRows"] as const;
+  const { table, step } = await runJob("distanceBlocks", silent, names, async (job, read) => {
+    expectSamples(job, x, y);
+    const affordable = Math.floor(job.memoryBudget / (8 * (y.length + x.points.length)));
+    const blockRows = Math.min(x.length, read.integer("blockRows", { min: 1 }) ?? Math.max(1, affordable));
+    refuseTooLarge(job, blockRows, y.length, "lower blockRows");
+    return { table: job.keep(await prepareTable(job, read, x, y)), step: blockRows };
+  });
   try {
     for (let from = 0; from < x.length; from += step) {
       const to = Math.min(x.length, from + step);
@@ -99,17 +96,12 @@ function expectSamples(job: Job, x: Curves, y: Curves): void {
 function refuseTooLarge(job: Job, rows: number, columns: number, advice: string): void {
   if (4 * rows * columns <= LARGEST_MATRIX_BYTES) return;
   const size = `${rows} by ${columns} distances take ${formatBytes(4 * rows * columns)}`;
-  throw new TensorFdaError(
-    "TOO_LARGE",
-    job.caller,
-    `${size}, over the ${formatBytes(LARGEST_MATRIX_BYTES)} limit; ${advice}`,
-  );
+  const problem = `${size}, over the ${formatBytes(LARGEST_MATRIX_BYTES)} limit; ${advice}`;
+  throw new TensorFdaError("TOO_LARGE", job.caller, problem);
 }
 
-function axisOf(x: Curves): Axis {
-  const counts = x.mask?.counts;
-  if (!counts?.includes(0)) return { ids: x.ids };
-  return { ids: x.ids, present: Int32Array.from(counts.keys()).filter((row) => counts[row] > 0) };
+function sideOf(x: Curves): MatrixSide {
+  return { ids: x.ids, present: x.mask?.counts.includes(0) ? rowsWithPoints(x.mask, x.length) : undefined };
 }
 
 /** Both samples prepared, so that any rows of their matrix can be worked out. */
@@ -127,16 +119,16 @@ async function prepareTable(
   const comparison = readComparison(read);
   const { spacing, fit } = defineMetric(job.caller, comparison.metric);
   const preparation = new Preparation(x, comparison, { spacing, respace: false });
-  const [rows, columns] = [axisOf(x), axisOf(y)];
-  const prepare = (sample: Curves, { present }: Axis): Promise<Curves> =>
+  const [rows, columns] = [sideOf(x), sideOf(y)];
+  const prepare = (sample: Curves, { present }: MatrixSide): Promise<Curves> =>
     preparation.apply(job, present && comparison.missing !== "error" ? job.own(sample.take(present)) : sample);
 
-  let ready: { first: Curves; target: Target } | undefined;
+  let ready: { first: Curves; index: MetricIndex } | undefined;
   if (comparison.missing === "error" || (rows.present?.length !== 0 && columns.present?.length !== 0)) {
     const first = await prepare(x, rows);
     const second = y === x ? first : await prepare(y, columns);
-    const target = await (await fit(job, first)).target(job, second, "second");
-    ready = { first: job.keep(first), target: job.keep(target) };
+    const index = await (await fit(job, first))(job, second, "second");
+    ready = { first: job.keep(first), index: job.keep(index) };
   }
   return job.own<PreparedTable>({
     async rows(call, from, to) {
@@ -145,16 +137,14 @@ async function prepareTable(
       const count = present?.length ?? to - from;
       const axis = { ids: rows.ids.slice(from, to), present: present?.map((row) => row - from) };
       if (!ready || count === 0) return call.own(new DistanceMatrix(null, axis, columns, from));
-      const { first, target } = ready;
-      const block = await target.distancesFrom(
-        call,
-        count === first.length ? first : call.own(first.slice(start, start + count)),
-      );
+      const { first, index } = ready;
+      const queries = count === first.length ? first : call.own(first.slice(start, start + count));
+      const block = await index.distancesFrom(call, queries);
       return call.own(new DistanceMatrix(call.keep(block), axis, columns, from));
     },
     dispose() {
       ready?.first.dispose();
-      ready?.target.dispose();
+      ready?.index.dispose();
     },
   });
 }

@@ -8,7 +8,7 @@ import { formatPoint, formatRange } from "../../curves/print.js";
 import { deriveCurves } from "../calculus/derive.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { Comparison } from "./comparison.js";
-import type { MetricDefinition } from "./measure.js";
+import type { MetricDefinition } from "./fitted-metric.js";
 
 /** What is done to every sample before it is compared. It is learnt from the first, and holds none of its values. */
 export class Preparation {
@@ -83,11 +83,8 @@ export class Preparation {
     const overlap = Math.min(a[a.length - 1], b[b.length - 1]) - Math.max(a[0], b[0]);
     if (overlap > 0 || (overlap === 0 && Math.min(a.length, b.length) === 1)) return;
     const problem = `curves on ${rangeOf(x.layout)} cannot be compared with curves on ${rangeOf(this.#layout)}`;
-    throw new TensorFdaError(
-      "INVALID_GRID",
-      job.caller,
-      `${problem}; give both their grid, or map one with scaleRange`,
-    );
+    const advice = "give both their grid, or map one with scaleRange";
+    throw new TensorFdaError("INVALID_GRID", job.caller, `${problem}; ${advice}`);
   }
 }
 

@@ -2,9 +2,9 @@ import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import type { Job } from "../../core/job.js";
 import { forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
-import { defineMetric } from "./catalogue.js";
+import { defineMetric } from "./metrics/catalogue.js";
 import type { Comparison } from "./comparison.js";
-import type { Target } from "./measure.js";
+import type { MetricIndex } from "./fitted-metric.js";
 import { Preparation } from "./preparation.js";
 
 /** Training curves, prepared once to be compared with many queries. They are the metric's first argument. */
@@ -13,7 +13,7 @@ export class ReferenceSet {
     /** The curves as they were given. */
     readonly curves: Curves,
     private readonly preparation: Preparation,
-    private readonly target: Target,
+    private readonly index: MetricIndex,
   ) {}
 
   /** The job owns the result. */
@@ -23,8 +23,8 @@ export class ReferenceSet {
     const fitted = await job.scope(async () => {
       const curves = job.own(x.share());
       const prepared = await preparation.apply(job, curves);
-      const target = await (await fit(job, prepared)).target(job, prepared, "first");
-      return new ReferenceSet(job.keep(curves), preparation, job.keep(target));
+      const index = await (await fit(job, prepared))(job, prepared, "first");
+      return new ReferenceSet(job.keep(curves), preparation, job.keep(index));
     });
     return job.own(fitted);
   }
@@ -38,7 +38,7 @@ export class ReferenceSet {
     const found = { rows: new Int32Array(queries.length * k), distances: new Float64Array(queries.length * k) };
     const m = Math.max(queries.points.length, this.curves.points.length);
     await this.#inBatches(job, queries, 16 * m + 64 * k, async (prepared, firstRow) => {
-      const { rows, distances } = await this.target.nearestTo(job, prepared, k);
+      const { rows, distances } = await this.index.nearestTo(job, prepared, k);
       found.rows.set(rows, firstRow * k);
       found.distances.set(distances, firstRow * k);
     });
@@ -55,14 +55,14 @@ export class ReferenceSet {
     const rowBytes = Math.max(16 * (this.length + queries.points.length), (job.memoryBudget * this.length) / 2 ** 21);
     await this.#inBatches(job, queries, rowBytes, async (prepared, firstRow) => {
       const distances = new Float64Array(prepared.length * this.length);
-      await (await this.target.distancesFrom(job, prepared)).read(job, () => distances);
+      await (await this.index.distancesFrom(job, prepared)).read(job, () => distances);
       visit(distances, firstRow, prepared.length);
     });
   }
 
   dispose(): void {
     this.curves.dispose();
-    this.target.dispose();
+    this.index.dispose();
   }
 
   #inBatches(

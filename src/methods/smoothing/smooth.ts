@@ -9,7 +9,7 @@ import { SmoothedCurves, type Smoothing } from "./smoothed-curves.js";
 
 /** Options of `smooth`. Each setting belongs to the methods that it names, and is refused with any other. */
 export interface SmoothOptions extends RunOptions {
-  /** Robust local lines (the default), a rolling mean or median, or Savitzky and Golay's local polynomials. */
+  /** Robust local lines (the default; Cleveland, 1979), a rolling mean or median, or Savitzky and Golay's (1964) filter. */
   method?: Smoothing["method"];
   /** `lowess`: the share of a curve's points in each local fit, above 0 and at most 1. Default 0.15. */
   span?: number;

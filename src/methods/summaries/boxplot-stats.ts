@@ -64,7 +64,7 @@ const CALLER = "boxplotStats";
 /** Our depths are rounded to about this, differently on each backend; closer ones count as equal. */
 const DEPTH_ROUNDING = 1e-6;
 
-/** The median, central envelope, fences and outliers of Sun and Genton's functional boxplot. */
+/** The median, central envelope, fences and outliers of the functional boxplot (Sun and Genton, 2011). */
 export async function boxplotStats(x: Curves, options?: BoxplotOptions): Promise<BoxplotStats> {
   return runJob(CALLER, options, ["depth", "central", "coef", "fence"], async (job, read) => {
     const given = read.raw("depth");
@@ -85,7 +85,7 @@ export async function boxplotStats(x: Curves, options?: BoxplotOptions): Promise
     const medianValues = Array.from(values.subarray(order[0] * m, (order[0] + 1) * m));
     const envelope = { grid: [...x.grid], medianValues, ...(await envelopeOf(job, values, m, central)) };
     const fences = fence
-      ? readFences(await callOwn("fence", () => fence(structuredClone(envelope))), m)
+      ? readFences(await callUserFunction("fence", () => fence(structuredClone(envelope))), m)
       : widen(envelope, coef ?? 1.5);
     const { outliers, others } = await findOutliers(job, values, fences);
     const whiskers = await envelopeOf(job, values, m, others);
@@ -107,14 +107,19 @@ type Band = Pick<CentralEnvelope, "lower" | "upper">;
 
 async function readDepths(job: Job, x: Curves, method: DepthMethod | DepthFunction): Promise<number[]> {
   if (typeof method === "function")
-    return readNumbers("the depth function's result", await callOwn("depth", () => method(x)), x.length, "curve");
+    return readNumbers(
+      "the depth function's result",
+      await callUserFunction("depth", () => method(x)),
+      x.length,
+      "curve",
+    );
   // A lone curve has no band to lie in, but is plainly its own median.
   const rows = rowsWithPoints(x.mask, x.length);
   if (rows.length === 1 && method === "mbd") return Array.from(x.ids, (_, row) => (row === rows[0] ? 1 : NaN));
   return Array.from(await depthOf(job, x, method, 0.9));
 }
 
-async function callOwn(name: string, call: () => unknown): Promise<unknown> {
+async function callUserFunction(name: string, call: () => unknown): Promise<unknown> {
   try {
     return await call();
   } catch (cause) {
@@ -125,11 +130,8 @@ async function callOwn(name: string, call: () => unknown): Promise<unknown> {
 
 function readNumbers(name: string, list: unknown, count: number, unit: string): number[] {
   if (!isList(list) || list.length !== count) {
-    throw new TensorFdaError(
-      "SHAPE_MISMATCH",
-      CALLER,
-      `${name} must list ${count} numbers, one a ${unit}, got ${show(list)}`,
-    );
+    const problem = `${name} must list ${count} numbers, one a ${unit}, got ${show(list)}`;
+    throw new TensorFdaError("SHAPE_MISMATCH", CALLER, problem);
   }
   return Array.from(list, (value, at) => {
     if (typeof value === "number" || value === null) return value ?? NaN;
@@ -178,11 +180,8 @@ function readFences(result: unknown, m: number): Band {
   const upper = readNumbers("the fence function's upper", given.upper, m, "point");
   const j = lower.findIndex((value, at) => value > upper[at]);
   if (j < 0) return { lower, upper };
-  throw new TensorFdaError(
-    "INVALID_INPUT",
-    CALLER,
-    `the lower fence ${lower[j]} is above the upper ${upper[j]} at point ${j}`,
-  );
+  const problem = `the lower fence ${lower[j]} is above the upper ${upper[j]} at point ${j}`;
+  throw new TensorFdaError("INVALID_INPUT", CALLER, problem);
 }
 
 async function findOutliers(

@@ -1,4 +1,3 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly, within } from "../../../kernels/runtime/context.js";
 import { mirrorLowerTriangle } from "../../../kernels/product/gram/contract.js";
 import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
@@ -8,7 +7,7 @@ import { download } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type CurveSource, forEachBatch } from "../../curves/batches.js";
 import { type CurveLayout, type Curves, toRows } from "../../curves/curves.js";
-import { chooseFrame } from "../../curves/frame.js";
+import { inOwnFrame } from "../../curves/frame.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
 
 /** `[m, m]` each. Entry `(j, k)` is taken over the curves that have both points; `mean` is that of point `j`. */
@@ -59,13 +58,16 @@ function emptyPairs(job: Job, layout: CurveLayout): PairMoments {
   return { layout, count: new Float64Array(m * m), mean: new Float64Array(m * m), products: new Float64Array(m * m) };
 }
 
+/** The update of Chan, Golub and LeVeque (1983), for each pair of points. */
 async function addBatch(job: Job, { count, mean, products }: PairMoments, batch: Curves): Promise<void> {
   const m = batch.points.length;
-  const frame = await chooseFrame(job, batch);
-  const { center, scale } = frame;
-  const { values, mask } = await batch.framed(job, frame);
+  const { values, mask, center, scale } = await inOwnFrame(job, batch);
   const own = await gram(within(job, 0, mask ? 0.3 : 1), { x: values });
-  const pairs = mask && (await pairSums(job, values, mask));
+  // For each pair of points (j, k): how many curves have both, and the sum of their values at j.
+  const pairs = mask && {
+    counts: (await gram(within(job, 0.3, 0.6), { x: mask })).products,
+    sums: await download(job, await matmul(within(job, 0.6, 1), { a: values, b: mask, transposeA: true })),
+  };
   await inBlocks(quietly(job), m, 16 * m, (from, to) => {
     for (let j = from; j < to; j++) {
       for (let k = 0; k <= j; k++) {
@@ -86,17 +88,4 @@ async function addBatch(job: Job, { count, mean, products }: PairMoments, batch:
       }
     }
   });
-}
-
-/** For each pair of points `(j, k)`: how many curves have both, and the sum of their values at `j`. */
-async function pairSums(
-  job: Job,
-  values: Tensor2D,
-  mask: Tensor2D,
-): Promise<{ counts: Float64Array; sums: Float32Array }> {
-  const { products: counts } = await gram(within(job, 0.3, 0.6), { x: mask });
-  return {
-    counts,
-    sums: await download(job, await matmul(within(job, 0.6, 1), { a: values, b: mask, transposeA: true })),
-  };
 }

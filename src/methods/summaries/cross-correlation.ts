@@ -28,8 +28,7 @@ async function crossMoments(job: Job, x: Curves, y: Curves, standardised: boolea
   const other = pair.lead === pair.a ? pair.b : pair.a;
   const { points, length } = pair.lead;
   const result = new Array<number>(length).fill(NaN);
-  const maxRows = (m: number): number => job.memoryBudget / (24 * m);
-  await forEachBatch(job, pair.lead, { maxRows }, async (a, firstRow) => {
+  await forEachBatch(job, pair.lead, { bytesPerValue: 24 }, async (a, firstRow) => {
     const b = other.length > 1 ? job.own(other.slice(firstRow, firstRow + a.length)) : other;
     const mask = sharedMask({ a, b, lead: a });
     const [first, second] = [await a.dense(job, "float32"), await b.dense(job, "float32")];

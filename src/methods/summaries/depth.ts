@@ -11,7 +11,7 @@ import { upload } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { columnCounts, forEachColumnBlock } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { chooseFrame } from "../../curves/frame.js";
+import { inOwnFrame } from "../../curves/frame.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { SORT_BYTES, sortKeys } from "./quantiles.js";
@@ -31,6 +31,7 @@ export const DEPTH_METHODS = ["mbd", "mhi", "fm", "fsd"] as const;
 /**
  * How central each curve is in its sample; `mhi` tells how high it lies instead. With gaps, a curve is ranked at its
  * own points among the curves observed there, and `fsd` fills gaps first. A curve with nothing to compare gets NaN.
+ * After López-Pintado and Romo (2009, 2011), Fraiman and Muniz (2001), and Chakraborty and Chaudhuri (2014).
  */
 export async function depth(x: Curves, options?: DepthOptions): Promise<number[]> {
   return runJob("depth", options, ["method"], async (job, read) => {
@@ -59,12 +60,8 @@ export async function depthOf(job: Job, x: Curves, method: DepthMethod, share: n
     const rank = await ranks(job, { ...keys, ties: method === "mbd" ? "average" : "highest" });
     let shares = await uploadShares(job, x.points, x.mask, range);
     if (own.includes(0)) shares = await affine(quietly(job), { x: shares, columnScale: own.map(Math.sign) });
-    const { weight, mean } = await RANK_SCORES[method](
-      job,
-      rank,
-      own.map((count) => count || 2),
-      shares,
-    );
+    const divisors = own.map((count) => count || 2);
+    const { weight, mean } = await RANK_SCORES[method](job, rank, divisors, shares);
     weight.forEach((added, i) => {
       sums[i] += added * mean(i);
       weights[i] += added;
@@ -87,11 +84,8 @@ const RANK_SCORES: Record<Exclude<DepthMethod, "fsd">, RankScore> = {
     const columnShift = counts.map((count) => -(count + 1) / 2);
     const columnScale = counts.map((count) => 2 / Math.sqrt(count * (count - 1)));
     const x = await affine(quietly(job), { x: rank, columnShift, columnScale });
-    const y = upload(
-      job,
-      counts.map((count) => 3 / count),
-      [1, counts.length],
-    );
+    const middle = counts.map((count) => 3 / count);
+    const y = upload(job, middle, [1, counts.length]);
     const { weight, meanX, meanY, xx } = await moments(quietly(job), { x, y, weights, axis: "rows" });
     return { weight, mean: (i) => (weight[i] > 0 ? 1 + meanY[i] - xx[i] / weight[i] - meanX[i] ** 2 : 0) };
   },
@@ -120,7 +114,7 @@ async function spatialDepth(job: Job, x: Curves, rows: Int32Array, share: number
   job.stage(0.95 * share);
   const m = x.points.length;
   const roots = gridShares(x.points).map(Math.sqrt);
-  const { values } = await sample.framed(job, await chooseFrame(job, sample), roots);
+  const { values } = await inOwnFrame(job, sample, roots);
   const signs = await spatialSigns(within(job, 0, 0.99), { x: values });
   const { meanX, xx } = await moments(quietly(job), { x: signs, axis: "rows" });
   rows.forEach((row, i) => (result[row] = 1 - Math.sqrt(xx[i] + m * meanX[i] ** 2) / rows.length));

@@ -4,7 +4,7 @@ import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { moments } from "../../../kernels/reduce/moments/index.js";
 import { uploadRows } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { isList, type OptionReader, readOptions, show } from "../../core/options.js";
+import { isList, type OptionReader, readChoice, show } from "../../core/options.js";
 import { forEachBatch } from "../../curves/batches.js";
 import { viewColumns } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
@@ -44,20 +44,16 @@ export async function extractFeatures(x: Curves, options?: FeatureOptions): Prom
     const columns = features.map(() => new Array<number>(x.length).fill(NaN));
     const result = Object.fromEntries(features.map(([name], k) => [name, columns[k]]));
     if (window.from >= window.to) return result;
-    const maxRows = (m: number): number => job.memoryBudget / (24 * m);
-    await forEachBatch(job, await viewColumns(job, x, window), { maxRows }, async (batch, firstRow) => {
+    await forEachBatch(job, await viewColumns(job, x, window), { bytesPerValue: 24 }, async (batch, firstRow) => {
       const builtIn = await builtInFeatures(job, batch, new Set(features.map(([, feature]) => feature)));
       for (const [k, [name, feature]] of features.entries()) {
-        const blame = (i: number): string => `the feature ${show(name)}, on ${x.nameOf(firstRow + i)},`;
-        const valueOf = typeof feature === "function" ? await ownFeature(job, batch, feature, blame) : builtIn[feature];
-        await inBlocks(
-          quietly(job),
-          batch.length,
-          typeof feature === "function" ? 32 * batch.points.length : 8,
-          (from, to) => {
-            for (let i = from; i < to; i++) if (batch.mask?.counts[i] !== 0) columns[k][firstRow + i] = valueOf(i);
-          },
-        );
+        const describe = (i: number): string => `the feature ${show(name)}, on ${x.nameOf(firstRow + i)},`;
+        const valueOf =
+          typeof feature === "function" ? await userFeature(job, batch, feature, describe) : builtIn[feature];
+        const cost = typeof feature === "function" ? 32 * batch.points.length : 8;
+        await inBlocks(quietly(job), batch.length, cost, (from, to) => {
+          for (let i = from; i < to; i++) if (batch.mask?.counts[i] !== 0) columns[k][firstRow + i] = valueOf(i);
+        });
       }
     });
     return result;
@@ -74,8 +70,7 @@ function readFeatures(read: OptionReader<"features">): [string, Feature][] {
   if (entries.length === 0 || entries.some(([name]) => typeof name !== "string"))
     throw read.invalid("features", expected);
   for (const [, feature] of entries) {
-    if (typeof feature === "function") continue;
-    readOptions(read.caller, { feature: feature ?? null }, ["feature"]).choice("feature", FEATURE_NAMES);
+    if (typeof feature !== "function") readChoice(read.caller, "feature", feature, FEATURE_NAMES);
   }
   return entries as [string, Feature][];
 }
@@ -99,12 +94,8 @@ type SumFeatures = Record<Exclude<FeatureName, "median">, (row: number) => numbe
 async function sumFeatures(job: Job, x: Curves, withSlope: boolean): Promise<SumFeatures> {
   const { values, mask, offset, scale } = await x.dense(job, "float32");
   const y = withSlope ? await uploadPositions(job, x) : null;
-  const { weight, meanX, xx, yy, xy, low, high } = await moments(quietly(job), {
-    x: values,
-    y,
-    weights: mask,
-    axis: "rows",
-  });
+  const sums = await moments(quietly(job), { x: values, y, weights: mask, axis: "rows" });
+  const { weight, meanX, xx, yy, xy, low, high } = sums;
   return {
     mean: (i) => offset[i] + scale[i] * meanX[i],
     min: (i) => offset[i] + scale[i] * low[i],
@@ -132,11 +123,11 @@ function uploadPositions(job: Job, x: Curves): Promise<Tensor2D> {
   });
 }
 
-async function ownFeature(
+async function userFeature(
   job: Job,
   x: Curves,
   feature: FeatureFunction,
-  blame: (row: number) => string,
+  describe: (row: number) => string,
 ): Promise<(row: number) => number> {
   const packed = await x.packed(job, "float64");
   return (i) => {
@@ -145,10 +136,10 @@ async function ownFeature(
     try {
       result = feature(Array.from(t), Array.from(y));
     } catch (cause) {
-      throw new TensorFdaError("INVALID_OPTION", job.caller, `${blame(i)} failed: ${messageOf(cause)}`, { cause });
+      throw new TensorFdaError("INVALID_OPTION", job.caller, `${describe(i)} failed: ${messageOf(cause)}`, { cause });
     }
     if (result === null || (typeof result === "number" && Math.abs(result) !== Infinity)) return result ?? NaN;
-    const problem = `${blame(i)} gave ${show(result)}; return one finite number, or null where there is none`;
+    const problem = `${describe(i)} gave ${show(result)}; return one finite number, or null where there is none`;
     throw new TensorFdaError("INVALID_OPTION", job.caller, problem);
   };
 }

@@ -1,11 +1,11 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { moments } from "../../../kernels/reduce/moments/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { isList, type OptionReader, readOptions } from "../../core/options.js";
+import { isList, type OptionReader, readChoice } from "../../core/options.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
 import { forEachColumnBlock } from "../../curves/columns.js";
 import { type CurveLayout, Curves, expectCurves, type Id } from "../../curves/curves.js";
-import { chooseFrame } from "../../curves/frame.js";
+import { inOwnFrame } from "../../curves/frame.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
 import { quantilesAlong, SORT_BYTES } from "./quantiles.js";
 
@@ -24,6 +24,7 @@ export interface PointwiseOptions<Statistic extends PointwiseStatistic = Pointwi
 }
 
 const MOMENTS = ["mean", "sd", "var", "count"] as const;
+const STATISTICS = [...MOMENTS, "median", "min", "max"] as const;
 const PROBABILITIES = { median: 0.5, min: 0, max: 1 };
 type OrderStatistic = keyof typeof PROBABILITIES;
 
@@ -90,11 +91,8 @@ function readRequest(
     (list) => Array.isArray(list) && (list.length > 0 || given !== undefined),
   );
   const statistics = Array.from(names ?? ["mean", "sd", "var", ...(streaming ? [] : ["median"])], (name) =>
-    readOptions(read.caller, { statistic: name ?? null }, ["statistic"]).choice("statistic", [
-      ...MOMENTS,
-      ...(Object.keys(PROBABILITIES) as OrderStatistic[]),
-    ]),
-  ) as PointwiseStatistic[];
+    readChoice(read.caller, "statistic", name, STATISTICS),
+  );
   const needsAll = given ? "quantiles" : statistics.find(isOrderStatistic);
   if (streaming && needsAll) {
     const problem = `a stream gives only ${MOMENTS.join(", ")}; for ${needsAll}, join its batches with concat`;
@@ -111,22 +109,21 @@ interface ColumnMoments {
   squares: Float64Array;
 }
 
-/** Each batch is centred on a typical curve of its own, so a level that drifts along a stream costs no digits. */
+/** Merges batches as in Chan, Golub and LeVeque (1983). Each has its own frame, so a drifting level costs no digits. */
 async function columnMoments(job: Job, x: CurveSource, share: number): Promise<ColumnMoments> {
   let total: ColumnMoments | undefined;
   await forEachBatch(job, x, { share }, async (batch, firstRow) => {
     const zeros = (): Float64Array => new Float64Array(batch.points.length);
     total ??= { layout: batch.layout, count: zeros(), mean: zeros(), squares: zeros() };
     total.layout = joinLayouts(job.caller, total.layout, batch.layout, `the batch at row ${firstRow}`);
-    const frame = await chooseFrame(job, batch);
-    const { values, mask } = await batch.framed(job, frame);
+    const { values, mask, center, scale } = await inOwnFrame(job, batch);
     const part = await moments(job, { x: values, weights: mask, axis: "columns" });
     const { count, mean, squares } = total;
     part.weight.forEach((added, j) => {
       if (added === 0) return;
-      const step = frame.center[j] - mean[j] + frame.scale * part.meanX[j];
+      const step = center[j] - mean[j] + scale * part.meanX[j];
       const portion = added / (count[j] + added);
-      squares[j] += part.xx[j] * frame.scale * frame.scale + count[j] * portion * step * step;
+      squares[j] += part.xx[j] * scale * scale + count[j] * portion * step * step;
       mean[j] += portion * step;
       count[j] += added;
     });

@@ -6,7 +6,7 @@ import { uploadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { columnCounts } from "../../curves/columns.js";
 import type { Curves } from "../../curves/curves.js";
-import { chooseFrame } from "../../curves/frame.js";
+import { inOwnFrame } from "../../curves/frame.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { uploadMask } from "../../curves/views/dense.js";
 
@@ -25,9 +25,8 @@ export async function sortKeys(job: Job, x: Curves, axis: Axis): Promise<CurveKe
     const { values, mask, offset, scale } = await x.dense(job, "float32");
     return { x: values, mask, valueOf: (key, i) => offset[i] + scale[i] * key };
   }
-  const frame = await chooseFrame(job, x);
-  const { values, mask } = await x.framed(job, frame);
-  return { x: values, mask, valueOf: (key, _, j) => frame.center[j] + frame.scale * key };
+  const { values, mask, center, scale } = await inOwnFrame(job, x);
+  return { x: values, mask, valueOf: (key, _, j) => center[j] + scale * key };
 }
 
 /** Keys reach up to this, which leaves float32 room for values 1e68 times smaller. */
@@ -69,7 +68,7 @@ async function exactKeys(job: Job, x: Curves): Promise<CurveKeys> {
   return { x: leading, tieBreak, mask: await uploadMask(job, x.mask), valueOf: (_, i, j) => exact[i * m + j] };
 }
 
-/** Type 7 quantiles of each curve or at each point, one array a probability; NaN where nothing is observed. */
+/** Hyndman and Fan's (1996) type 7 quantiles along an axis, one array a probability; NaN where nothing is observed. */
 export async function quantilesAlong(
   job: Job,
   x: Curves,

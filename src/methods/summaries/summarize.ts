@@ -1,17 +1,18 @@
 import { deviation, max, mean, median, min, variance } from "d3-array";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { type OptionReader, readOptions, show } from "../../core/options.js";
+import { type OptionReader, readChoice, show } from "../../core/options.js";
 import { Curves } from "../../curves/curves.js";
 import { joinRows } from "../../curves/concat.js";
 import { pointwise, type PointwiseStatistic } from "./pointwise.js";
 import { freeName, type Scalar, scalarColumn, takeCells } from "../../table/column.js";
-import { Grouper, rowsByGroup } from "../../table/groups.js";
+import { groupRows } from "../../table/groups.js";
 import { labelAt } from "../../table/long-rows.js";
 import { readNames } from "../../table/selection.js";
 import { isRecord, type Stored } from "../../table/stored.js";
 import { expectTable, Table } from "../../table/table.js";
 import type { ColumnName, Row } from "../../table/types.js";
+import { inParts } from "../../core/parts.js";
 
 /**
  * One column of a summary: the number of rows; a statistic of a column of numbers or, point by point, of curves, with
@@ -51,32 +52,23 @@ const STATISTICS = {
  */
 export async function summarize<R>(data: Table<R>, options?: SummarizeOptions<R>): Promise<Table> {
   return runJob("summarize", options, ["by", "summaries"], async (job, read) => {
-    const all: unknown = data;
-    expectTable("summarize", "data", all);
-    if (all.length === 0) throw new TensorFdaError("INVALID_INPUT", "summarize", "the table has no rows");
+    expectTable("summarize", "data", data);
+    if (data.length === 0) throw new TensorFdaError("INVALID_INPUT", "summarize", "the table has no rows");
     const by = readNames(read, "by") ?? [];
-    const keys = by.map((name) => all.findScalars("summarize", name));
-    const summaries = readSummaries(read, all, by);
-    const grouping = new Grouper(keys, all.length).visit(0, all.length);
-    const { rows, starts } = rowsByGroup(grouping);
-    const count = grouping.firstRows.length;
-    const cells = summaries.map((): (Scalar | Curves)[] => []);
-    for (let g = 0; g < count; g++) {
-      await job.scope(async () => {
-        const group = job.own(all.take(rows.subarray(starts[g], starts[g + 1])));
-        for (const [s, [name, summary]] of summaries.entries()) {
-          cells[s].push(await job.part(g / count, g / count, () => summarizeGroup(job, group, name, summary)));
-        }
-      });
-      await job.checkpoint((g + 1) / count);
-    }
-    const ids = by.length > 0 ? grouping.firstRows.map((row) => labelAt(keys, row)) : null;
-    const columns = by.map((name, k): [string, Stored] => [
-      name,
-      takeCells(keys[k], Int32Array.from(grouping.firstRows)),
-    ]);
+    const keys = by.map((name) => data.findScalars("summarize", name));
+    const summaries = readSummaries(read, data, by);
+    const groups = groupRows(keys, data.length);
+    const cells = await inParts(job, groups, (rows) =>
+      job.scope(() => {
+        const group = job.own((data as Table).take(rows));
+        return inParts(job, summaries, ([name, summary]) => summarizeGroup(job, group, name, summary));
+      }),
+    );
+    const firstRows = Int32Array.from(groups, (rows) => rows[0]);
+    const ids = by.length > 0 ? Array.from(firstRows, (row) => labelAt(keys, row)) : null;
+    const columns = by.map((name, k): [string, Stored] => [name, takeCells(keys[k], firstRows)]);
     for (const [s, [name]] of summaries.entries()) {
-      const own = cells[s];
+      const own = cells.map((row) => row[s]);
       const areCurves = own.every((cell) => cell instanceof Curves);
       columns.push([name, areCurves ? (await joinRows(job, own)).share(ids) : scalarColumn("summarize", name, own)]);
     }
@@ -100,10 +92,7 @@ function readSummaries(read: OptionReader<"summaries">, data: Table, by: string[
       throw refuse(`must be "count", [column, statistic] or a function, got ${show(summary)}`);
     }
     const [column, statistic] = summary as [string, unknown];
-    readOptions("summarize", { statistic: statistic ?? null }, ["statistic"]).choice(
-      "statistic",
-      Object.keys(STATISTICS),
-    );
+    readChoice("summarize", "statistic", statistic, Object.keys(STATISTICS));
     if (!(data.find("summarize", column) instanceof Curves)) data.findNumbers("summarize", column);
   }
   return Object.entries(given);

@@ -10,6 +10,7 @@ import { backdrop, Chart } from "./chart.js";
 import { byCategory, paint } from "./colours.js";
 import { panelsBy } from "./panels.js";
 import { SAMPLE_CHART_OPTIONS, type SampleChartOptions } from "./plot-curves.js";
+import { inParts } from "../../core/parts.js";
 
 /** Options of `plotGroupMeans`. */
 export interface PlotGroupMeansOptions extends SampleChartOptions {
@@ -34,12 +35,9 @@ export function plotGroupMeans(data: PlotData, options?: PlotGroupMeansOptions):
     const x = await onGrid(job, read, given);
     const groups = partition(x.length, [colours.column, panels.columns.fx, panels.columns.fy]);
 
-    const summaries: Values[][] = [];
-    for (const rows of groups) {
-      job.stage(rows.length / x.length);
-      summaries.push(await job.scope(() => meanAndBounds(job, job.own(x.take(rows)), band === "se")));
-    }
-
+    const summaries = await inParts(job, groups, (rows) =>
+      job.scope(() => meanAndBounds(job, job.own(x.take(rows)), band === "se")),
+    );
     const [means, ...bounds] = [0, 1, 2].map((k) => stack(summaries.map((summary) => summary[k])));
     const firsts = groups.map((rows) => rows[0]);
     const { stroke, ...facets } = plotOptions(paint(colours, panels), firsts);

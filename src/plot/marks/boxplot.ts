@@ -9,6 +9,7 @@ import { type Column, partition, type PerCurve, type PlotData, readSource, type 
 import { linesMark } from "./spaghetti.js";
 import { type CurveOption, plotOptions, readStyle, type Style, STYLE_OPTIONS, type StyleOptions } from "./style.js";
 import { onGrid, readValues, stack, type Values } from "./values.js";
+import { inParts } from "../../core/parts.js";
 
 /** What a functional boxplot shows. `depth`, `central`, `coef` and `fence` go to `boxplotStats`. */
 export interface BoxOptions extends Pick<BoxplotOptions, "depth" | "central" | "coef" | "fence"> {
@@ -68,12 +69,8 @@ export async function boxplotMarks(
   const x = await onGrid(job, read, source.x);
   const { fill, stroke, fx, fy } = style.columns;
   const statistics = Object.fromEntries(STATISTICS.map((name) => [name, read.raw(name)]));
-  const boxes: Box[] = [];
-  for (const rows of partition(x.length, [group, fill, stroke, fx, fy])) {
-    job.stage(rows.length / x.length);
-    boxes.push(await job.scope(() => boxOf(job, x, rows, statistics)));
-  }
-
+  const groups = partition(x.length, [group, fill, stroke, fx, fy]);
+  const boxes = await inParts(job, groups, (rows) => job.scope(() => boxOf(job, x, rows, statistics)));
   const medians = boxes.map(({ median }) => median);
   const outliers = withOutliers ? boxes.flatMap((box) => box.outliers) : [];
   const [low, high, ...whiskers] = [0, 1, 2, 3].map((k) => stack(boxes.map(({ bounds }) => bounds[k])));

@@ -3,6 +3,7 @@ import type { OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { stack as concatenate } from "../../linalg/vectors.js";
 
 /** Curves on the host, ready to draw. */
 export interface Values {
@@ -41,11 +42,6 @@ export function extents({ length, grid, data }: Values): number[][] {
 
 /** The rows of several samples on one grid, one sample after another. */
 export function stack(samples: readonly Values[]): Values {
-  const data = new Float64Array(samples.reduce((size, sample) => size + sample.data.length, 0));
-  let filled = 0;
-  for (const sample of samples) {
-    data.set(sample.data, filled);
-    filled += sample.data.length;
-  }
-  return { ...samples[0], length: filled / samples[0].grid.length, data };
+  const data = concatenate(samples.map((sample) => sample.data));
+  return { ...samples[0], length: data.length / samples[0].grid.length, data };
 }

@@ -135,7 +135,7 @@ test.each([
     "OUT_OF_DOMAIN",
     /upper\[3\] is 7, outside the domain, 0 to 5/,
   ],
-  [() => integrate(lines(), { lower: [1, 2] }), "SHAPE_MISMATCH", /2 limits for 5 curves/],
+  [() => integrate(lines(), { lower: [1, 2] }), "SHAPE_MISMATCH", /lower lists 2 points for 5 curves/],
   [
     () => integrate(lines(), { lower: 2, upper: [3, 1, 3, 3, 3] }),
     "INVALID_OPTION",

@@ -1,10 +1,10 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { quietly, within } from "../../../kernels/runtime/context.js";
-import { matmul } from "../../../kernels/product/matmul/index.js";
-import { downloadRows, uploadRows } from "../../../kernels/runtime/transfer.js";
-import type { Job } from "../../core/job.js";
-import type { Curves } from "../../curves/curves.js";
-import { expectTwoPoints } from "./measure.js";
+import { quietly, within } from "../../../../kernels/runtime/context.js";
+import { matmul } from "../../../../kernels/product/matmul/index.js";
+import { downloadRows, uploadRows } from "../../../../kernels/runtime/transfer.js";
+import type { Job } from "../../../core/job.js";
+import type { Curves } from "../../../curves/curves.js";
+import { expectTwoPoints } from "../fitted-metric.js";
 
 /** Up to here, float32 counts exactly. */
 const EXACT_COUNT = 2 ** 24;
@@ -30,7 +30,7 @@ async function uploadSigns(job: Job, x: Curves, [firstLag, endLag]: number[], un
   });
 }
 
-/** The sum over pairs of points of products of signs is a matrix product, taken a few lags at a time. */
+/** Podani's (1997) discordance. Its sum of products of signs is a matrix product, taken a few lags at a time. */
 export async function podaniMatrix(job: Job, rows: Curves, columns: Curves): Promise<Float64Array> {
   const m = rows.points.length;
   expectTwoPoints(job, "podani", rows);

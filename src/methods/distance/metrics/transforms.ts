@@ -1,8 +1,8 @@
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import type { Job } from "../../core/job.js";
-import type { Curves } from "../../curves/curves.js";
-import type { Role } from "./measure.js";
+import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../../kernels/runtime/error.js";
+import type { Job } from "../../../core/job.js";
+import type { Curves } from "../../../curves/curves.js";
+import type { Role } from "../fitted-metric.js";
 
 /** Says why a curve lies outside a metric's domain, in words that follow its name. */
 export type Refuse = (problem: string) => never;

@@ -1,9 +1,9 @@
-import type { ReductionName } from "../../../kernels/pairs/reductions.js";
-import type { Operands } from "./engine.js";
-import { type KeyError, LARGEST_KEY, ROUNDING, sumError } from "./rounding.js";
+import type { ReductionName } from "../../../../kernels/pairs/reductions.js";
+import type { Pairing } from "./surrogate.js";
+import { type KeyError, LARGEST_KEY, UNIT_ROUNDOFF, sumError } from "./rounding.js";
 
-/** What the rounding error of a reduction depends on, besides the rows; see vector-metric.ts. */
-export interface ErrorModel {
+/** What the rounding error of a reduction depends on, besides the rows. */
+export interface ErrorTerms {
   reduction: Exclude<ReductionName, "reverseKullback">;
   exponent?: number;
   steepAt?: number;
@@ -16,10 +16,10 @@ export interface ErrorModel {
 const LARGE_RATIO = 256;
 
 /** Bounds the error of the keys between one row and any column. */
-export function reductionError(model: ErrorModel, { rows, columns }: Operands, row: number): KeyError {
-  const { reduction, exponent = 1, steepAt, m, unit, leastLevel } = model;
+export function reductionError(terms: ErrorTerms, { rows, columns }: Pairing, row: number): KeyError {
+  const { reduction, exponent = 1, steepAt, m, unit, leastLevel } = terms;
   /** The error of one difference. A row near this one is about as large, or as coarse as any of its sample. */
-  const step = 2 * ROUNDING * (rows.sizes[row] + columns.leastSize);
+  const step = 2 * UNIT_ROUNDOFF * (rows.sizes[row] + columns.leastSize);
   const error = {
     power: 1,
     root: m * step,
@@ -29,8 +29,12 @@ export function reductionError(model: ErrorModel, { rows, columns }: Operands, r
     ceiling: steepAt ? (0.999 * steepAt) / unit : LARGEST_KEY,
   };
   const total = rows.totals?.[row] || Number.MIN_VALUE;
-  const ratioStep = Math.min(4 * ROUNDING, step / leastLevel || Infinity);
-  const ratios = { ...error, relative: error.relative + 4 * ROUNDING * (m + LARGE_RATIO), ceiling: m + LARGE_RATIO };
+  const ratioStep = Math.min(4 * UNIT_ROUNDOFF, step / leastLevel || Infinity);
+  const ratios = {
+    ...error,
+    relative: error.relative + 4 * UNIT_ROUNDOFF * (m + LARGE_RATIO),
+    ceiling: m + LARGE_RATIO,
+  };
   switch (reduction) {
     case "euclidean":
       return { ...error, root: Math.sqrt(m) * step + 1e-18, ceiling: Math.min(error.ceiling, 1e18) };
@@ -39,7 +43,7 @@ export function reductionError(model: ErrorModel, { rows, columns }: Operands, r
     case "supremum":
       return { ...error, root: step };
     case "powers": {
-      const relative = error.relative + 256 * ROUNDING * Math.max(1, exponent);
+      const relative = error.relative + 256 * UNIT_ROUNDOFF * Math.max(1, exponent);
       if (exponent < 1) return { ...error, relative, root: m * step ** exponent };
       return { ...error, relative, power: exponent, root: m ** (1 / exponent) * step };
     }
@@ -49,7 +53,7 @@ export function reductionError(model: ErrorModel, { rows, columns }: Operands, r
       return { ...error, root: unboundedIfNaN((m * step) / total) };
     case "reflectedSquares": {
       const mayReflect = (rows.sizes[row] + columns.greatestSize) * Math.sqrt(m) * unit > 1;
-      const absolute = error.absolute + (mayReflect ? 2 * total * 16 * ROUNDING : 0);
+      const absolute = error.absolute + (mayReflect ? 2 * total * 16 * UNIT_ROUNDOFF : 0);
       return { ...error, power: 2, root: Math.sqrt(m) * step, absolute };
     }
     case "canberra":
@@ -58,7 +62,7 @@ export function reductionError(model: ErrorModel, { rows, columns }: Operands, r
     case "divergence":
       return { ...ratios, power: 2, root: Math.sqrt(m) * ratioStep };
     case "kullback":
-      return { ...error, root: 0, absolute: error.absolute + 16 * ROUNDING };
+      return { ...error, root: 0, absolute: error.absolute + 16 * UNIT_ROUNDOFF };
   }
 }
 

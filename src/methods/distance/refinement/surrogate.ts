@@ -1,12 +1,12 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import type { Nearest } from "../../../kernels/pairs/top-k.js";
-import type { Job } from "../../core/job.js";
-import type { Curves } from "../../curves/curves.js";
-import type { Role } from "./measure.js";
+import type { Nearest } from "../../../../kernels/pairs/top-k.js";
+import type { Job } from "../../../core/job.js";
+import type { Curves } from "../../../curves/curves.js";
+import type { Role } from "../fitted-metric.js";
 import type { KeyError } from "./rounding.js";
 
 /** A sample as a kernel takes it. */
-export interface Operand {
+export interface UploadedSample {
   values: Tensor2D;
   /** For each row, the magnitude at which it was rounded to float32; the least and the greatest of them. */
   sizes: Float32Array;
@@ -18,7 +18,11 @@ export interface Operand {
   underflows?: boolean;
 }
 
-export function operand(values: Tensor2D, sizes: Float32Array, extras?: Partial<Operand>): Operand {
+export function uploadedSample(
+  values: Tensor2D,
+  sizes: Float32Array,
+  extras?: Partial<UploadedSample>,
+): UploadedSample {
   let [leastSize, greatestSize] = [Infinity, 0];
   for (let i = 0; i < sizes.length; i++) {
     leastSize = Math.min(leastSize, sizes[i]);
@@ -27,24 +31,25 @@ export function operand(values: Tensor2D, sizes: Float32Array, extras?: Partial<
   return { values, sizes, leastSize, greatestSize, ...extras };
 }
 
-export interface Operands {
-  rows: Operand;
-  columns: Operand;
+/** The two samples of a comparison. The columns play the other role. */
+export interface Pairing<Sample = UploadedSample> {
+  rows: Sample;
+  columns: Sample;
   rowRole: Role;
 }
 
 /**
- * A fitted metric that runs on a kernel. The kernel gives keys: float32 numbers that grow with the distance.
- * Where a key is too coarse, the same distance is available in float64.
+ * A fitted metric that runs on a kernel. The kernel gives keys: surrogate distances in float32, which grow with the
+ * true ones. Where a key's rounding error is too large, `exact` gives the distance in float64.
  */
-export interface Engine {
+export interface SurrogateMetric {
   name: string;
   /** What is compared in place of the curves: they themselves, or a sample that the job owns. */
   features(job: Job, x: Curves, role: Role): Promise<Curves>;
-  upload(job: Job, features: Curves): Promise<Operand>;
-  matrix(job: Job, operands: Operands): Promise<Tensor2D>;
-  nearest(job: Job, operands: Operands, k: number): Promise<Nearest>;
-  errorOf(operands: Operands, row: number): KeyError;
+  upload(job: Job, features: Curves): Promise<UploadedSample>;
+  matrix(job: Job, uploaded: Pairing): Promise<Tensor2D>;
+  nearest(job: Job, uploaded: Pairing, k: number): Promise<Nearest>;
+  errorOf(uploaded: Pairing, row: number): KeyError;
   /** The distance in the user's units. */
   finish(key: number): number;
   /** `finish` changes nothing. */

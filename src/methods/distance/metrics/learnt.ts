@@ -1,19 +1,19 @@
 // Metrics that are Euclidean after a linear map learnt from the first sample.
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import type { Job } from "../../core/job.js";
-import { bandEntry, cholesky, solveLower, symmetricMatrix } from "../../linalg/cholesky.js";
-import { columnMeans, matrix } from "../../linalg/matrix.js";
-import { crossProduct } from "../../linalg/products.js";
-import { addMultiple } from "../../linalg/vectors.js";
-import { fitFpcaModel } from "../decomposition/fit.js";
-import { scoreCurves } from "../decomposition/scores.js";
-import type { Curves } from "../../curves/curves.js";
-import type { RowTransform } from "./features.js";
-import { expectTwoPoints, type Measure } from "./measure.js";
-import { fitVectorMetric } from "./vector-metric.js";
+import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../../kernels/runtime/error.js";
+import type { Job } from "../../../core/job.js";
+import { bandEntry, cholesky, solveLower, symmetricMatrix } from "../../../linalg/cholesky.js";
+import { columnMeans, matrix } from "../../../linalg/matrix.js";
+import { crossProduct } from "../../../linalg/products.js";
+import { addMultiple } from "../../../linalg/vectors.js";
+import { fitFpcaModel } from "../../decomposition/fit.js";
+import { scoreCurves } from "../../decomposition/scores.js";
+import type { Curves } from "../../../curves/curves.js";
+import type { RowTransform } from "./transforms.js";
+import { expectTwoPoints, type FittedMetric } from "../fitted-metric.js";
+import { fitVectorMetric } from "./vector.js";
 
-export async function fitPcaMetric(job: Job, first: Curves, components?: number): Promise<Measure> {
+export async function fitPcaMetric(job: Job, first: Curves, components?: number): Promise<FittedMetric> {
   expectTwoPoints(job, "pca", first);
   const settings = {
     pve: components ? 1 : 0.995,
@@ -37,7 +37,7 @@ export async function fitPcaMetric(job: Job, first: Curves, components?: number)
 const SINGULAR = 1e-12;
 
 /** The inverse magnifies rounding by the covariance's condition number, so all of this is in float64. */
-export async function fitMahalanobis(job: Job, first: Curves): Promise<Measure> {
+export async function fitMahalanobis(job: Job, first: Curves): Promise<FittedMetric> {
   const [n, m] = [first.length, first.points.length];
   const singular = (reason: string): TensorFdaError => {
     const problem = `the metric mahalanobis cannot invert the first sample's covariance: ${reason}`;

@@ -1,5 +1,5 @@
 // Fuchs, Gertheiss and Tutz (2015) place things by position: 0 at the first point of the grid, 1 at the last.
-import { isList, type OptionReader } from "../../core/options.js";
+import { isList, type OptionReader } from "../../../core/options.js";
 
 /** Counted from 1, halves round to even, as in R. */
 export function columnAt(position: number, m: number): number {

@@ -1,5 +1,5 @@
-/** The relative error of one rounding to float32. */
-export const ROUNDING = 2 ** -24;
+/** Float32's unit roundoff: the relative error of one rounding. */
+export const UNIT_ROUNDOFF = 2 ** -24;
 
 /**
  * How far a kernel's result for one row, its key, may lie from the true one. The key to the power `1 / power` is off
@@ -18,12 +18,12 @@ export interface KeyError {
 const ROOT_MARGIN = 1000;
 const ABSOLUTE_MARGIN = 200;
 
-/** Keys below this are too close to their rounding error, and are worked out again in float64. */
-export function floorOf({ power, root, absolute }: KeyError): number {
+/** Keys below this are too close to their rounding error, and are recomputed in float64. */
+export function leastAccurateKey({ power, root, absolute }: KeyError): number {
   return Math.max((ROOT_MARGIN * root) ** power, ABSOLUTE_MARGIN * absolute);
 }
 
-export function isTrusted(key: number, floor: number, ceiling: number): boolean {
+export function isAccurate(key: number, floor: number, ceiling: number): boolean {
   return key >= floor && key <= ceiling;
 }
 
@@ -41,7 +41,7 @@ export function greatestTrueKey(key: number, { power, root, absolute, relative, 
 
 /** The relative error of a float32 sum of `terms` terms, none negative. */
 export function sumError(terms: number): number {
-  return ROUNDING * (terms / 2 + 64);
+  return UNIT_ROUNDOFF * (terms / 2 + 64);
 }
 
 /** Safely below the largest float32. */

@@ -1,19 +1,25 @@
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { OPPOSITE_VALUES, reduceRows, type ReductionName } from "../../../kernels/pairs/reductions.js";
-import { nearest } from "../../../kernels/pairs/nearest/index.js";
-import type { PairwiseInput } from "../../../kernels/pairs/pairwise/contract.js";
-import { pairwise } from "../../../kernels/pairs/pairwise/index.js";
-import type { Job } from "../../core/job.js";
-import type { Curves } from "../../curves/curves.js";
-import { chooseFrame } from "../../curves/frame.js";
-import type { Frame } from "../../curves/views/framed.js";
-import { largestMagnitude, levelOf, powerOfTwoAbove } from "../../curves/scaling.js";
-import { type Engine, type Operand, operand, type Operands, scaleIfExtreme } from "./engine.js";
-import { type RowTransform, sum, sumOfSquares, transformRows } from "./features.js";
-import { kernelMeasure } from "./kernel-measure.js";
-import { expectTwoPoints, type Measure, type Role } from "./measure.js";
-import { type ErrorModel, reductionError } from "./reduction-error.js";
-import type { KeyError } from "./rounding.js";
+import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
+import { OPPOSITE_VALUES, reduceRows, type ReductionName } from "../../../../kernels/pairs/reductions.js";
+import { nearest } from "../../../../kernels/pairs/nearest/index.js";
+import type { PairwiseInput } from "../../../../kernels/pairs/pairwise/contract.js";
+import { pairwise } from "../../../../kernels/pairs/pairwise/index.js";
+import type { Job } from "../../../core/job.js";
+import type { Curves } from "../../../curves/curves.js";
+import { chooseFrame } from "../../../curves/frame.js";
+import type { Frame } from "../../../curves/views/framed.js";
+import { largestMagnitude, levelOf, powerOfTwoAbove } from "../../../curves/scaling.js";
+import {
+  type SurrogateMetric,
+  type UploadedSample,
+  uploadedSample,
+  type Pairing,
+  scaleIfExtreme,
+} from "../refinement/surrogate.js";
+import { type RowTransform, sum, sumOfSquares, transformRows } from "./transforms.js";
+import { refinedMetric } from "../refinement/refined-metric.js";
+import { expectTwoPoints, type FittedMetric, type Role } from "../fitted-metric.js";
+import { type ErrorTerms, reductionError } from "../refinement/reduction-error.js";
+import type { KeyError } from "../refinement/rounding.js";
 
 /** A metric that is a transform of each curve, one of the shared reductions, and an increasing function of that. */
 export interface VectorMetric {
@@ -36,11 +42,11 @@ const POINTWISE_RATIOS: readonly ReductionName[] = ["canberra", "divergence", "w
 /** In a frame, smaller values than this lose their ratios to underflow. */
 const SMALLEST_FOR_RATIOS = 1e-18;
 
-export async function fitVectorMetric(job: Job, first: Curves, metric: VectorMetric): Promise<Measure> {
+export async function fitVectorMetric(job: Job, first: Curves, metric: VectorMetric): Promise<FittedMetric> {
   if (metric.weights) expectTwoPoints(job, metric.name, first);
   const features = await featuresOf(job, first, "first", metric);
-  const engine = new VectorEngine(metric, await frameFor(job, features, metric));
-  return kernelMeasure(engine, { curves: first, features });
+  const surrogate = new VectorSurrogate(metric, await frameFor(job, features, metric));
+  return refinedMetric(surrogate, { curves: first, features });
 }
 
 async function featuresOf(job: Job, x: Curves, role: Role, metric: VectorMetric): Promise<Curves> {
@@ -69,14 +75,14 @@ async function frameFor(job: Job, features: Curves, { reduction }: VectorMetric)
   return { center: low.map((least, j) => levelOf(least, high[j])), scale };
 }
 
-class VectorEngine implements Engine {
+class VectorSurrogate implements SurrogateMetric {
   readonly name: string;
   readonly keysAreDistances: boolean;
   readonly #metric: VectorMetric;
   readonly #frame: Frame;
   readonly #weights?: Float64Array;
   readonly #levels?: Float32Array;
-  readonly #errorModel: ErrorModel;
+  readonly #errorTerms: ErrorTerms;
   /** A key, to the power `1 / root` and times `unit`, is the reduction's value in the user's units. */
   readonly #root: number;
   readonly #unit: number;
@@ -101,35 +107,35 @@ class VectorEngine implements Engine {
       this.#levels = Float32Array.from(frame.center, (level) => level / frame.scale);
     }
     const leastLevel = this.#levels?.reduce((least, level) => Math.min(least, Math.abs(level)), Infinity) ?? 0;
-    this.#errorModel = { ...metric, m: frame.center.length, unit: this.#unit, leastLevel };
+    this.#errorTerms = { ...metric, m: frame.center.length, unit: this.#unit, leastLevel };
   }
 
   features(job: Job, x: Curves, role: Role): Promise<Curves> {
     return featuresOf(job, x, role, this.#metric);
   }
 
-  async upload(job: Job, features: Curves): Promise<Operand> {
+  async upload(job: Job, features: Curves): Promise<UploadedSample> {
     const { values, sizes } = await features.framed(job, this.#frame, this.#weights);
     const { reduction } = this.#metric;
     const { scale } = this.#frame;
     if (this.#levels || reduction === "kullback") {
       const host = await features.dense(job, "float64");
       const underflows = host.some((value) => value !== 0 && Math.abs(value) < SMALLEST_FOR_RATIOS * scale);
-      return operand(values, sizes, { underflows });
+      return uploadedSample(values, sizes, { underflows });
     }
     const totalOf = TOTALS[reduction];
-    if (!totalOf) return operand(values, sizes);
+    if (!totalOf) return uploadedSample(values, sizes);
     const transform: RowTransform = (row) => [totalOf(row) / scale / (reduction === "relativeGaps" ? 1 : scale)];
     const totals = await transformRows(job, features, { metric: this.name, role: "first", transform });
-    return operand(values, sizes, { totals: new Float32Array(await totals.dense(job, "float64")) });
+    return uploadedSample(values, sizes, { totals: new Float32Array(await totals.dense(job, "float64")) });
   }
 
-  matrix(job: Job, operands: Operands): ReturnType<Engine["matrix"]> {
-    return pairwise(job, this.#kernelInput(operands));
+  matrix(job: Job, uploaded: Pairing): ReturnType<SurrogateMetric["matrix"]> {
+    return pairwise(job, this.#kernelInput(uploaded));
   }
 
-  nearest(job: Job, operands: Operands, k: number): ReturnType<Engine["nearest"]> {
-    return nearest(job, { ...this.#kernelInput(operands), k });
+  nearest(job: Job, uploaded: Pairing, k: number): ReturnType<SurrogateMetric["nearest"]> {
+    return nearest(job, { ...this.#kernelInput(uploaded), k });
   }
 
   finish(key: number): number {
@@ -152,11 +158,11 @@ class VectorEngine implements Engine {
     return this.#levels && key >= OPPOSITE_VALUES ? Infinity : finish(unit * key ** (1 / this.#root));
   }
 
-  errorOf(operands: Operands, row: number): KeyError {
-    return reductionError(this.#errorModel, operands, row);
+  errorOf(uploaded: Pairing, row: number): KeyError {
+    return reductionError(this.#errorTerms, uploaded, row);
   }
 
-  #kernelInput({ rows, columns, rowRole }: Operands): PairwiseInput {
+  #kernelInput({ rows, columns, rowRole }: Pairing): PairwiseInput {
     const { reduction, exponent } = this.#metric;
     return {
       x: rows.values,

@@ -1,17 +1,11 @@
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import type { Job } from "../../core/job.js";
-import type { Curves } from "../../curves/curves.js";
-import type { Engine } from "./engine.js";
-import type { Role } from "./measure.js";
+import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../../kernels/runtime/error.js";
+import type { Job } from "../../../core/job.js";
+import type { Curves } from "../../../curves/curves.js";
+import type { SurrogateMetric, Pairing } from "./surrogate.js";
 
 /** The features on both sides of a comparison. */
-export interface Sides {
-  engine: Engine;
-  rows: Curves;
-  columns: Curves;
-  rowRole: Role;
-}
+export type FeaturePairing = Pairing<Curves> & { surrogate: SurrogateMetric };
 
 /** Pair `p` is row `rows[p]` and column `columns[p]`. */
 export interface PairList {
@@ -23,8 +17,8 @@ export interface PairList {
 const FETCHED_VALUES = 2 ** 20;
 
 /** The listed distances, in float64 on the host. */
-export async function exactDistances(job: Job, sides: Sides, pairs: PairList): Promise<Float64Array> {
-  const { engine, rows, columns, rowRole } = sides;
+export async function exactDistances(job: Job, pairing: FeaturePairing, pairs: PairList): Promise<Float64Array> {
+  const { surrogate, rows, columns, rowRole } = pairing;
   const distances = new Float64Array(pairs.rows.length);
   const m = Math.max(rows.points.length, columns.points.length);
   const step = Math.ceil(FETCHED_VALUES / m);
@@ -35,10 +29,10 @@ export async function exactDistances(job: Job, sides: Sides, pairs: PairList): P
       for (let pair = first + from; pair < first + to; pair++) {
         const [row, column] = [pairs.rows[pair], pairs.columns[pair]];
         const [a, b] = [rowAt(row), columnAt(column)];
-        distances[pair] = rowRole === "first" ? engine.exact(a, b) : engine.exact(b, a);
+        distances[pair] = rowRole === "first" ? surrogate.exact(a, b) : surrogate.exact(b, a);
         if (Number.isFinite(distances[pair])) continue;
         const between = `${rows.nameOf(row)} and ${columns.nameOf(column)}`;
-        const problem = `the ${engine.name} distance between ${between} is not finite; choose another metric`;
+        const problem = `the ${surrogate.name} distance between ${between} is not finite; choose another metric`;
         throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
       }
     });

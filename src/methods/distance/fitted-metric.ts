@@ -12,14 +12,11 @@ export function otherRole(role: Role): Role {
   return role === "first" ? "second" : "first";
 }
 
-/** A metric that has learnt what it needs from the first sample. */
-export interface Measure {
-  /** Makes a sample ready to be the columns of many comparisons. The job owns the result. */
-  target(job: Job, columns: Curves, role: Role): Promise<Target>;
-}
+/** A metric that has learnt from the first sample. It indexes the columns of many comparisons; the job owns the index. */
+export type FittedMetric = (job: Job, columns: Curves, role: Role) => Promise<MetricIndex>;
 
-/** The rows that it is given play the other role. */
-export interface Target extends Resource {
+/** A sample that is ready for queries, which play the other role. */
+export interface MetricIndex extends Resource {
   /** The job owns the result. */
   distancesFrom(job: Job, rows: Curves): Promise<DistanceBlock>;
   nearestTo(job: Job, rows: Curves, k: number): Promise<Nearest>;
@@ -47,7 +44,7 @@ export interface MetricDefinition {
    * were evenly spaced; `even` needs them to be; `own` takes each curve's observed points alone.
    */
   spacing: "aware" | "ignored" | "even" | "own";
-  fit(job: Job, first: Curves): Promise<Measure>;
+  fit(job: Job, first: Curves): Promise<FittedMetric>;
 }
 
 /** One point has no integral, slope or order, so such a metric would put all curves at 0. */

@@ -1,16 +1,16 @@
-import { warpPair } from "../../../kernels/align/warp/distances.js";
-import type { ElasticRecurrence, Recurrence } from "../../../kernels/align/warp/recurrences.js";
-import type { WarpInput } from "../../../kernels/align/warp/contract.js";
-import { warp, warpNearest } from "../../../kernels/align/warp/index.js";
-import type { Job } from "../../core/job.js";
-import type { Curves } from "../../curves/curves.js";
-import { chooseFrame } from "../../curves/frame.js";
-import { powerOfTwoAbove } from "../../curves/scaling.js";
-import { type Engine, operand, type Operands, scaleIfExtreme } from "./engine.js";
-import { type RowTransform, transformRows } from "./features.js";
-import { kernelMeasure } from "./kernel-measure.js";
-import { expectTwoPoints, type Measure, type Role } from "./measure.js";
-import { type KeyError, LARGEST_KEY, ROUNDING, sumError } from "./rounding.js";
+import { warpPair } from "../../../../kernels/align/warp/distances.js";
+import type { ElasticRecurrence, Recurrence } from "../../../../kernels/align/warp/recurrences.js";
+import type { WarpInput } from "../../../../kernels/align/warp/contract.js";
+import { warp, warpNearest } from "../../../../kernels/align/warp/index.js";
+import type { Job } from "../../../core/job.js";
+import type { Curves } from "../../../curves/curves.js";
+import { chooseFrame } from "../../../curves/frame.js";
+import { powerOfTwoAbove } from "../../../curves/scaling.js";
+import { type SurrogateMetric, uploadedSample, type Pairing, scaleIfExtreme } from "../refinement/surrogate.js";
+import { type RowTransform, transformRows } from "./transforms.js";
+import { refinedMetric } from "../refinement/refined-metric.js";
+import { expectTwoPoints, type FittedMetric, type Role } from "../fitted-metric.js";
+import { type KeyError, LARGEST_KEY, UNIT_ROUNDOFF, sumError } from "../refinement/rounding.js";
 
 export interface WarpingMetric {
   name: string;
@@ -44,7 +44,8 @@ function inFrame(recurrence: Recurrence, scale: number): { scaled: Recurrence; u
   return { scaled, unit };
 }
 
-export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingMetric): Promise<Measure> {
+/** Dynamic time warping (Sakoe and Chiba, 1978), and the elastic distances of Srivastava and Klassen (2016). */
+export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingMetric): Promise<FittedMetric> {
   const { name, recurrence, transform } = metric;
   if (recurrence.kind === "elastic") expectTwoPoints(job, name, first);
   const featuresOf = async (call: Job, x: Curves, role: Role): Promise<Curves> => {
@@ -60,37 +61,37 @@ export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingM
   const scale = scaleIfExtreme(powerOfTwoAbove(Math.max(reach, spread)));
   const { scaled, unit } = inFrame(recurrence, scale);
 
-  const kernelInput = ({ rows, columns }: Operands): WarpInput => ({
+  const kernelInput = ({ rows, columns }: Pairing): WarpInput => ({
     x: rows.values,
     y: columns.values,
     xLengths: rows.lengths,
     yLengths: columns.lengths,
     recurrence: scaled,
   });
-  const engine: Engine = {
+  const surrogate: SurrogateMetric = {
     name,
     features: featuresOf,
     async upload(call, x) {
       const { values, sizes } = await x.framed(call, { center: x.points.map(() => level), scale });
-      return operand(values, sizes, { lengths: x.mask?.counts });
+      return uploadedSample(values, sizes, { lengths: x.mask?.counts });
     },
-    matrix: (call, operands) => warp(call, kernelInput(operands)),
-    nearest: (call, operands, k) => warpNearest(call, { ...kernelInput(operands), k }),
-    errorOf: (operands, row) => warpingError(scaled, operands, row),
+    matrix: (call, uploaded) => warp(call, kernelInput(uploaded)),
+    nearest: (call, uploaded, k) => warpNearest(call, { ...kernelInput(uploaded), k }),
+    errorOf: (uploaded, row) => warpingError(scaled, uploaded, row),
     finish: (key) => unit * key,
     keysAreDistances: unit === 1,
     exact: (a, b) => warpPair(withoutGaps(a), withoutGaps(b), recurrence),
   };
-  return kernelMeasure(engine, { curves: first, features });
+  return refinedMetric(surrogate, { curves: first, features });
 }
 
 /**
  * Only least costs have a bound. What is read off the best path (`dtwPath`, `phase`) jumps when two paths nearly tie,
  * in any precision.
  */
-function warpingError(recurrence: Recurrence, { rows, columns }: Operands, row: number): KeyError {
+function warpingError(recurrence: Recurrence, { rows, columns }: Pairing, row: number): KeyError {
   const longestPath = rows.values.shape[1] + columns.values.shape[1];
-  const step = 2 * ROUNDING * (rows.sizes[row] + columns.leastSize) + 1e-19;
+  const step = 2 * UNIT_ROUNDOFF * (rows.sizes[row] + columns.leastSize) + 1e-19;
   const gain = { dtw: Math.sqrt(longestPath), path: 0, elastic: 4 }[recurrence.kind];
   const weight = recurrence.kind === "elastic" ? recurrence.amplitudeWeight : 1;
   return { power: 1, root: weight * gain * step, absolute: 0, relative: sumError(longestPath), ceiling: 1e18 };

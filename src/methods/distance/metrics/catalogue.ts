@@ -1,6 +1,6 @@
-import { threePointSlopes } from "../../../kernels/rows/slopes/differences.js";
-import { type OptionReader, readOptions } from "../../core/options.js";
-import { trapezoidWeights } from "../../curves/grid.js";
+import { threePointSlopes } from "../../../../kernels/rows/slopes/differences.js";
+import { type OptionReader, readChoice, readOptions } from "../../../core/options.js";
+import { trapezoidWeights } from "../../../curves/grid.js";
 import {
   nonNegative,
   positiveShares,
@@ -10,13 +10,13 @@ import {
   standardised,
   sum,
   unitLength,
-} from "./features.js";
-import { functionMeasure, hostMeasure } from "./host-measure.js";
-import type { MetricDefinition } from "./measure.js";
-import type { Metric, MetricWithOptions } from "./metric.js";
+} from "./transforms.js";
+import { functionMetric, hostMetric } from "./host.js";
+import type { MetricDefinition } from "../fitted-metric.js";
+import type { Metric, MetricWithOptions } from "../metric.js";
 import { podaniMatrix } from "./podani.js";
 import { between, columnAt, readPosition, readPositions, readSpan } from "./positions.js";
-import { fitVectorMetric, type VectorMetric } from "./vector-metric.js";
+import { fitVectorMetric, type VectorMetric } from "./vector.js";
 import { fitWarpingMetric } from "./warping.js";
 
 type Name = MetricWithOptions["name"];
@@ -106,7 +106,7 @@ function elastic(options: readonly string[], weightsOf: (read: OptionReader<stri
 }
 
 /** Loaded on demand: they bring FPCA and dense algebra with them. */
-const learnt = (): Promise<typeof import("./learnt-metrics.js")> => import("./learnt-metrics.js");
+const learnt = (): Promise<typeof import("./learnt.js")> => import("./learnt.js");
 
 function catalogue(): Record<Name, Entry> {
   const soergel = overPoints({ reduction: "relativeGaps", transform: nonNegative, finish: jaccard });
@@ -155,7 +155,7 @@ function catalogue(): Record<Name, Entry> {
     whittaker: overPoints({ reduction: "manhattan", transform: shares, finish: (gaps) => gaps / 2 }),
     hellinger: overPoints({ reduction: "euclidean", transform: (row, refuse) => roots(shares(row, refuse)) }),
 
-    podani: { define: () => ({ spacing: "ignored", fit: async () => hostMeasure(podaniMatrix) }) },
+    podani: { define: () => ({ spacing: "ignored", fit: async () => hostMetric(podaniMatrix) }) },
 
     shortEuclidean: vector("ignored", ["from", "to"], (read) => {
       const from = readPosition(read, "from", 0);
@@ -209,11 +209,11 @@ let entries: Record<Name, Entry> | undefined;
 
 /** Checks a metric and its options. */
 export function defineMetric(caller: string, metric: Metric): MetricDefinition {
-  if (typeof metric === "function") return { spacing: "aware", fit: async () => functionMeasure(metric) };
+  if (typeof metric === "function") return { spacing: "aware", fit: async () => functionMetric(metric) };
   entries ??= catalogue();
   const given = typeof metric === "string" ? { name: metric } : metric;
   const names = Object.keys(entries) as Name[];
-  const name = readOptions(caller, { metric: given?.name ?? metric }, ["metric"]).choice("metric", names) as Name;
+  const name = readChoice(caller, "metric", given?.name ?? metric, names);
   const { options = [], define } = entries[name];
   return define(readOptions(`${caller}, metric ${name}`, given, ["name", ...options]), name);
 }
