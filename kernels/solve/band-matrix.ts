@@ -22,10 +22,11 @@ export function bandEntry({ width, entries }: BandMatrix, i: number, j: number):
 }
 
 /** Adds `weight` times the outer product of `values`, whose first entry belongs to row `start`. */
-export function addOuterProduct(matrix: BandMatrix, start: number, values: Float64Array, weight = 1): void {
+export function addOuterProduct({ width, entries }: BandMatrix, start: number, values: Float64Array, weight = 1): void {
   for (let a = 0; a < values.length; a++) {
-    const row = bandRow(start + a, matrix.width) + start;
-    for (let b = 0; b <= a; b++) matrix.entries[row + b] += weight * values[a] * values[b];
+    const row = bandRow(start + a, width) + start;
+    const factor = weight * values[a];
+    for (let b = 0; b <= a; b++) entries[row + b] += factor * values[b];
   }
 }
 

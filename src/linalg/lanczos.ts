@@ -1,25 +1,10 @@
 import type { KernelContext } from "../../kernels/runtime/context.js";
 import { type Random, seededRandom } from "../core/random.js";
-import { fromRows, type Matrix } from "./matrix.js";
-import { multiply, symmetricProduct } from "./products.js";
+import { fromRows } from "./matrix.js";
+import type { SymmetricOperator } from "./operators.js";
+import { multiply } from "./products.js";
 import { tridiagonalEigenpairs } from "./tridiagonal.js";
 import { dot, orthonormalize, rowsOf, total } from "./vectors.js";
-
-/** A symmetric, positive semi-definite matrix. */
-export interface SymmetricOperator {
-  size: number;
-  trace: number;
-  /** Eigenvalues below this share of the trace are rounding error. */
-  noise: number;
-  /** A new vector: the product with one of unit length. */
-  apply(vector: Float64Array): Promise<Float64Array>;
-}
-
-/** Reads only the lower triangle of `a`. */
-export function denseOperator(a: Matrix, noise: number): SymmetricOperator {
-  const trace = total(rowsOf(a.values, a.columns).map((row, i) => row[i]));
-  return { size: a.rows, trace, noise, apply: async (vector) => symmetricProduct(a, vector) };
-}
 
 /** The fewest eigenvalues that reach the share `pve` of the trace, and at most `components`. */
 export interface Truncation {

@@ -1,9 +1,10 @@
 // Penalised least squares through eigenpairs, after which a further penalty costs next to nothing.
 import { inBlocks, type KernelContext, quietly } from "../../kernels/runtime/context.js";
 import { type BandMatrix, cholesky, solveLower, solveUpper } from "./cholesky.js";
-import { denseOperator, leadingEigenpairs } from "./lanczos.js";
+import { leadingEigenpairs } from "./lanczos.js";
 import { fromRows, type Matrix, matrix } from "./matrix.js";
-import { bandProduct, crossProduct, multiply, normalProduct } from "./products.js";
+import { crossProductOperator, matrixOperator } from "./operators.js";
+import { crossProduct, multiply, symmetricProduct } from "./products.js";
 import { dot, rowsOf, total } from "./vectors.js";
 
 /** Eigenvalues, largest first, and a row of `vectors` for each. */
@@ -15,12 +16,11 @@ export interface Spectrum {
 /** The eigenpairs of `Z'Z` that are not rounding error, for `Z` with centred columns. */
 export async function principalAxes(context: KernelContext, z: Matrix): Promise<Spectrum> {
   const [rows, noise] = [rowsOf(z.values, z.columns), 1e-13];
-  const apply = (vector: Float64Array): Promise<Float64Array> => normalProduct(context, z.rows, (i) => rows[i], vector);
   // With more columns than rows, the square matrix would be larger than the data.
   const operator =
     z.columns > z.rows
-      ? { size: z.columns, trace: dot(z.values, z.values), noise, apply }
-      : denseOperator(await crossProduct(context, z), noise);
+      ? await crossProductOperator(context, z.rows, (i) => rows[i], noise)
+      : matrixOperator(await crossProduct(context, z), noise);
   const pairs = await leadingEigenpairs(context, operator, { pve: 1, components: z.rows - 1 });
   const vectors = pairs.map(({ vector }) => vector);
   return { values: pairs.map(({ share }) => share * operator.trace), vectors: fromRows(vectors, z.columns) };
@@ -90,16 +90,16 @@ export async function demmlerReinsch(
   const entries = normal.entries.map((entry, at) => entry + weight * penalty.entries[at]);
   const factor = await cholesky(context, { ...normal, entries }, 1e-13);
   const apply = async (vector: Float64Array): Promise<Float64Array> =>
-    solveLower(factor, bandProduct(normal, solveUpper(factor, vector.slice())));
+    solveLower(factor, symmetricProduct(normal, solveUpper(factor, vector.slice())));
   // The eigenvalues lie in [0, 1]. A bound in place of their sum makes the solver go on until it finds no more.
   const pairs = await leadingEigenpairs(context, { size, trace: 2 * size, noise: MIN_EIGENVALUE / (2 * size), apply });
   const [directions, roughness] = [pairs.map(({ vector }) => vector), new Float64Array(pairs.length)];
   await inBlocks(quietly(context), pairs.length, 6 * entries.length, (from, to) => {
     for (let a = from; a < to; a++) {
       const direction = solveUpper(factor, directions[a]);
-      const length = Math.sqrt(dot(direction, bandProduct(normal, direction)));
+      const length = Math.sqrt(dot(direction, symmetricProduct(normal, direction)));
       const unit = (directions[a] = direction.map((value) => value / length));
-      roughness[a] = Math.max(0, dot(unit, bandProduct(penalty, unit)));
+      roughness[a] = Math.max(0, dot(unit, symmetricProduct(penalty, unit)));
     }
   });
   return { directions, roughness };

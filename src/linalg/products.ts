@@ -1,6 +1,11 @@
-// Every float64 product of matrices, and of a matrix and a vector.
+// Every product of host matrices, and of a matrix and a vector.
+import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { MatmulInput } from "../../kernels/product/matmul/contract.js";
+import { matmul } from "../../kernels/product/matmul/index.js";
 import { inBlocks, type KernelContext, quietly } from "../../kernels/runtime/context.js";
-import { type BandMatrix, bandRow } from "../../kernels/solve/band-matrix.js";
+import { download, upload } from "../../kernels/runtime/transfer.js";
+import type { Job } from "../core/job.js";
+import { addOuterProduct, bandEntry, type BandMatrix, bandMatrix, bandRow } from "./cholesky.js";
 import { type Matrix, matrix } from "./matrix.js";
 import { addMultiple, dot, rowsOf } from "./vectors.js";
 
@@ -23,73 +28,54 @@ export async function multiply(
   return product;
 }
 
-/** The lower triangle of `A'A`. */
-export async function crossProduct(context: KernelContext, { values, rows, columns }: Matrix): Promise<Matrix> {
-  const product = matrix(columns, columns);
-  const lower = rowsOf(product.values, columns);
-  await inBlocks(context, rows, (columns * columns) / 2, (from, to) => {
-    for (const row of rowsOf(values.subarray(from * columns, to * columns), columns)) {
-      for (let j = 0; j < columns; j++) {
-        const [line, value] = [lower[j], row[j]];
-        for (let k = 0; k <= j; k++) line[k] += value * row[k];
-      }
-    }
-  });
-  return product;
+/** On the active backend, where one factor usually is already. It reports progress only to `progress`. */
+export function multiplyFloat32(
+  job: Job,
+  { a, b, ...transposes }: Omit<MatmulInput, "a" | "b"> & Record<"a" | "b", Matrix | Tensor2D>,
+  progress = quietly(job),
+): Promise<Float32Array> {
+  const onDevice = (x: Matrix | Tensor2D): Tensor2D =>
+    "columns" in x ? upload(job, new Float32Array(x.values), [x.rows, x.columns]) : x;
+  return job.scope(async () =>
+    download(job, await matmul(progress, { a: onDevice(a), b: onDevice(b), ...transposes })),
+  );
 }
 
-/** `A'A v` in one pass over the rows of `A`, which `rowAt` may make as they are needed. */
-export async function normalProduct(
+/** Adds `A'A` to `sum`. With `starts`, `A` is banded: its row `i` begins in column `starts[i]`. */
+export async function crossProduct(
   context: KernelContext,
-  rows: number,
-  rowAt: (i: number) => Float64Array,
-  vector: Float64Array,
-): Promise<Float64Array> {
-  const product = new Float64Array(vector.length);
-  await inBlocks(quietly(context), rows, 3 * vector.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      const row = rowAt(i);
-      addMultiple(product, row, dot(row, vector));
-    }
+  { values, rows, columns, starts }: Matrix & { starts?: Int32Array },
+  sum = bandMatrix(columns, columns),
+): Promise<BandMatrix> {
+  await inBlocks(context, rows, (columns * columns) / 2, (from, to) => {
+    for (let i = from; i < to; i++)
+      addOuterProduct(sum, starts?.[i] ?? 0, values.subarray(i * columns, (i + 1) * columns));
   });
-  return product;
+  return sum;
 }
 
-/** `A v` from the lower triangle of `A`. It takes two rows at a time, as it is bound by loads from memory. */
-export function symmetricProduct({ values }: Matrix, vector: Float64Array): Float64Array {
-  const size = vector.length;
+/** `A v`, two rows at a time, as it is bound by loads from memory. */
+export function symmetricProduct(a: BandMatrix, vector: Float64Array): Float64Array {
+  const { size, width, entries } = a;
   const product = new Float64Array(size);
-  if (size % 2 === 1) product[0] = values[0] * vector[0];
+  if (size % 2 === 1) product[0] = bandEntry(a, 0, 0) * vector[0];
   for (let i = size % 2; i < size; i += 2) {
-    const upper = i * size;
-    const lower = upper + size;
+    const upper = bandRow(i, width);
+    const lower = bandRow(i + 1, width);
     const first = vector[i];
     const second = vector[i + 1];
-    let firstSum = values[upper + i] * first + values[lower + i] * second;
-    let secondSum = values[lower + i] * first + values[lower + i + 1] * second;
-    for (let j = 0; j < i; j++) {
-      const above = values[upper + j];
-      const below = values[lower + j];
+    let firstSum = entries[upper + i] * first + bandEntry(a, i + 1, i) * second;
+    let secondSum = bandEntry(a, i + 1, i) * first + entries[lower + i + 1] * second;
+    for (let j = Math.max(0, i + 1 - width); j < i; j++) {
+      const above = entries[upper + j];
+      // The band of the lower row begins one column later.
+      const below = j > i + 1 - width ? entries[lower + j] : 0;
       firstSum += above * vector[j];
       secondSum += below * vector[j];
       product[j] += above * first + below * second;
     }
     product[i] = firstSum;
     product[i + 1] = secondSum;
-  }
-  return product;
-}
-
-/** `A v` for a symmetric band matrix. */
-export function bandProduct({ size, width, entries }: BandMatrix, vector: Float64Array): Float64Array {
-  const product = new Float64Array(size);
-  for (let a = 0; a < size; a++) {
-    const row = bandRow(a, width);
-    product[a] += entries[row + a] * vector[a];
-    for (let b = Math.max(0, a - width + 1); b < a; b++) {
-      product[a] += entries[row + b] * vector[b];
-      product[b] += entries[row + b] * vector[a];
-    }
   }
   return product;
 }

@@ -9,11 +9,19 @@ import {
 import { describe, expect, test } from "vitest";
 import { runJob } from "../../src/core/job.js";
 import { seededRandom } from "../../src/core/random.js";
-import { bandEntry, cholesky, pivotedCholesky, solveBand, symmetricMatrix } from "../../src/linalg/cholesky.js";
-import { denseOperator, leadingEigenpairs } from "../../src/linalg/lanczos.js";
+import {
+  bandEntry,
+  bandMatrix,
+  cholesky,
+  pivotedCholesky,
+  solveBand,
+  symmetricMatrix,
+} from "../../src/linalg/cholesky.js";
+import { leadingEigenpairs } from "../../src/linalg/lanczos.js";
+import { crossProductOperator, squareOperator } from "../../src/linalg/operators.js";
 import { demmlerReinsch, solveRidge } from "../../src/linalg/least-squares.js";
 import { columnMeans, fromRows, transpose } from "../../src/linalg/matrix.js";
-import { bandProduct, crossProduct, multiply, normalProduct, symmetricProduct } from "../../src/linalg/products.js";
+import { crossProduct, multiply, multiplyFloat32, symmetricProduct } from "../../src/linalg/products.js";
 import { dot, orthonormalize } from "../../src/linalg/vectors.js";
 import { expectClose } from "../support/check.js";
 
@@ -38,15 +46,29 @@ describe.each([
     same(await run((job) => columnMeans(job, ours(a))), Matrix.rowVector(a.mean("column")));
     same((await run((job) => multiply(job, ours(a), ours(b)))).values, a.mmul(b));
     same((await run((job) => multiply(job, ours(a), ours(b.transpose()), { transposeB: true }))).values, a.mmul(b));
+    same(await run((job) => multiplyFloat32(job, { a: ours(a), b: ours(b) })), a.mmul(b), 1e-5);
   });
 
   test("gives A'A v by every route", async () => {
     const expected = gram(a).mmul(v);
     const rowAt = (i) => Float64Array.from(a.getRow(i));
     same(symmetricProduct(await run((job) => crossProduct(job, ours(a))), vector(v)), expected);
-    same(bandProduct(band(gram(a)), vector(v)), expected);
-    same(await run((job) => normalProduct(job, rows, rowAt, vector(v))), expected);
+    same(await run(async (job) => (await crossProductOperator(job, rows, rowAt, 0)).apply(vector(v))), expected);
   });
+});
+
+test.each([
+  [7, 1],
+  [7, 2],
+  [8, 3],
+  [3, 5],
+])("a banded matrix of %d columns gives A'A v in a band of %d", async (size, width) => {
+  const [rows, v] = [draw(20, Math.min(size, width)), draw(size, 1, 2)];
+  const starts = Int32Array.from({ length: 20 }, (_, i) => i % (size - rows.columns + 1));
+  const full = new Matrix(20, size);
+  starts.forEach((start, i) => full.setSubMatrix([rows.getRow(i)], i, start));
+  const product = await run((job) => crossProduct(job, { ...ours(rows), starts }, bandMatrix(size, width)));
+  same(symmetricProduct(product, vector(v)), gram(full).mmul(v));
 });
 
 describe("Cholesky", () => {
@@ -87,7 +109,7 @@ describe("Gram-Schmidt", () => {
 
 describe("eigenpairs", () => {
   const eigenpairs = async (a, truncation) => {
-    const pairs = await run((job) => leadingEigenpairs(job, denseOperator(ours(a), 1e-13), truncation));
+    const pairs = await run((job) => leadingEigenpairs(job, squareOperator(vector(a), a.rows, 1e-13), truncation));
     const values = pairs.map(({ share }) => share * a.trace());
     const vectors = new Matrix(pairs.map((pair) => pair.vector)).transpose();
     same(vector(a.mmul(vectors)), vectors.mmul(Matrix.diag(values)), 1e-6);

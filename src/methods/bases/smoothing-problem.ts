@@ -4,9 +4,9 @@ import type { PenaltySearch, RowFits } from "../../../kernels/solve/penalty-sear
 import type { Job } from "../../core/job.js";
 import { largestMagnitude } from "../../curves/frame.js";
 import type { DeviceCurves } from "../../curves/stores/store.js";
-import { normalMatrix } from "../../curves/stores/basis/operators.js";
 import type { Space } from "../../curves/stores/basis/space.js";
-import { bandEntry, type BandMatrix } from "../../linalg/cholesky.js";
+import { bandEntry, type BandMatrix, bandMatrix } from "../../linalg/cholesky.js";
+import { crossProduct } from "../../linalg/products.js";
 import { total } from "../../linalg/vectors.js";
 
 /** Penalised least squares in one space on one grid, free of the grid's units. */
@@ -49,8 +49,9 @@ export async function smoothingProblem(
   const design = space.rows(points);
   const curvature = space.roughness();
   const width = Math.max(design.width, curvature.width);
-  const normal = await normalMatrix(quietly(job), design, k, width);
-  const roughness = await normalMatrix(quietly(job), curvature, k, width);
+  const square = ({ weights: values, starts, width: columns }: BandedOperator): Promise<BandMatrix> =>
+    crossProduct(quietly(job), { values, rows: starts.length, columns, starts }, bandMatrix(k, width));
+  const [normal, roughness] = [await square(design), await square(curvature)];
   const typical = total(space.constant.map((_, a) => bandEntry(normal, a, a))) / k;
   const unit = typical / (largestMagnitude(roughness.entries) || typical);
   roughness.entries = roughness.entries.map((entry) => entry * unit);

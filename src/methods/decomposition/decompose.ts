@@ -1,21 +1,15 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { matmul } from "../../../kernels/product/matmul/index.js";
-import { download, downloadRows, upload } from "../../../kernels/runtime/transfer.js";
+import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
 import { chooseFrame, type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/stores/store.js";
-import {
-  denseOperator,
-  type Eigenpair,
-  leadingEigenpairs,
-  type SymmetricOperator,
-  type Truncation,
-} from "../../linalg/lanczos.js";
-import { columnMeans, matrix } from "../../linalg/matrix.js";
-import { normalProduct } from "../../linalg/products.js";
+import { type Eigenpair, leadingEigenpairs, type Truncation } from "../../linalg/lanczos.js";
+import { columnMeans, fromRows, matrix } from "../../linalg/matrix.js";
+import { crossProductOperator, squareOperator, type SymmetricOperator } from "../../linalg/operators.js";
+import { multiplyFloat32 } from "../../linalg/products.js";
 import { dot, orthonormalize, rowsOf, stack, total } from "../../linalg/vectors.js";
 import { affordsSquare, type Scatter, scatterOf, scatterOfFramed } from "./scatter.js";
 
@@ -113,13 +107,9 @@ export async function decomposeScatter(job: Job, scatter: Scatter, truncation: T
   await inBlocks(quietly(job), m, m, (from, to) => {
     for (let j = from; j < to; j++) for (let k = 0; k <= j; k++) products[j * m + k] *= roots[j] * roots[k];
   });
-  const operator = denseOperator(matrix(m, m, products), float32Noise(m));
-  return assemble(
-    layout.points,
-    mean,
-    await leadingEigenpairs(job, operator, truncation),
-    operator.trace / (count - 1),
-  );
+  const operator = squareOperator(products, m, float32Noise(m));
+  const pairs = await leadingEigenpairs(job, operator, truncation);
+  return assemble(layout.points, mean, pairs, operator.trace / (count - 1));
 }
 
 /** From the curves-by-curves Gram matrix, which has the same eigenvalues (the method of snapshots; Sirovich, 1987). */
@@ -128,14 +118,15 @@ async function decomposeDual(job: Job, x: Curves, truncation: Truncation): Promi
   const { roots } = rootWeights(x.points);
   const frame = await chooseFrame(job, x);
   const { values } = await toFrame(job, x, frame, roots);
-  const [average] = await combineCurves(job, values, [new Float64Array(n).fill(1 / n)]);
-  const inner = affordsSquare(job, n) ? await innerProducts(job, values) : await implicitInnerProducts(job, values);
+  const combine = async (weights: Float64Array[]): Promise<Float64Array[]> =>
+    rowsOf(new Float64Array(await multiplyFloat32(job, { a: fromRows(weights), b: values })), m);
+  const [average] = await combine([new Float64Array(n).fill(1 / n)]);
+  const inner = await gramOperator(job, values, float32Noise(n, m));
   const trace = inner.trace - n * dot(average, average);
   const apply = async (vector: Float64Array): Promise<Float64Array> => centered(await inner.apply(centered(vector)));
-  const pairs = await leadingEigenpairs(job, { size: n, trace, noise: float32Noise(n, m), apply }, truncation);
+  const pairs = await leadingEigenpairs(job, { ...inner, trace, apply }, truncation);
 
-  const weights = pairs.map(({ vector }) => centered(vector));
-  const vectors = pairs.length > 0 ? await combineCurves(job, values, weights) : [];
+  const vectors = pairs.length > 0 ? await combine(pairs.map(({ vector }) => centered(vector))) : [];
   for (const [k, vector] of vectors.entries()) {
     orthonormalize(vector, vectors.slice(0, k));
     await job.checkpoint();
@@ -150,39 +141,24 @@ function centered(vector: Float64Array): Float64Array {
   return vector.map((value) => value - mean);
 }
 
-/** One weighted sum of the curves for each row of weights. */
-function combineCurves(job: Job, values: Tensor2D, weights: Float64Array[]): Promise<Float64Array[]> {
-  return job.scope(async () => {
-    const a = upload(job, new Float32Array(stack(weights)), [weights.length, values.shape[0]]);
-    return rowsOf(new Float64Array(await download(job, await matmul(quietly(job), { a, b: values }))), values.shape[1]);
-  });
-}
-
-type InnerProducts = Pick<SymmetricOperator, "trace" | "apply">;
-
-async function innerProducts(job: Job, values: Tensor2D): Promise<InnerProducts> {
-  const products = await job.scope(async () =>
-    download(job, await matmul(job, { a: values, b: values, transposeB: true })),
-  );
-  return denseOperator(matrix(values.shape[0], values.shape[0], new Float64Array(products)), 0);
-}
-
-/** For a sample that is large both ways: each product passes over the curves twice, and no square matrix is held. */
-async function implicitInnerProducts(job: Job, values: Tensor2D): Promise<InnerProducts> {
+/** The inner products of the curves. If their matrix is too large to hold, each product passes over the curves twice. */
+async function gramOperator(job: Job, values: Tensor2D, noise: number): Promise<SymmetricOperator> {
   const [n, m] = values.shape;
+  if (affordsSquare(job, n)) {
+    const products = await multiplyFloat32(job, { a: values, b: values, transposeB: true }, job);
+    return squareOperator(new Float64Array(products), n, noise);
+  }
   let trace = 0;
   await downloadRows(quietly(job), values, (source, from, to) => {
     let sum = 0;
     for (let at = from * m; at < to * m; at++) sum += source[at] * source[at];
     trace += sum;
   });
-  const apply = (vector: Float64Array): Promise<Float64Array> =>
-    job.scope(async () => {
-      const combined = await matmul(quietly(job), { a: upload(job, new Float32Array(vector), [1, n]), b: values });
-      const product = await matmul(quietly(job), { a: combined, b: values, transposeB: true });
-      return new Float64Array(await download(job, product));
-    });
-  return { trace, apply };
+  const apply = async (vector: Float64Array): Promise<Float64Array> => {
+    const combined = new Float64Array(await multiplyFloat32(job, { a: matrix(1, n, vector), b: values }));
+    return new Float64Array(await multiplyFloat32(job, { a: matrix(1, m, combined), b: values, transposeB: true }));
+  };
+  return { size: n, trace, noise, apply };
 }
 
 /** Curves on the host whose covariance is the sum of their outer products about `center`, over `divisor`. */
@@ -203,11 +179,6 @@ export async function decomposeOnHost(job: Job, sample: HostSample, truncation: 
     for (let j = 0; j < m; j++) curve[j] = (values[i * m + j] - center[j]) * roots[j];
     return curve;
   };
-  let trace = 0;
-  await inBlocks(quietly(job), n, 3 * m, (from, to) => {
-    for (let i = from; i < to; i++) trace += dot(curveAt(i), curve);
-  });
-  const apply = (vector: Float64Array): Promise<Float64Array> => normalProduct(job, n, curveAt, vector);
-  const pairs = await leadingEigenpairs(job, { size: m, trace, noise: FLOAT64_NOISE, apply }, truncation);
-  return assemble(points, center, pairs, trace / divisor);
+  const operator = await crossProductOperator(job, n, curveAt, FLOAT64_NOISE);
+  return assemble(points, center, await leadingEigenpairs(job, operator, truncation), operator.trace / divisor);
 }

@@ -2,10 +2,9 @@
 // 1999). A curve is a mean, plus loadings times standard normal factors, plus noise.
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { matmul } from "../../../kernels/product/matmul/index.js";
 import type { RegressedRows } from "../../../kernels/solve/regress-rows/contract.js";
 import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
-import { download, upload } from "../../../kernels/runtime/transfer.js";
+import { upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { seededRandom } from "../../core/random.js";
 import type { Curves } from "../../curves/curves.js";
@@ -13,6 +12,7 @@ import { type Frame, type FramedCurves, toFrame } from "../../curves/frame.js";
 import type { Mask } from "../../curves/mask.js";
 import { powerOfTwoAbove } from "../../curves/stores/store.js";
 import { bandEntry, factorBand, symmetricMatrix } from "../../linalg/cholesky.js";
+import { multiplyFloat32 } from "../../linalg/products.js";
 import { dot, rowsOf, stack, total } from "../../linalg/vectors.js";
 import { type Pooling, poolPoints, solvePooled } from "./pooling.js";
 import type { FpcaCompletion } from "./state.js";
@@ -138,7 +138,7 @@ async function emStep(job: Job, observed: PointSums, framed: FramedCurves, facto
   const [n, m] = framed.values.shape;
   const { coefficients, moments } = await expectedFactors(job, framed, factors, true);
   const sumOver = async (a: Tensor2D, b: Tensor2D): Promise<Float64Array[]> =>
-    rowsOf(new Float64Array(await download(job, await matmul(quietly(job), { a, b, transposeA: true }))), b.shape[1]);
+    rowsOf(new Float64Array(await multiplyFloat32(job, { a, b, transposeA: true })), b.shape[1]);
   const seen = framed.mask ?? upload(job, new Float32Array(n * m).fill(1), [n, m]);
   const [firsts, seconds] = [await sumOver(seen, coefficients), await sumOver(seen, moments as Tensor2D)];
   const crossed = await sumOver(framed.values, coefficients);

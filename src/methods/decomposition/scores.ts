@@ -1,9 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { matmul } from "../../../kernels/product/matmul/index.js";
 import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
-import { download, upload } from "../../../kernels/runtime/transfer.js";
+import { download } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
@@ -13,9 +12,9 @@ import { interpolateRow } from "../../curves/interpolation/interpolate-row.js";
 import { showRange } from "../../curves/show-point.js";
 import { powerOfTwoAbove } from "../../curves/stores/store.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
-import { cholesky, solveBand, symmetricMatrix } from "../../linalg/cholesky.js";
+import { cholesky, solveBand } from "../../linalg/cholesky.js";
 import { fromRows, matrix, transpose } from "../../linalg/matrix.js";
-import { crossProduct } from "../../linalg/products.js";
+import { crossProduct, multiplyFloat32 } from "../../linalg/products.js";
 import { addMultiple, rowsOf, stack } from "../../linalg/vectors.js";
 import type { FpcaModel } from "./state.js";
 
@@ -65,9 +64,7 @@ export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Ar
     const weights = trapezoidWeights(model.grid);
     return columns.map((column, j) => column.map((value) => value * weights[j]));
   }
-  const { values } = await crossProduct(quietly(job), design);
-  const normal = symmetricMatrix(k, (a, b) => values[a * k + b]);
-  const factor = await cholesky(job, normal);
+  const factor = await cholesky(job, await crossProduct(quietly(job), design));
   await inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach((b) => solveBand(factor, b)));
   return columns;
 }
@@ -86,8 +83,8 @@ export async function projectFramed(
   const k = projector[0].length;
   const weights = stack(projector);
   const unit = powerOfTwoAbove(largestMagnitude(weights));
-  const b = upload(job, new Float32Array(weights.map((weight) => weight / unit)), [mean.length, k]);
-  const products = await download(job, await matmul(job, { a: values, b }));
+  const scaled = weights.map((weight) => weight / unit);
+  const products = await multiplyFloat32(job, { a: values, b: matrix(mean.length, k, scaled) }, job);
   const shift = new Float64Array(k);
   projector.forEach((column, j) => addMultiple(shift, column, frame.center[j] - mean[j]));
   return lazyScores(products, unit * frame.scale, shift);

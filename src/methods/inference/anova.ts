@@ -15,7 +15,7 @@ import type { DirectionFunction, DirectionValues } from "./directions.js";
 import { loadFTail } from "./f-distribution.js";
 import { parseFormula, type Term, termLabel } from "./formula.js";
 import { linearModel } from "./linear-model.js";
-import type { Design, FactoredDesign } from "./model.js";
+import type { Design, AnovaModel } from "./model.js";
 import { type TestedProjection, testProjection } from "./observed.js";
 import { AnovaResult } from "./result.js";
 import { type AnovaSource, countMismatch, projectSample } from "./sample.js";
@@ -166,7 +166,7 @@ async function buildModel(
   job: Job,
   hypotheses: Hypotheses,
   columns: Columns,
-): Promise<{ design: Design; model: FactoredDesign }> {
+): Promise<{ design: Design; model: AnovaModel }> {
   const { caller } = job;
   const { terms, factors } = hypotheses;
   const count = rowCount(columns);

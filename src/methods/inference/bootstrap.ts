@@ -4,7 +4,7 @@ import { bootstrapSums } from "../../../kernels/reduce/bootstrap-sums/index.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import type { Cells } from "./cells.js";
 import { criticalStatistic, type FTail } from "./f-distribution.js";
-import { emptyTests, type FactoredDesign, type CellMoments, type FTests } from "./model.js";
+import { emptyTests, type AnovaModel, type CellMoments, type FTests } from "./model.js";
 import type { TestedProjection } from "./observed.js";
 
 export interface BootstrapPlan {
@@ -36,7 +36,7 @@ const BATCH_BYTES = 2 ** 22;
  */
 export async function bootstrapMinimum(
   context: KernelContext,
-  model: FactoredDesign,
+  model: AnovaModel,
   observed: readonly TestedProjection[],
   tail: FTail,
   { resamples, seed, counts, minimum }: BootstrapPlan,
@@ -102,7 +102,7 @@ function interleave(observed: readonly TestedProjection[]): Float64Array {
 async function drawRows(
   context: KernelContext,
   random: Random,
-  model: FactoredDesign,
+  model: AnovaModel,
   resamples: number,
 ): Promise<Int32Array> {
   const n = model.cells.rows.length;
@@ -121,13 +121,8 @@ async function drawRows(
 }
 
 /** Residuals are centred, so taking the mean out of the sum of squares afterwards loses nothing that counts. */
-function readMoments(
-  sums: Float64Array,
-  first: number,
-  { count, sizes }: Cells,
-  { means, squares }: CellMoments,
-): void {
-  for (let c = 0, at = first; c < count; c++, at += 2 * WIDTH) {
+function readMoments(sums: Float64Array, first: number, { sizes }: Cells, { means, squares }: CellMoments): void {
+  for (let c = 0, at = first; c < sizes.length; c++, at += 2 * WIDTH) {
     means[c] = sums[at] / sizes[c];
     squares[c] = Math.max(0, sums[at + WIDTH] - sums[at] * means[c]);
   }

@@ -3,7 +3,7 @@ import { show } from "../../core/options.js";
 import { dot } from "../../linalg/vectors.js";
 import { type Cells, firstRows, sortIntoCells } from "./cells.js";
 import type { Contrast } from "./contrasts.js";
-import { type Design, type FactoredDesign, type CellMoments, type FTests, varianceRatio } from "./model.js";
+import { type Design, type AnovaModel, type CellMoments, type FTests, varianceRatio } from "./model.js";
 import { type Factor, isFactor } from "./variables.js";
 
 /** One factor's part of a Kronecker product: `identity * I + ones * J`. */
@@ -22,7 +22,7 @@ interface Hypothesis {
 }
 
 /** The Box-type test of Brunner, Dette and Munk (1997), in which every cell has a variance of its own. */
-export function boxModel(caller: string, { count, variables, terms, contrasts }: Design): FactoredDesign {
+export function boxModel(caller: string, { count, variables, terms, contrasts }: Design): AnovaModel {
   const factors = onlyFactors(caller, variables);
   const cells = crossFactors(caller, count, factors);
   const hypotheses = terms.map((term) => hypothesisOf(factors, term));

@@ -5,7 +5,7 @@ import { addMultiple, dot, orthonormalize } from "../../linalg/vectors.js";
 import { type Cells, groupRows, sortIntoCells } from "./cells.js";
 import { type Term, termLabel } from "./formula.js";
 import { termColumns } from "./model-matrix.js";
-import { type Design, type FactoredDesign, type CellMoments, type FTests, varianceRatio } from "./model.js";
+import { type Design, type AnovaModel, type CellMoments, type FTests, varianceRatio } from "./model.js";
 import { isFactor } from "./variables.js";
 
 /** A column is aliased if its residual on the earlier ones is below this share of its length. */
@@ -21,7 +21,7 @@ interface QrFactor {
 }
 
 /** Least squares by QR, with one variance: type I sums of squares for the terms, and t tests (as F) of the contrasts. */
-export async function linearModel(context: KernelContext, design: Design): Promise<FactoredDesign> {
+export async function linearModel(context: KernelContext, design: Design): Promise<AnovaModel> {
   const { count, variables, contrasts } = design;
   const cells = sortIntoCells(
     groupRows(

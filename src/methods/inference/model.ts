@@ -37,7 +37,7 @@ export interface DfBounds {
 }
 
 /** A design that was factored once, to test any number of projections and resamples. */
-export interface FactoredDesign {
+export interface AnovaModel {
   /** Rows of one cell have the same fitted value. */
   cells: Cells;
   /** One a test. */
@@ -52,7 +52,7 @@ export interface FactoredDesign {
   test(moments: CellMoments, tests: FTests): void;
 }
 
-export function emptyTests({ limits: { length } }: FactoredDesign): FTests {
+export function emptyTests({ limits: { length } }: AnovaModel): FTests {
   return { statistic: new Float64Array(length), df1: new Float64Array(length), df2: new Float64Array(length) };
 }
 

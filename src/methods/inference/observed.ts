@@ -1,6 +1,6 @@
 import { stack } from "../../linalg/vectors.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
-import { emptyTests, type FactoredDesign, type FTests } from "./model.js";
+import { emptyTests, type AnovaModel, type FTests } from "./model.js";
 import type { Projection } from "./project.js";
 
 /** The tests of one projection, and what the bootstrap needs of it. */
@@ -11,7 +11,7 @@ export interface TestedProjection extends FTests {
 }
 
 /** Empties `projection.parts`, so that the sample is not held twice. */
-export function testProjection(model: FactoredDesign, projection: Projection): TestedProjection {
+export function testProjection(model: AnovaModel, projection: Projection): TestedProjection {
   const { count, rows, starts, sizes } = model.cells;
   const joined = stack(projection.parts.splice(0));
   const values = new Float64Array(rows.length);

@@ -9,38 +9,30 @@ export type OneWayAnovaJson = Omit<OneWayAnovaResult, "means" | "toString" | "to
 /** What `oneWayAnova` found. It holds no device memory. */
 export class OneWayAnovaResult {
   /** The sum over pairs of groups of the squared L2 distance between their mean curves. */
-  readonly statistic: number;
+  declare readonly statistic: number;
   /** The share of simulated statistics that are at least as large, counting the observed one among them. */
-  readonly p: number;
+  declare readonly p: number;
   /** Whether `p` is at most `1 - level`. */
   readonly rejects: boolean;
   /** The sorted groups. */
-  readonly groups: FactorLevel[];
+  declare readonly groups: FactorLevel[];
   /** The number of curves in each group. */
-  readonly sizes: number[];
+  declare readonly sizes: number[];
   /** The mean curve of each group. */
-  readonly means: Curves;
+  declare readonly means: Curves;
   /** The number of simulated statistics. */
-  readonly resamples: number;
+  declare readonly resamples: number;
   /** The confidence level of the decision. */
-  readonly level: number;
+  declare readonly level: number;
   /** The seed, given or chosen, that repeats this analysis. */
-  readonly seed: number;
+  declare readonly seed: number;
   /** What a reader should know, such as gaps that were filled. */
-  readonly notes: string[];
+  declare readonly notes: string[];
 
   /** @internal */
   constructor(fields: Omit<OneWayAnovaResult, "rejects" | "toString" | "toJSON">) {
-    this.statistic = fields.statistic;
-    this.p = fields.p;
+    Object.assign(this, fields);
     this.rejects = fields.p <= significance(fields.level);
-    this.groups = fields.groups;
-    this.sizes = fields.sizes;
-    this.means = fields.means;
-    this.resamples = fields.resamples;
-    this.level = fields.level;
-    this.seed = fields.seed;
-    this.notes = fields.notes;
   }
 
   /** The groups and the test, with numbers to `digits` significant digits (default 4). */

@@ -1,8 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { matmul } from "../../../kernels/product/matmul/index.js";
-import { download, uploadRows } from "../../../kernels/runtime/transfer.js";
+import { uploadRows } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader, show } from "../../core/options.js";
 import { type Random, readSeed, seededRandom } from "../../core/random.js";
@@ -10,6 +9,7 @@ import { type Curves, expectCurves } from "../../curves/curves.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/views/dense.js";
+import { multiplyFloat32 } from "../../linalg/products.js";
 import { stack } from "../../linalg/vectors.js";
 import { sortIntoCells } from "./cells.js";
 import { readLevel } from "./decision.js";
@@ -183,5 +183,5 @@ async function drawMeans(job: Job, { residuals, random }: Group, count: number):
   const draws = await uploadRows(quietly(job), [count, n], (target, from, to) => {
     for (let at = from * n; at < to * n; at++) target[at] = random.normal();
   });
-  return download(job, await matmul(quietly(job), { a: draws, b: residuals }));
+  return multiplyFloat32(job, { a: draws, b: residuals });
 }

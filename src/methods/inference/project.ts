@@ -1,9 +1,9 @@
 import { inBlocks, quietly, within } from "../../../kernels/runtime/context.js";
-import { matmul } from "../../../kernels/product/matmul/index.js";
-import { download, upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { dot } from "../../linalg/vectors.js";
+import { fromRows } from "../../linalg/matrix.js";
+import { multiplyFloat32 } from "../../linalg/products.js";
+import { dot, total } from "../../linalg/vectors.js";
 import { firstRows, type Grouping, sortIntoCells } from "./cells.js";
 
 /** The curves along one direction. */
@@ -31,26 +31,20 @@ export async function projectBatch(
 ): Promise<void> {
   const n = batch.length;
   const m = batch.points.length;
-  const anchors = await anchorCurves(job, batch, groups);
-  const differences = anchors ? job.own(await subtractAnchors(job, batch, anchors, groups)) : batch;
+  const { anchors, differences } = await subtractAnchors(job, batch, groups);
   const { values, offset, scale } = await differences.dense(job, "float32");
-  const stacked = new Float32Array(vectors.length * m);
-  vectors.forEach((vector, k) => stacked.set(vector, k * m));
-  const a = upload(job, stacked, [vectors.length, m]);
-  const products = await download(job, await matmul(within(job, 0.3, 0.9), { a, b: values, transposeB: true }));
+  const factors = { a: fromRows(vectors), b: values, transposeB: true };
+  const products = await multiplyFloat32(job, factors, within(job, 0.3, 0.9));
 
   await inBlocks(within(job, 0.9, 1), vectors.length, 10 * n + groups.count * m, (from, to) => {
     for (let k = from; k < to; k++) {
-      const vector = vectors[k];
-      const total = vector.reduce((sum, value) => sum + value);
-      const bases = anchors
-        ? Float64Array.from(anchors, (anchor) => dot(anchor, vector))
-        : new Float64Array(groups.count);
+      const sum = total(vectors[k]);
+      const bases = Float64Array.from(anchors, (anchor) => dot(anchor, vectors[k]));
       const part = new Float64Array(n);
       let rounding = 0;
       for (let i = 0; i < n; i++) {
         const computed = scale[i] * products[k * n + i];
-        part[i] = bases[groups.cellOf[i]] + (offset[i] * total + computed);
+        part[i] = bases[groups.cellOf[i]] + (offset[i] * sum + computed);
         rounding += (FLOAT32_ERROR * computed) ** 2 + (FLOAT64_ERROR * part[i]) ** 2;
       }
       projections[k].parts.push(part);
@@ -59,29 +53,21 @@ export async function projectBatch(
   });
 }
 
-async function anchorCurves(job: Job, batch: Curves, groups: Grouping): Promise<Float64Array[] | null> {
-  if (!batch.isExact) return null;
-  const exact = await batch.dense(job, "float64");
-  const m = batch.points.length;
-  return Array.from(
-    firstRows(sortIntoCells(groups)),
-    (row) => new Float64Array(exact.subarray(row * m, (row + 1) * m)),
-  );
-}
-
+/** Without exact values the anchors are empty, and project to 0. */
 async function subtractAnchors(
   job: Job,
   batch: Curves,
-  anchors: Float64Array[],
-  { cellOf }: Grouping,
-): Promise<Curves> {
+  groups: Grouping,
+): Promise<{ anchors: Float64Array[]; differences: Curves }> {
   const m = batch.points.length;
-  const differences = new Float64Array(await batch.dense(job, "float64"));
+  const values = new Float64Array(batch.isExact ? await batch.dense(job, "float64") : []);
+  const anchors = Array.from(firstRows(sortIntoCells(groups)), (row) => values.slice(row * m, (row + 1) * m));
+  if (!batch.isExact) return { anchors, differences: batch };
   await inBlocks(quietly(job), batch.length, m, (from, to) => {
     for (let i = from; i < to; i++) {
-      const anchor = anchors[cellOf[i]];
-      for (let j = 0; j < m; j++) differences[i * m + j] -= anchor[j];
+      const anchor = anchors[groups.cellOf[i]];
+      for (let j = 0; j < m; j++) values[i * m + j] -= anchor[j];
     }
   });
-  return batch.withHostValues(job.caller, differences);
+  return { anchors, differences: job.own(batch.withHostValues(job.caller, values)) };
 }

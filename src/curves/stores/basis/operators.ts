@@ -1,6 +1,4 @@
 import type { BandedOperator } from "../../../../kernels/product/banded/contract.js";
-import { inBlocks, type KernelContext } from "../../../../kernels/runtime/context.js";
-import { addOuterProduct, type BandMatrix, bandMatrix } from "../../../linalg/cholesky.js";
 
 /** `write` fills in the weights of output `j`, which start as zeros, and gives their first input. */
 export function buildOperator(
@@ -48,18 +46,4 @@ export function compose(outer: BandedOperator, inner: BandedOperator, inputs: nu
     eachTerm(j, (input, weight) => (weights[input - start] += weight));
     return start;
   });
-}
-
-/** The operator's transpose times itself. */
-export async function normalMatrix(
-  context: KernelContext,
-  { width: own, starts, weights }: BandedOperator,
-  size: number,
-  width: number,
-): Promise<BandMatrix> {
-  const matrix = bandMatrix(size, width);
-  await inBlocks(context, starts.length, own * own, (from, to) => {
-    for (let j = from; j < to; j++) addOuterProduct(matrix, starts[j], weights.subarray(j * own, (j + 1) * own));
-  });
-  return matrix;
 }

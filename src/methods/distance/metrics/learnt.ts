@@ -2,7 +2,7 @@
 import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../../kernels/runtime/error.js";
 import type { Job } from "../../../core/job.js";
-import { bandEntry, cholesky, solveLower, symmetricMatrix } from "../../../linalg/cholesky.js";
+import { bandEntry, cholesky, solveLower } from "../../../linalg/cholesky.js";
 import { columnMeans, matrix } from "../../../linalg/matrix.js";
 import { crossProduct } from "../../../linalg/products.js";
 import { addMultiple } from "../../../linalg/vectors.js";
@@ -50,10 +50,10 @@ export async function fitMahalanobis(job: Job, first: Curves): Promise<FittedMet
   await inBlocks(quietly(job), n, m, (from, to) => {
     for (let i = from; i < to; i++) for (let j = 0; j < m; j++) centred.values[i * m + j] = values[i * m + j] - mean[j];
   });
-  const { values: products } = await crossProduct(quietly(job), centred);
-  const covariance = (j: number, k: number): number => products[j * m + k] / (n - 1);
-  const factor = await cholesky(job, symmetricMatrix(m, covariance), 0);
-  const dependent = mean.findIndex((_, j) => !(bandEntry(factor, j, j) ** 2 > SINGULAR * covariance(j, j)));
+  const scatter = await crossProduct(quietly(job), centred);
+  const factor = await cholesky(job, { ...scatter, entries: scatter.entries.map((sum) => sum / (n - 1)) }, 0);
+  const unexplained = (j: number): number => (bandEntry(factor, j, j) ** 2 * (n - 1)) / bandEntry(scatter, j, j);
+  const dependent = mean.findIndex((_, j) => !(unexplained(j) > SINGULAR));
   if (dependent >= 0) throw singular(`column ${dependent} is constant, or follows from the columns before it`);
   const transform: RowTransform = (row) => {
     addMultiple(row, mean, -1);
