@@ -5,7 +5,7 @@ import { matmul } from "../../kernels/product/matmul/index.js";
 import { inBlocks, type KernelContext, quietly } from "../../kernels/runtime/context.js";
 import { download, upload } from "../../kernels/runtime/transfer.js";
 import type { Job } from "../core/job.js";
-import { addOuterProduct, bandEntry, type BandMatrix, bandMatrix, bandRow } from "./cholesky.js";
+import { addOuterProduct, type BandMatrix, bandMatrix, bandRow } from "./cholesky.js";
 import { type Matrix, matrix } from "./matrix.js";
 import { addMultiple, dot, rowsOf } from "./vectors.js";
 
@@ -55,17 +55,17 @@ export async function crossProduct(
 }
 
 /** `A v`, two rows at a time, as it is bound by loads from memory. */
-export function symmetricProduct(a: BandMatrix, vector: Float64Array): Float64Array {
-  const { size, width, entries } = a;
+export function symmetricProduct({ size, width, entries }: BandMatrix, vector: Float64Array): Float64Array {
   const product = new Float64Array(size);
-  if (size % 2 === 1) product[0] = bandEntry(a, 0, 0) * vector[0];
+  if (size % 2 === 1) product[0] = entries[bandRow(0, width)] * vector[0];
   for (let i = size % 2; i < size; i += 2) {
     const upper = bandRow(i, width);
     const lower = bandRow(i + 1, width);
     const first = vector[i];
     const second = vector[i + 1];
-    let firstSum = entries[upper + i] * first + bandEntry(a, i + 1, i) * second;
-    let secondSum = bandEntry(a, i + 1, i) * first + entries[lower + i + 1] * second;
+    const between = width > 1 ? entries[lower + i] : 0;
+    let firstSum = entries[upper + i] * first + between * second;
+    let secondSum = between * first + entries[lower + i + 1] * second;
     for (let j = Math.max(0, i + 1 - width); j < i; j++) {
       const above = entries[upper + j];
       // The band of the lower row begins one column later.

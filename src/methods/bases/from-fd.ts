@@ -66,11 +66,8 @@ export async function fromFd(fd: Fd, options?: FromFdOptions): Promise<BasisCurv
       grid === undefined ? evenGrid(left, right, Math.max(101, 4 * nbasis + 1)) : readGrid(CALLER, "grid", grid);
     const outside = firstOutside([left, right], points);
     if (outside >= 0) {
-      throw new TensorFdaError(
-        "OUT_OF_DOMAIN",
-        CALLER,
-        `the grid has ${points[outside]}, outside rangeval ${show(ends)}`,
-      );
+      const problem = `the grid has ${points[outside]}, outside rangeval ${show(ends)}`;
+      throw new TensorFdaError("OUT_OF_DOMAIN", CALLER, problem);
     }
     const domain = [Math.min(left, points[0]), Math.max(right, points[points.length - 1])] as const;
     const labels = readOptions(CALLER, { ids: read.raw("ids") }, SAMPLE_OPTIONS);

@@ -87,11 +87,8 @@ function readWeights(read: OptionReader<DirectionOption>, { points }: Curves, mu
   if (!multivariate) {
     if (given !== undefined) throw read.invalid("weights", "left out unless multivariate is true");
     if (points.length > 1) return trapezoidWeights(points);
-    throw new TensorFdaError(
-      "INVALID_GRID",
-      read.caller,
-      "a curve of one point has no integral; set multivariate: true",
-    );
+    const problem = "a curve of one point has no integral; set multivariate: true";
+    throw new TensorFdaError("INVALID_GRID", read.caller, problem);
   }
   if (given === undefined) return points.map(() => 1);
   const weights = (isList(given) ? Array.from(given) : []) as number[];
@@ -130,16 +127,11 @@ async function readDirections(
     values.set(await job.own(given.slice(0, count)).dense(job, "float64"));
   } else {
     given.slice(0, count).forEach((row: unknown, k) => {
-      if (isList(row) && row.length === m)
-        return values.set(
-          Array.from(row, (v) => (typeof v === "number" ? v : NaN)),
-          k * m,
-        );
-      throw new TensorFdaError(
-        "SHAPE_MISMATCH",
-        caller,
-        `direction ${k} must list ${m} numbers, one a point, got ${show(row)}`,
-      );
+      if (!isList(row) || row.length !== m) {
+        const problem = `direction ${k} must list ${m} numbers, one a point, got ${show(row)}`;
+        throw new TensorFdaError("SHAPE_MISMATCH", caller, problem);
+      }
+      for (let j = 0; j < m; j++) values[k * m + j] = typeof row[j] === "number" ? (row[j] as number) : NaN;
     });
   }
   const at = values.findIndex((value) => !Number.isFinite(value));
@@ -190,9 +182,6 @@ function weigh(caller: string, direction: Float64Array, weights: Float64Array, k
   const weighted = direction.map((value, j) => value * weights[j]);
   const largest = largestMagnitude(weighted);
   if (largest > 0) return weighted.map((value) => value / largest);
-  throw new TensorFdaError(
-    "INVALID_OPTION",
-    caller,
-    `direction ${k} is 0 wherever it has weight, so it shows nothing of the curves`,
-  );
+  const problem = `direction ${k} is 0 wherever it has weight, so it shows nothing of the curves`;
+  throw new TensorFdaError("INVALID_OPTION", caller, problem);
 }

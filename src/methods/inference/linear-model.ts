@@ -121,11 +121,8 @@ function aliased(caller: string, { terms }: Design, term: Term): TensorFdaError 
 
 function saturated(caller: string, { count }: Design, term: Term): TensorFdaError {
   const problem = `with the term ${show(termLabel(term))} the model fits all ${count} curves exactly, as if each cell had one curve`;
-  return new TensorFdaError(
-    "INVALID_DESIGN",
-    caller,
-    `${problem}, which leaves no residual variance; drop a term, or merge levels`,
-  );
+  const advice = "drop a term, or merge levels";
+  return new TensorFdaError("INVALID_DESIGN", caller, `${problem}, which leaves no residual variance; ${advice}`);
 }
 
 function notEstimable(caller: string, label: string, term: Term): TensorFdaError {

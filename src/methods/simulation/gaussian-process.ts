@@ -3,7 +3,7 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Random } from "../../core/random.js";
 import { pivotedCholesky } from "../../linalg/cholesky.js";
 import { addMultiple } from "../../linalg/vectors.js";
-import { finiteResult } from "./user-function.js";
+import { finiteResult, showCall } from "./user-function.js";
 
 /** The Gaussian processes that have a name. */
 export type ProcessName = "squaredExponential" | "wiener" | "brownianBridge" | "matern" | "ornsteinUhlenbeck";
@@ -69,22 +69,15 @@ async function customSampler(
   covariance: CovarianceFunction,
   points: Float64Array,
 ): Promise<Sampler> {
-  const call = (i: number, j: number): string => `covariance(${points[i]}, ${points[j]})`;
   const entry = (i: number, j: number): number =>
-    finiteResult(
-      context.caller,
-      () => covariance(points[i], points[j]),
-      () => call(i, j),
-    );
+    finiteResult(context.caller, "covariance", covariance, [points[i], points[j]]);
   const columns = await pivotedCholesky(context, points.length, entry);
   const mismatch = findMismatch(columns, points.length, entry);
   if (!mismatch) return factorSampler(columns, points.length);
-  const problem = `${call(...mismatch)} is ${entry(...mismatch)}, which no process with its other values has`;
-  throw new TensorFdaError(
-    "INVALID_OPTION",
-    context.caller,
-    `${problem}; it must be symmetric and positive semi-definite`,
-  );
+  const call = showCall("covariance", [points[mismatch[0]], points[mismatch[1]]]);
+  const problem = `${call} is ${entry(...mismatch)}, which no process with its other values has`;
+  const advice = "it must be symmetric and positive semi-definite";
+  throw new TensorFdaError("INVALID_OPTION", context.caller, `${problem}; ${advice}`);
 }
 
 /** What the factor of a valid covariance may miss it by, as a share of the largest variance. */

@@ -110,11 +110,5 @@ function readMean(read: Reader, points: Float64Array): Float64Array {
   const accepts = (value: unknown): boolean => typeof value === "function" || Number.isFinite(value);
   const mean = read.check<SimulateOptions["mean"]>("mean", "a finite number or a function", accepts) ?? 0;
   if (typeof mean === "number") return points.map(() => mean);
-  return points.map((point) =>
-    finiteResult(
-      read.caller,
-      () => mean(point),
-      () => `mean(${point})`,
-    ),
-  );
+  return points.map((point) => finiteResult(read.caller, "mean", mean, [point]));
 }
