@@ -2,8 +2,8 @@ import type { BandedOperator } from "../../../kernels/product/banded/contract.js
 import { quietly } from "../../../kernels/runtime/context.js";
 import type { PenaltySearch, RowFits } from "../../../kernels/solve/penalty-search.js";
 import type { Job } from "../../core/job.js";
-import { largestMagnitude } from "../../curves/frame.js";
-import type { DeviceCurves } from "../../curves/stores/store.js";
+import { largestMagnitude } from "../../curves/scaling.js";
+import type { DeviceCurves } from "../../curves/views/dense.js";
 import type { Space } from "../../curves/stores/basis/space.js";
 import { bandEntry, type BandMatrix, bandMatrix } from "../../linalg/cholesky.js";
 import { crossProduct } from "../../linalg/products.js";

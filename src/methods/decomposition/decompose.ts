@@ -3,9 +3,11 @@ import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
-import { chooseFrame, type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";
+import { chooseFrame } from "../../curves/frame.js";
+import { largestMagnitude } from "../../curves/scaling.js";
+import type { HostValues } from "../../curves/views/dense.js";
+import type { Frame } from "../../curves/views/framed.js";
 import { trapezoidWeights } from "../../curves/grid.js";
-import type { HostValues } from "../../curves/stores/store.js";
 import { type Eigenpair, leadingEigenpairs, type Truncation } from "../../linalg/lanczos.js";
 import { columnMeans, fromRows, matrix } from "../../linalg/matrix.js";
 import { crossProductOperator, squareOperator, type SymmetricOperator } from "../../linalg/operators.js";
@@ -51,7 +53,7 @@ export async function decomposeSample(
   } else {
     job.stage(share);
     const frame = await chooseFrame(job, x);
-    framed = { frame, values: (await toFrame(job, x, frame)).values };
+    framed = { frame, values: (await x.framed(job, frame)).values };
     decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), truncation);
   }
   const { eigenvalues, totalVariance } = decomposition;
@@ -59,7 +61,7 @@ export async function decomposeSample(
     truncation.pve > 1 - MIN_FLOAT32_SHARE && eigenvalues.length < Math.min(truncation.components, n - 1, m);
   const imprecise = eigenvalues.some((value) => value < MIN_FLOAT32_SHARE * totalVariance);
   if (totalVariance > 0 && (cutShort || imprecise)) {
-    const values = await x.toHost(job);
+    const values = await x.dense(job, "float64");
     const center = await columnMeans(job, { values, rows: n, columns: m });
     decomposition = await decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, truncation);
   }
@@ -117,7 +119,7 @@ async function decomposeDual(job: Job, x: Curves, truncation: Truncation): Promi
   const [n, m] = [x.length, x.points.length];
   const { roots } = rootWeights(x.points);
   const frame = await chooseFrame(job, x);
-  const { values } = await toFrame(job, x, frame, roots);
+  const { values } = await x.framed(job, frame, roots);
   const combine = async (weights: Float64Array[]): Promise<Float64Array[]> =>
     rowsOf(new Float64Array(await multiplyFloat32(job, { a: fromRows(weights), b: values })), m);
   const [average] = await combine([new Float64Array(n).fill(1 / n)]);

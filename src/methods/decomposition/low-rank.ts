@@ -8,9 +8,9 @@ import { upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { seededRandom } from "../../core/random.js";
 import type { Curves } from "../../curves/curves.js";
-import { type Frame, type FramedCurves, toFrame } from "../../curves/frame.js";
+import { powerOfTwoAbove } from "../../curves/scaling.js";
+import type { Frame, FramedCurves } from "../../curves/views/framed.js";
 import type { Mask } from "../../curves/mask.js";
-import { powerOfTwoAbove } from "../../curves/stores/store.js";
 import { bandEntry, factorBand, symmetricMatrix } from "../../linalg/cholesky.js";
 import { multiplyFloat32 } from "../../linalg/products.js";
 import { dot, rowsOf, stack, total } from "../../linalg/vectors.js";
@@ -64,7 +64,7 @@ export async function fitLowRank(job: Job, x: Curves, mask: Mask): Promise<LowRa
     const sample = job.own(x.take(rows));
     const observed = await sumPoints(job, sample, perCurve);
     const { frame, rank, variance } = observed;
-    const framed = await toFrame(job, sample, frame);
+    const framed = await sample.framed(job, frame);
     let factors = initialFactors(observed);
     let [iterations, converged] = [0, variance === 0];
     for (; !converged && iterations < MAX_ITERATIONS; iterations++) {
@@ -79,7 +79,7 @@ export async function fitLowRank(job: Job, x: Curves, mask: Mask): Promise<LowRa
 
 async function sumPoints(job: Job, x: Curves, perCurve: number): Promise<PointSums> {
   const m = x.points.length;
-  const values = await x.toHost(job);
+  const values = await x.dense(job, "float64");
   const sumByPoint = async (term: (value: number, j: number) => number): Promise<Float64Array> => {
     const sums = new Float64Array(m);
     await inBlocks(quietly(job), x.length, 4 * m, (from, to) => {

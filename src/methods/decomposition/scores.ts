@@ -6,11 +6,11 @@ import { download } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
-import { type Frame, largestMagnitude, toFrame } from "../../curves/frame.js";
+import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
+import type { Frame } from "../../curves/views/framed.js";
 import { sameGrid, trapezoidWeights } from "../../curves/grid.js";
 import { interpolateRow } from "../../curves/interpolation/interpolate-row.js";
 import { showRange } from "../../curves/show-point.js";
-import { powerOfTwoAbove } from "../../curves/stores/store.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { cholesky, solveBand } from "../../linalg/cholesky.js";
 import { fromRows, matrix, transpose } from "../../linalg/matrix.js";
@@ -107,7 +107,7 @@ async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[],
     const read = await onGrid(job, whole, model.grid);
     // The user's own interpolation function may leave gaps.
     if (read.mask) return scoreBatch(job, model, projector, read);
-    const { values } = await toFrame(job, read, frame);
+    const { values } = await read.framed(job, frame);
     return (await projectFramed(job, model.mean, projector, values, frame))();
   };
   const slack = RANGE_TOLERANCE * widthOf(model);
@@ -125,7 +125,7 @@ async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[],
 }
 
 function rangeOf(y: Curves): readonly [number, number] {
-  return y.store.analytic ? y.domain : [y.points[0], y.points[y.points.length - 1]];
+  return y.analytic ? y.domain : [y.points[0], y.points[y.points.length - 1]];
 }
 
 async function onGrid(job: Job, y: Curves, points: Float64Array): Promise<Curves> {
@@ -150,7 +150,7 @@ async function fitObservedPoints(job: Job, model: FpcaModel, y: Curves): Promise
   const sumsOfSquares = eigenvalues.map((value) => (grid.length * value) / widthOf(model) / frame.scale ** 2);
   const ridge = Math.max(1e-9 * sumsOfSquares[k - 1], residualVariance / frame.scale ** 2);
   const limits = sumsOfSquares.map((size) => Math.max(MAX_NOISE_SHARE / ridge, MAX_VARIANCE_INFLATION / size));
-  const { values: x, mask } = await toFrame(job, y, frame);
+  const { values: x, mask } = await y.framed(job, frame);
   const center = new Float64Array(y.points.length);
   const fit = await regressRows(job, { x, mask, center, design: transpose(fromRows(modes)).values, ridge, limits });
   const scores = new Float64Array(await download(job, fit.coefficients));

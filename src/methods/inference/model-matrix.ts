@@ -1,4 +1,4 @@
-import { largestMagnitude } from "../../curves/frame.js";
+import { largestMagnitude } from "../../curves/scaling.js";
 import { type Cells, firstRows, groupRows, sortIntoCells } from "./cells.js";
 import type { Term } from "./formula.js";
 import type { Design } from "./model.js";
