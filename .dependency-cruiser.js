@@ -32,7 +32,7 @@ const DEFINITIONS = [
   "pairs/(reductions|top-k)",
   "rows/resample/interpolation",
   "rows/slopes/differences",
-  "solve/(band-matrix|penalty-search)",
+  "solve/(band-matrix|gram-schmidt|penalty-search)",
 ].map((name) => `^kernels/${name}\\.ts$`);
 
 export default {

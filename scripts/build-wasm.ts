@@ -31,35 +31,15 @@ async function compile(path: string, slot: number, relaxed: boolean): Promise<Bu
   const { default: asc } = await import("assemblyscript/asc");
   let binary: Buffer | undefined;
   const features = ["simd", "threads", ...(relaxed ? ["relaxed-simd"] : [])].join(",");
-  const { error, stderr } = await asc.main(
-    [
-      ...[
-        path,
-        "--outFile",
-        "module.wasm",
-        "-O3",
-        "--noAssert",
-        "--runtime",
-        "stub",
-        "--use",
-        "abort=",
-        "--disableWarning",
-        "112",
-      ],
-      ...["--enable", features, "--importMemory", "--noExportMemory", "--sharedMemory", "--maximumMemory", "65536"],
-      ...["--memoryBase", String((slot + 1) * TABLE_SLOT)],
-    ],
-    { writeFile: (_name, contents) => void (binary = Buffer.from(contents)) },
-  );
+  const options = [
+    ...["--outFile", "module.wasm", "-O3", "--noAssert", "--runtime", "stub", "--use", "abort="],
+    ...["--enable", features, "--disableWarning", "112", "--memoryBase", String((slot + 1) * TABLE_SLOT)],
+    ...["--importMemory", "--noExportMemory", "--sharedMemory", "--maximumMemory", "65536"],
+  ];
+  const writeFile = (_name: string, contents: string | Uint8Array): void => void (binary = Buffer.from(contents));
+  const { error, stderr } = await asc.main([path, ...options], { writeFile });
   if (error || !binary) throw new Error(`${path}: ${error?.message}\n${stderr.toString()}`);
   return binary;
-}
-
-function sharedFlagAt(binary: Buffer): number {
-  const memoryImport = "\x03env\x06memory\x02";
-  const at = binary.indexOf(memoryImport, 0, "latin1") + memoryImport.length;
-  if (binary[at] !== 3) throw new Error("the module does not import a shared memory");
-  return at;
 }
 
 const PARAMETER_TYPES: Record<string, string> = { usize: "Pointer", bool: "boolean" };
@@ -105,15 +85,8 @@ async function build({ name, slot, path, target, cached, texts, header }: Module
   const plain = await compile(path, slot, false);
   const fuses = texts.some((text) => /import \{[^}]*\bmadd\b/.test(text));
   const relaxed = fuses ? await compile(path, slot, true) : plain;
-  const source = {
-    name,
-    base64: plain.toString("base64"),
-    sharedFlagAt: sharedFlagAt(plain),
-    ...(!relaxed.equals(plain) && {
-      relaxedBase64: relaxed.toString("base64"),
-      relaxedSharedFlagAt: sharedFlagAt(relaxed),
-    }),
-  };
+  const relaxedBase64 = relaxed.equals(plain) ? undefined : relaxed.toString("base64");
+  const source = { name, base64: plain.toString("base64"), relaxedBase64 };
   const lines = [
     header,
     `import type { WasmFunction, WasmSource } from "../runtime/wasm/module.js";`,
@@ -167,15 +140,8 @@ const processes = Math.min(availableParallelism(), Math.floor(stale.length / MOD
 if (wanted.length > 0 || processes < 2) {
   for (const module of stale) if (wanted.length === 0 || wanted.includes(module.name)) await build(module);
 } else {
-  const shares = Array.from({ length: processes }, (_, share) => stale.filter((_, i) => i % processes === share));
-  const exits = shares.map((share) =>
-    once(
-      fork(
-        SCRIPT,
-        share.map(({ name }) => name),
-      ),
-      "exit",
-    ),
-  );
+  const names = stale.map(({ name }) => name);
+  const shares = Array.from({ length: processes }, (_, share) => names.filter((_, i) => i % processes === share));
+  const exits = shares.map((share) => once(fork(SCRIPT, share), "exit"));
   if ((await Promise.all(exits)).some(([code]) => code !== 0)) process.exitCode = 1;
 }

@@ -4,17 +4,11 @@ import { orderStatisticsCpu, ranksCpu } from "./reference.js";
 import { orderStatisticsSimd, ranksSimd } from "./simd.js";
 
 /** Each value's rank, from 1, within its column; 0 where it is masked. */
-export const ranks = defineKernel("ranks", {
-  cpu: ranksCpu,
-  simd: ranksSimd,
-  webgpu: ranksGpu,
-  webgl: ranksGpu,
-});
+export const ranks = defineKernel("ranks", { cpu: ranksCpu, simd: ranksSimd, gpu: ranksGpu });
 
 /** Chosen places of each sorted row or column. */
 export const orderStatistics = defineKernel("orderStatistics", {
   cpu: orderStatisticsCpu,
   simd: orderStatisticsSimd,
-  webgpu: orderStatisticsGpu,
-  webgl: orderStatisticsGpu,
+  gpu: orderStatisticsGpu,
 });

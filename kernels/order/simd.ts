@@ -55,15 +55,10 @@ export async function orderStatisticsSimd(
   input: OrderStatisticsInput,
 ): Promise<OrderStatistics> {
   const { positions } = input;
+  const count = positions.length / linesOf(input.x, input.axis).lines;
   const [values, indices] = [allocate(context, positions.byteLength), allocate(context, positions.byteLength)];
   await alongRows(context, input, input.axis, (rows, workload) =>
-    runSimd(context, pickRows, workload, {
-      ...rows,
-      positions,
-      values,
-      indices,
-      count: positions.length / workload.items,
-    }),
+    runSimd(context, pickRows, workload, { ...rows, positions, values, indices, count }),
   );
   return { values: values.detach(Float32Array), indices: indices.detach(Int32Array) };
 }

@@ -8,6 +8,8 @@ type Implementation<Input, Output> = (context: KernelContext, input: Input) => P
 interface Implementations<Input, Output> extends Partial<Record<KernelFamily, Implementation<Input, Output>>> {
   cpu: Implementation<Input, Output>;
   simd: Implementation<Input, Output>;
+  /** Serves both `webgpu` and `webgl`. */
+  gpu?: Implementation<Input, Output>;
 }
 
 export interface DefinedKernel<Input, Output> extends Implementation<Input, Output> {
@@ -23,8 +25,9 @@ export const kernelRuns = new Map<string, number>();
 /* @__NO_SIDE_EFFECTS__ */
 export function defineKernel<Input, Output>(
   name: string,
-  implementations: Implementations<Input, Output>,
+  { gpu, ...others }: Implementations<Input, Output>,
 ): DefinedKernel<Input, Output> {
+  const implementations = { webgpu: gpu, webgl: gpu, ...others };
   const runsOn = (family: KernelFamily): KernelFamily => {
     if (implementations[family]) return family;
     return hasWasmSimd() ? "simd" : "cpu";

@@ -1,10 +1,6 @@
 // Float64 band matrices, laid out as in band-matrix.ts. A factor's diagonal holds reciprocals.
 import { at64, doubleAt, setDouble } from "../runtime/wasm/vector.as";
 
-export function clear(base: usize, count: i32): void {
-  for (let k = 0; k < count; k++) setDouble(base, k, 0);
-}
-
 /** The address of entry `(i, 0)`, whether or not that lies within the band. */
 export function bandRow(matrix: usize, i: i32, width: i32): usize {
   return at64(matrix, (i + 1) * (width - 1));

@@ -8,7 +8,6 @@ import { affineSimd } from "./simd.js";
 export const affine = defineKernel("affine", {
   cpu: affineCpu,
   simd: affineSimd,
-  webgpu: affineGpu,
-  webgl: affineGpu,
+  gpu: affineGpu,
   portable: affinePortable,
 });

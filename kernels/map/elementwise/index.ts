@@ -7,6 +7,5 @@ import { elementwiseSimd } from "./simd.js";
 export const elementwise = defineKernel("elementwise", {
   cpu: elementwiseCpu,
   simd: elementwiseSimd,
-  webgpu: elementwiseGpu,
-  webgl: elementwiseGpu,
+  gpu: elementwiseGpu,
 });

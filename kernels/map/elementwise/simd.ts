@@ -11,11 +11,6 @@ export function elementwiseSimd(context: KernelContext, input: ElementwiseInput)
   const [n, m] = [coefficients.length / COEFFICIENTS, u.shape[1]];
   const limits = { unsafe: UNSAFE, cancelled: CANCELLED, largestExponent: LARGEST_EXPONENT };
   const layout = { m, uStep: rowStep(u), vStep: rowStep(v), formula: FORMULAS.indexOf(input.formula) };
-  return simdTensor(
-    context,
-    formulaRows,
-    [n, m],
-    { items: n, cost: 30 * m },
-    { u, v, mask, coefficients, ...layout, ...limits },
-  );
+  const workload = { items: n, cost: 30 * m };
+  return simdTensor(context, formulaRows, [n, m], workload, { u, v, mask, coefficients, ...layout, ...limits });
 }

@@ -8,7 +8,6 @@ import { takeRowsSimd } from "./simd.js";
 export const takeRows = defineKernel("takeRows", {
   cpu: takeRowsCpu,
   simd: takeRowsSimd,
-  webgpu: takeRowsGpu,
-  webgl: takeRowsGpu,
+  gpu: takeRowsGpu,
   portable: takeRowsPortable,
 });

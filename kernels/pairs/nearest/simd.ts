@@ -47,12 +47,8 @@ async function scan(context: KernelContext, input: NearestInput, queries: Int32A
   const panelBytes = 64 + 32 * Math.ceil(m / 2);
   const panelCount = Math.ceil(count / 8);
   const panels = allocate(context, panelBytes * panelCount);
-  await runSimd(
-    quietly(context),
-    quantizeQueries,
-    { items: panelCount, cost: 64 * m },
-    { x, queries, panels, count, m },
-  );
+  const quantizing = { items: panelCount, cost: 64 * m };
+  await runSimd(quietly(context), quantizeQueries, quantizing, { x, queries, panels, count, m });
 
   const blockRows = 8 * Math.ceil(Math.min(ny, 256, BLOCK_FLOATS / m) / 8);
   const blockQueries = 8 * Math.ceil(panelCount / Math.ceil(count / BLOCK_QUERIES));

@@ -89,16 +89,8 @@ class SketchTree {
         const unpruned = allocate(batch, items);
         lists.uint8().fill(EMPTY_LIST_BYTE);
         const workload = { items, cost: 2 * n + 100 * k * m, scratchBytes };
-        await runSimd(batch, searchTree, workload, {
-          x,
-          xSketches,
-          queries,
-          y,
-          lists,
-          unpruned,
-          ...this.#blocks,
-          ...shape,
-        });
+        const parameters = { x, xSketches, queries, y, lists, unpruned, ...this.#blocks, ...shape };
+        await runSimd(batch, searchTree, workload, parameters);
         const failed = unpruned.uint8();
         failed.forEach((flag, item) => flag && unresolved.push(queries[item]));
         mergeLists(lists.uint8(), items, best, (item) => (failed[item] ? -1 : queries[item]));

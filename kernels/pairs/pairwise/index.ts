@@ -8,7 +8,6 @@ import { pairwiseSimd } from "./simd.js";
 export const pairwise = defineKernel("pairwise", {
   cpu: pairwiseCpu,
   simd: pairwiseSimd,
-  webgpu: pairwiseGpu,
-  webgl: pairwiseGpu,
+  gpu: pairwiseGpu,
   portable: pairwisePortable,
 });

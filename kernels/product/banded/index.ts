@@ -8,7 +8,6 @@ import { bandedSimd } from "./simd.js";
 export const banded = defineKernel("banded", {
   cpu: bandedCpu,
   simd: bandedSimd,
-  webgpu: bandedGpu,
-  webgl: bandedGpu,
+  gpu: bandedGpu,
   portable: bandedPortable,
 });

@@ -5,10 +5,4 @@ import { gramCpu } from "./reference.js";
 import { gramSimd } from "./simd.js";
 
 /** Sums over rows. Partial sums are added in float64, so the error does not grow with the number of rows. */
-export const gram = defineKernel("gram", {
-  cpu: gramCpu,
-  simd: gramSimd,
-  webgpu: gramGpu,
-  webgl: gramGpu,
-  portable: gramPortable,
-});
+export const gram = defineKernel("gram", { cpu: gramCpu, simd: gramSimd, gpu: gramGpu, portable: gramPortable });

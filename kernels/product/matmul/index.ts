@@ -8,7 +8,6 @@ import { matmulSimd } from "./simd.js";
 export const matmul = defineKernel("matmul", {
   cpu: matmulCpu,
   simd: matmulSimd,
-  webgpu: matmulGpu,
-  webgl: matmulGpu,
+  gpu: matmulGpu,
   portable: matmulPortable,
 });

@@ -4,9 +4,4 @@ import { momentsCpu } from "./reference.js";
 import { momentsSimd } from "./simd.js";
 
 /** Weighted means, centred sums of squares and products, and extremes of each row or each column. */
-export const moments = defineKernel("moments", {
-  cpu: momentsCpu,
-  simd: momentsSimd,
-  webgpu: momentsGpu,
-  webgl: momentsGpu,
-});
+export const moments = defineKernel("moments", { cpu: momentsCpu, simd: momentsSimd, gpu: momentsGpu });

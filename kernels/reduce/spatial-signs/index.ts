@@ -10,6 +10,5 @@ import { spatialSignsSimd } from "./simd.js";
 export const spatialSigns = defineKernel("spatialSigns", {
   cpu: spatialSignsCpu,
   simd: spatialSignsSimd,
-  webgpu: spatialSignsGpu,
-  webgl: spatialSignsGpu,
+  gpu: spatialSignsGpu,
 });

@@ -7,11 +7,6 @@ import { simdTensor } from "../../runtime/wasm/run.js";
 
 export function gapScanSimd(context: KernelContext, { mask }: GapScanInput): Promise<Tensor2D> {
   const [n, m] = mask.shape;
-  return simdTensor(
-    context,
-    scanGaps,
-    [n, 2 * m],
-    { items: n, cost: 30 * m, scratchBytes: 3 * rowBytes(m) },
-    { mask, m },
-  );
+  const workload = { items: n, cost: 30 * m, scratchBytes: 3 * rowBytes(m) };
+  return simdTensor(context, scanGaps, [n, 2 * m], workload, { mask, m });
 }

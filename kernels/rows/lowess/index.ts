@@ -4,9 +4,4 @@ import { lowessCpu } from "./reference.js";
 import { lowessSimd } from "./simd.js";
 
 /** Cleveland's robust local lines through each row. */
-export const lowess = defineKernel("lowess", {
-  cpu: lowessCpu,
-  simd: lowessSimd,
-  webgpu: lowessGpu,
-  webgl: lowessGpu,
-});
+export const lowess = defineKernel("lowess", { cpu: lowessCpu, simd: lowessSimd, gpu: lowessGpu });

@@ -10,8 +10,7 @@ import { resampleSimd } from "./simd.js";
 export const resample = defineKernel<ResampleInput<Exclude<InterpolationRule, "spline">>, Tensor2D>("resample", {
   cpu: resampleCpu,
   simd: resampleSimd,
-  webgpu: resampleGpu,
-  webgl: resampleGpu,
+  gpu: resampleGpu,
 });
 
 /** The same by a cubic spline, which takes a recurrence along each row. */

@@ -7,6 +7,5 @@ import { rollingMedianSimd } from "./simd.js";
 export const rollingMedian = defineKernel("rollingMedian", {
   cpu: rollingMedianCpu,
   simd: rollingMedianSimd,
-  webgpu: rollingMedianGpu,
-  webgl: rollingMedianGpu,
+  gpu: rollingMedianGpu,
 });

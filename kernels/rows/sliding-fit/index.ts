@@ -4,9 +4,4 @@ import { slidingFitCpu } from "./reference.js";
 import { slidingFitSimd } from "./simd.js";
 
 /** A filter that slides over each row's values, whatever their spacing. */
-export const slidingFit = defineKernel("slidingFit", {
-  cpu: slidingFitCpu,
-  simd: slidingFitSimd,
-  webgpu: slidingFitGpu,
-  webgl: slidingFitGpu,
-});
+export const slidingFit = defineKernel("slidingFit", { cpu: slidingFitCpu, simd: slidingFitSimd, gpu: slidingFitGpu });

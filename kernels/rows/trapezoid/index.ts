@@ -7,8 +7,7 @@ import { rowIntegralsSimd, runningIntegralsSimd } from "./simd.js";
 export const rowIntegrals = defineKernel("rowIntegrals", {
   cpu: rowIntegralsCpu,
   simd: rowIntegralsSimd,
-  webgpu: rowIntegralsGpu,
-  webgl: rowIntegralsGpu,
+  gpu: rowIntegralsGpu,
 });
 
 /** The trapezoid integral from a row's first value to each of its values, in units of `extentOf(grid)`. */

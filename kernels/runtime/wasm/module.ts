@@ -8,9 +8,6 @@ export interface WasmSource {
   base64: string;
   /** The same with fused multiply-add, if it uses any. */
   relaxedBase64?: string;
-  /** Where the binary says that its memory is shared. */
-  sharedFlagAt: number;
-  relaxedSharedFlagAt?: number;
 }
 
 /** An exported AssemblyScript function `(from, to, scratch, ...parameters)`, typed by its parameters. */
@@ -27,15 +24,16 @@ export interface LoadedModule {
 
 const loaded = new Map<WasmSource, Promise<LoadedModule>>();
 const ready = new Map<WasmSource, LoadedModule>();
+/** The import of `env.memory` in a binary. The flags of its limits follow. */
+const MEMORY_IMPORT = "\x03env\x06memory\x02";
 const SHARED_BIT = 2;
 
 async function instantiate(source: WasmSource): Promise<LoadedModule> {
-  const relaxed = hasRelaxedSimd() ? source.relaxedBase64 : undefined;
-  const text = atob(relaxed ?? source.base64);
+  const text = atob((hasRelaxedSimd() && source.relaxedBase64) || source.base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   // One binary serves both kinds of memory: they differ in this bit alone.
-  if (!canShareMemory()) bytes[relaxed ? (source.relaxedSharedFlagAt as number) : source.sharedFlagAt] &= ~SHARED_BIT;
+  if (!canShareMemory()) bytes[text.indexOf(MEMORY_IMPORT) + MEMORY_IMPORT.length] &= ~SHARED_BIT;
   const { module, instance } = await WebAssembly.instantiate(bytes, { env: { memory: wasmMemory() } });
   const result = { module, exports: instance.exports as LoadedModule["exports"] };
   ready.set(source, result);

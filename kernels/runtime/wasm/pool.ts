@@ -94,17 +94,8 @@ export async function runTask(context: KernelContext, task: Task, threads: numbe
     if (error) failures.push(error);
     wake?.();
   });
-  const message = {
-    id,
-    module: loaded.module,
-    moduleName,
-    memory: wasmMemory(),
-    name,
-    counters,
-    chunks,
-    chunkSize,
-    items,
-  };
+  const code = { module: loaded.module, moduleName, name, memory: wasmMemory() };
+  const message = { id, ...code, counters, chunks, chunkSize, items };
   workers.slice(0, threads - 1).forEach((worker, i) => worker.post({ ...message, values: task.valuesFor(i + 1) }));
 
   const values = task.valuesFor(0);

@@ -1,5 +1,5 @@
-import { at, at64, copyFloats, doubleAt, rowAt, setDouble } from "../../runtime/wasm/vector.as";
-import { bandRow, clear, factorBand, invertBand, solveBand } from "../band-matrix.as";
+import { at, at64, copyFloats, doubleAt, fill, rowAt, setDouble } from "../../runtime/wasm/vector.as";
+import { bandRow, factorBand, invertBand, solveBand } from "../band-matrix.as";
 import { FREEDOM, HEADER, LEVEL, POINTS, RESIDUAL, search, SLOPE, SQUARES, storeFit } from "../penalty-search.as";
 
 /** As in reference.ts. */
@@ -93,7 +93,7 @@ export function penalizeEachRow(
     const spread = fitLine(scratch, row, flags, trendValues, m);
     const level = doubleAt(scratch, LEVEL);
     const slope = doubleAt(scratch, SLOPE);
-    clear(right, k + k * width);
+    fill(right, 0, 2 * (k + k * width));
     let squares = 0.0;
     for (let j = 0; j < m; j++) {
       if (flags && load<f32>(at(flags, j)) == 0) continue;

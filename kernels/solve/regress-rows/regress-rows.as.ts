@@ -1,5 +1,5 @@
-import { at, at64, copyFloats, doubleAt, rowAt, setDouble } from "../../runtime/wasm/vector.as";
-import { addMultiple, bandRow, clear, factorBand, invertBand, solveBand } from "../band-matrix.as";
+import { at, at64, copyFloats, doubleAt, fill, rowAt, setDouble } from "../../runtime/wasm/vector.as";
+import { addMultiple, bandRow, factorBand, invertBand, solveBand } from "../band-matrix.as";
 
 function countObserved(flags: usize, m: i32): i32 {
   let count = 0;
@@ -54,8 +54,8 @@ export function regressEachRow(
     const flags = rowAt(mask, i, m);
     const subtracting = !mask || 2 * countObserved(flags, m) > m;
     if (subtracting) copyFloats(normal, complete, 2 * r * width);
-    else clear(normal, r * width);
-    clear(solution, width);
+    else fill(normal, 0, 2 * r * width);
+    fill(solution, 0, 2 * width);
     for (let j = 0; j < m; j++) {
       const column = at64(design, j * r);
       const observed = !mask || load<f32>(at(flags, j)) != 0;
