@@ -128,7 +128,7 @@ function functionCall(tokens: Tokens, scope: Scope, name: string): Typed {
   };
   if (declared?.parameters) return apply(declared.code, declared.parameters, declared.type);
   if (constructed) return { code: first ? call(constructed, values) : `${constructed}(0)`, type: constructed };
-  if (BUILT_INS.includes(name)) return apply(name.toLowerCase(), Array(values.length).fill(first), first);
+  if (BUILT_INS.includes(name)) return apply(name.toLowerCase(), Array<string>(values.length).fill(first), first);
   if (name !== "select") return tokens.fail(`"${name}" is unknown`);
   const byComponent = apply("mix", [first, first, "bool"], first);
   const [ifFalse, ifTrue, condition] = values;
