@@ -12,7 +12,7 @@ export interface LevelledMap {
   /** The map on the device, in multiples of `unit`. */
   apply(values: Tensor2D): Promise<Tensor2D>;
   unit: number;
-  /** The map of the curve that is 1 at the points `t`. */
+  /** The map of the curve that is 1 at the points `t`, in a new array. */
   ofOnes(t: Float64Array): Float64Array;
   /** A number to add to each curve afterwards. */
   shift?: Float64Array;
@@ -38,7 +38,11 @@ export async function mapWithLevel(job: Job, x: Curves, device: DeviceCurves, ma
   };
   const mapped = x.withValues(job, result);
   if (fits) return mapped;
-  return mapCurves(job, mapped, 16, ({ t, y }, i) => map.ofOnes(t).map((one, k) => y[k] + offset[i] * one));
+  return mapCurves(job, mapped, 16, ({ t, y }, i) => {
+    const sum = map.ofOnes(t);
+    for (let k = 0; k < sum.length; k++) sum[k] = y[k] + offset[i] * sum[k];
+    return sum;
+  });
 }
 
 /** The same curves with no offset. */
