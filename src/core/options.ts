@@ -89,11 +89,15 @@ export class OptionReader<Name extends string> {
   }
 
   number(name: Name, range: Range = {}): number | undefined {
-    return this.check(name, `a finite number${describe(range)}`, (v) => Number.isFinite(v) && lies(v, range));
+    return this.check(name, `a finite number${describeRange(range)}`, (v) => Number.isFinite(v) && liesIn(v, range));
   }
 
   integer(name: Name, range: Range = {}): number | undefined {
-    return this.check(name, `a whole number${describe(range)}`, (v) => Number.isSafeInteger(v) && lies(v, range));
+    return this.check(
+      name,
+      `a whole number${describeRange(range)}`,
+      (v) => Number.isSafeInteger(v) && liesIn(v, range),
+    );
   }
 
   boolean(name: Name): boolean | undefined {
@@ -113,14 +117,14 @@ export class OptionReader<Name extends string> {
   }
 }
 
-function lies(
+export function liesIn(
   value: unknown,
   { min = -Infinity, max = Infinity, above = -Infinity, below = Infinity }: Range,
 ): boolean {
   return typeof value === "number" && value >= min && value <= max && value > above && value < below;
 }
 
-function describe({ min, max, above, below }: Range): string {
+export function describeRange({ min, max, above, below }: Range): string {
   const limits = Object.entries({ "at least": min, above, "at most": max, below })
     .filter(([, limit]) => limit !== undefined)
     .map(([words, limit]) => `${words} ${limit}`);

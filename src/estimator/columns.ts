@@ -72,7 +72,7 @@ async function onOwnGrid(job: Job, x: Curves): Promise<Curves> {
   });
   const kept = [...used.keys()].filter((j) => used[j]);
   if (kept.length === m || kept.length === 0) return x;
-  const source = await x.toHost(job);
+  const source = await x.dense(job, "float64");
   const values = new Float64Array(x.length * kept.length);
   await inBlocks(quietly(job), x.length, m, (from, to) => {
     for (let i = from; i < to; i++) kept.forEach((j, at) => (values[i * kept.length + at] = source[i * m + j]));

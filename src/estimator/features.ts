@@ -12,12 +12,18 @@ export interface FeatureColumn {
   levels?: readonly string[];
 }
 
-/** Row-major. */
+/** A table's scalar columns as numbers. Text becomes one 0/1 column for each level seen in training. */
 export interface FeatureMatrix {
+  /** Row by row. */
   values: Float64Array;
+  /** The number of rows. */
   rows: number;
+  /** The number of features. */
   columns: number;
 }
+
+/** What a linear learner does about a missing feature, or text not seen in training: refuse, or use the training mean. */
+export type MissingFeatureRule = "error" | "mean";
 
 /** Text with more levels than this, and than half the rows, names rows rather than describing them. */
 const FEW_LEVELS = 20;
@@ -38,6 +44,10 @@ export function expectFeatures(caller: string, data: Table, features: readonly F
     const problem = `column ${show(data.curveNames[0])} still holds curves; turn it into numbers with steps.fpca, steps.extract or steps.flatten`;
     throw new TensorFdaError("INVALID_INPUT", caller, problem);
   }
+  expectFewLevels(caller, features, rows);
+}
+
+export function expectFewLevels(caller: string, features: readonly FeatureColumn[], rows: number): void {
   for (const { name, levels = [] } of features) {
     if (levels.length <= Math.max(FEW_LEVELS, rows / 2)) continue;
     const problem = `column ${show(name)} has ${levels.length} different texts in ${rows} training rows, like an id; leave it out of the features`;

@@ -1,4 +1,60 @@
-import { isList, type OptionReader } from "../core/options.js";
+import { describeRange, isList, liesIn, type OptionReader } from "../core/options.js";
+
+/** One parameter of an estimator, as data, from which it is checked and described. */
+export interface Parameter<T = unknown> {
+  /** `"other"` is for a structured value, which `read` or else `fit` checks. */
+  type: "number" | "integer" | "boolean" | "string" | "choice" | "other";
+  /** What it means, in one line. */
+  help: string;
+  /** Leave it out if the value is chosen from the data. */
+  default?: T;
+  /** The least number allowed. */
+  min?: number;
+  /** The greatest number allowed. */
+  max?: number;
+  /** An exclusive lower limit. */
+  above?: number;
+  /** An exclusive upper limit. */
+  below?: number;
+  /** Whether a list of numbers may stand for one number. */
+  list?: boolean;
+  /** The names that a `"choice"` allows. */
+  choices?: readonly string[];
+  /** Whether a function may stand for a choice. */
+  orFunction?: boolean;
+  /** Checks a value of type `"other"`, and returns it as `fit` is to get it. */
+  read?(value: unknown, caller: string): T;
+}
+
+/** The declaration of each of the parameters `P`. */
+export type ParameterTable<P> = { readonly [Name in keyof P]-?: Parameter<P[Name]> };
+
+/** The declared parameters among some options: checked, and with their defaults. */
+export function readParameters<P>(read: OptionReader<string>, table: ParameterTable<P>): P {
+  const entries = Object.entries<Parameter>(table).map(([name, parameter]) => [
+    name,
+    read.raw(name) === undefined ? parameter.default : readParameter(read, name, parameter),
+  ]);
+  return Object.fromEntries(entries) as P;
+}
+
+function readParameter(read: OptionReader<string>, name: string, parameter: Parameter): unknown {
+  const { type, list, choices = [], orFunction } = parameter;
+  const value = read.raw(name);
+  if (type === "other") return parameter.read ? parameter.read(value, read.caller) : value;
+  if (type === "choice") return orFunction && typeof value === "function" ? value : read.choice(name, choices);
+  if (type === "boolean" || type === "string") return read[type](name);
+  if (!list) return read[type](name, parameter);
+  const [noun, isNumber] = type === "integer" ? ["whole", Number.isSafeInteger] : ["finite", Number.isFinite];
+  const items = isList(value) ? Array.from(value) : [value];
+  if (items.length > 0 && items.every((item) => isNumber(item) && liesIn(item, parameter))) return value;
+  throw read.invalid(name, `a ${noun} number${describeRange(parameter)}, or a list of them`);
+}
+
+/** The distinct numbers of a `list` parameter, in increasing order. */
+export function candidatesOf(value: number | ArrayLike<number>): number[] {
+  return typeof value === "number" ? [value] : [...new Set(Array.from(value))].sort((a, b) => a - b);
+}
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== "object" || value === null) return false;

@@ -2,10 +2,12 @@ import { writePath } from "#files";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { show } from "../core/options.js";
-import { columnNames, kindOf, type Model } from "../pipeline/model.js";
+import { columnNames, expectModel, type LoadedModel, type Model } from "../pipeline/model.js";
+import { Pipeline } from "../pipeline/pipeline.js";
 import { isPlainObject, readWarningHandler, type WarningHandler } from "../estimator/parameters.js";
 import { decodeModel, encodeModel, functionsAdvice } from "../pipeline/saved/codec.js";
 import { expectMagic, MOST_FILE_BYTES } from "../pipeline/saved/container.js";
+import { type KindMaker, kindsWith } from "../pipeline/saved/records.js";
 import { readAll } from "./bytes.js";
 import { type FileSource, openSource } from "./source.js";
 
@@ -25,6 +27,8 @@ export interface SaveModelOptions extends RunOptions {
 export interface LoadModelOptions extends RunOptions {
   /** The functions of yours that the model was fitted with, by the names that `saveModel` gave in its warning. */
   functions?: Readonly<Record<string, (...parameters: never[]) => unknown>>;
+  /** The learners and steps of yours that the model uses, as `defineLearner` and `defineStep` returned them. */
+  kinds?: readonly KindMaker[];
 }
 
 /**
@@ -42,13 +46,13 @@ export async function saveModel(model: Model, options?: SaveModelOptions): Promi
     throw new TensorFdaError("INVALID_OPTION", "saveModel", `give the path as { path: ${show(options)} }`);
   }
   return runJob("saveModel", options, ["path", "curve", "target", "onWarning"], async (job, read) => {
-    const kind = kindOf(job.caller, model);
-    model.assertLive(job.caller, "the model");
+    expectModel(job.caller, model);
     const isPath = (value: unknown): boolean => (typeof value === "string" && value !== "") || value instanceof URL;
     const path = read.check<string | URL>("path", "a path or a file URL", isPath);
     const warn = readWarningHandler(read);
     const [curve, target] = (["curve", "target"] as const).map((name) => {
-      if (kind === "pipeline" && read.raw(name) !== undefined) throw read.invalid(name, "left out for a pipeline");
+      if (model instanceof Pipeline && read.raw(name) !== undefined)
+        throw read.invalid(name, "left out for a pipeline");
       return read.string(name) ?? columnNames.get(model)?.[name];
     });
     const { file, functions } = await encodeModel(job, model, { curve, target });
@@ -64,19 +68,24 @@ export async function saveModel(model: Model, options?: SaveModelOptions): Promi
  * @example
  * ```ts
  * const model = await loadModel("phonemes.tfda");
- * if (model instanceof KnnClassifier) await model.predict(y);
+ * await model.predict(y);
  * ```
  */
-export async function loadModel(source: FileSource, options?: LoadModelOptions): Promise<Model> {
-  return runJob("loadModel", options, ["functions"], async (job, read) => {
+export async function loadModel(source: FileSource, options?: LoadModelOptions): Promise<LoadedModel> {
+  return runJob("loadModel", options, ["functions", "kinds"], async (job, read) => {
     const functions = read.check<object>(
       "functions",
       "an object of functions, such as { metric: myDistance }",
       (value) => isPlainObject(value) && Object.values(value).every((item) => typeof item === "function"),
     );
+    const kinds = read.check<KindMaker[]>(
+      "kinds",
+      "an array of results of defineLearner or defineStep",
+      (value) => Array.isArray(value) && value.every((maker) => typeof maker === "function" && "estimator" in maker),
+    );
     const { chunks, size } = await openSource(job.caller, source);
     const file = await readAll(job.caller, { chunks: watch(job, chunks), size }, MOST_FILE_BYTES);
-    return decodeModel(job, file, new Map(Object.entries(functions ?? {})));
+    return (await decodeModel(job, file, new Map(Object.entries(functions ?? {})), kindsWith(kinds))) as LoadedModel;
   });
 }
 

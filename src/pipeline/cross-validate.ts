@@ -4,6 +4,7 @@ import type { OptionReader } from "../core/options.js";
 import { inParts } from "../core/parts.js";
 import { formatNumber, formatTable } from "../core/text-table.js";
 import { readRows } from "../curves/curves.js";
+import { FOLD_OPTIONS, readFolds, type Split } from "../estimator/folds.js";
 import { encodeLabels, type Label, likeliest } from "../estimator/labels.js";
 import {
   PIPELINE_OPTIONS,
@@ -12,10 +13,10 @@ import {
   readPipelinePlan,
   trainPipeline,
 } from "./fit-pipeline.js";
-import type { Learner } from "./learners/learner.js";
+import type { Learner } from "./learner.js";
 import { accuracy, confusionMatrix, type ConfusionMatrix, rmse } from "./measures.js";
 import { problemOf } from "../estimator/problem.js";
-import { FOLD_OPTIONS, groupsOf, type KFoldOptions, readFolds, type Split } from "./resampling.js";
+import { type KFoldOptions, rowsOf } from "./resampling.js";
 import { expectTask, type Task } from "./task.js";
 
 /** Options of `crossValidate`. */
@@ -104,8 +105,11 @@ export async function crossValidate(task: Task, options: CrossValidateOptions): 
   return runJob("crossValidate", options, [...PIPELINE_OPTIONS, ...FOLD_OPTIONS, "splits"], async (job, read) => {
     expectTask(job.caller, task);
     const plan = readPipelinePlan(read);
-    if (!plan.learner) throw read.invalid("learner", "one of learners, such as learners.knn()");
-    const splits = read.raw("splits") === undefined ? readFolds(task, read) : readSplits(task, read);
+    if (!plan.learner?.estimator.outputs.includes("predictions")) {
+      throw read.invalid("learner", "one of learners that predicts the target, such as learners.knn()");
+    }
+    const splits =
+      read.raw("splits") === undefined ? readFolds(rowsOf(job.caller, task), read) : readSplits(task, read);
     const outcomes = await inParts(job, splits, (split) => job.scope(() => runSplit(job, task, plan, split)));
     return new CrossValidation(task, outcomes);
   });
@@ -116,7 +120,7 @@ async function runSplit(job: Job, task: Task, plan: PipelinePlan, { train, test 
   job.own(training.data);
   const pipeline = await job.part(0, 0.7, () => trainPipeline(job, training, plan)).catch(among(job, train));
   const heldOut = job.own(task.data.take(test));
-  const { predictions } = await job.part(0.7, 1, () => pipeline.score(job, heldOut, {})).catch(among(job, test));
+  const { predictions = [] } = await job.part(0.7, 1, () => pipeline.apply(job, heldOut, {})).catch(among(job, test));
   return { train, test, predictions, guess: bestGuess(training) };
 }
 
@@ -145,7 +149,7 @@ function readSplits(task: Task, read: OptionReader<"splits" | (typeof FOLD_OPTIO
   if (given.length === 0 || !given.every((split) => split?.train?.length && split.test?.length)) {
     throw read.invalid("splits", "one or more { train, test }, each with at least one row on both sides");
   }
-  const groupOf = groupsOf(read.caller, task);
+  const { groupOf } = rowsOf(read.caller, task);
   return given.map((split, index) => {
     const [train, test] = [split?.train, split?.test].map((rows) =>
       Array.from(readRows(read.caller, rows, task.length)),

@@ -3,11 +3,10 @@ import { type OptionReader, show } from "../core/options.js";
 import { Table } from "../table/table.js";
 import { describeColumns, selectTraining } from "../estimator/columns.js";
 import { learnFeatures } from "../estimator/features.js";
-import { Learner } from "./learners/learner.js";
+import { Learner } from "./learner.js";
 import { claimName, readWarningHandler, type WarningHandler } from "../estimator/parameters.js";
 import { Pipeline } from "./pipeline.js";
-import { advance } from "./steps/apply.js";
-import { type FittedStep, Step } from "./steps/step.js";
+import { advance, type FittedStep, Step } from "./steps/step.js";
 import { expectTask, Task } from "./task.js";
 
 /** What a pipeline is made of. */
@@ -33,7 +32,7 @@ export interface PipelinePlan {
 
 /**
  * Fits each step in turn on a task's feature columns, then the learner on what they leave. For features alone, give no
- * learner; a table then does as well as a task, and all its columns are features.
+ * learner. Where nothing needs a target, a table does as well as a task, and all its columns are features.
  *
  * @example
  * ```ts
@@ -44,7 +43,7 @@ export interface PipelinePlan {
 export async function fitPipeline<R>(data: Task | Table<R>, options?: FitPipelineOptions): Promise<Pipeline> {
   return runJob("fitPipeline", options, PIPELINE_OPTIONS, (job, read) => {
     const plan = readPipelinePlan(read);
-    if (plan.learner || !(data instanceof Table)) expectTask(job.caller, data);
+    if (plan.learner?.estimator.target || !(data instanceof Table)) expectTask(job.caller, data);
     return trainPipeline(job, data as Task | Table, plan);
   });
 }
@@ -80,14 +79,15 @@ export async function trainPipeline(job: Job, source: Task | Table, plan: Pipeli
   const steps: FittedStep[] = [];
   for (const step of plan.steps) {
     job.stage(share);
-    const fitted = await job.part(0, 0.5, () => step.fit(job, data, { labels: task?.labels, warn: plan.warn }));
+    const fitted = await job.part(0, 0.5, () => step.fit(job, data, task, plan.warn));
     steps.push(fitted);
     data = await job.part(0.5, 1, () => advance(job, fitted, data));
   }
   job.stage(share);
-  const learner = task && (await job.part(0, 1, async () => plan.learner?.fit(job, data, task, plan.warn)));
+  const learner = await job.part(0, 1, async () => plan.learner?.fit(job, data, task, plan.warn));
   // Scalars that a learner on curves never looks at need not be in new rows.
-  const onCurves = learner?.curve !== undefined && steps.every(({ kind }) => kind !== "custom");
+  const onCurves =
+    learner?.curve !== undefined && !learner.estimator.covariates && !steps.some(({ method }) => method.readsScalars);
   if (onCurves) inputs = inputs.filter(({ type }) => type === "curves");
   const features = onCurves ? [] : learnFeatures(job.caller, data);
   return Pipeline.of(job, { inputs, steps, features, rows: data.length, target: task?.target, learner });

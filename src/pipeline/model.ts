@@ -1,16 +1,24 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
+import type { RunOptions } from "../core/job.js";
 import { show } from "../core/options.js";
-import { Fpca } from "../methods/decomposition/fpca.js";
-import { KnnEnsemble } from "../methods/classification/ensemble.js";
-import { KernelClassifier } from "../methods/classification/kernel-classifier.js";
-import { KnnModel } from "../methods/classification/knn.js";
-import type { NeighborModel } from "./learners/learner.js";
-import { Pipeline } from "./pipeline.js";
+import type { CurveSource } from "../curves/batches.js";
+import type { Estimator } from "../estimator/estimator.js";
+import type { Label } from "../estimator/labels.js";
+import type { Fpca } from "../methods/decomposition/fpca.js";
+import { type learners, modelEstimators } from "./kinds.js";
+import { Pipeline, type TableSource } from "./pipeline.js";
 
-/** Anything fitted that can be saved. Tell them apart with `instanceof`. */
-export type Model = NeighborModel | Fpca | Pipeline;
+/** Anything fitted that can be saved: a model that has a class of its own, or a pipeline. Tell them apart with `instanceof`. */
+export type Model =
+  | Extract<Awaited<ReturnType<(typeof learners)[keyof typeof learners]["estimator"]["fit"]>>, Disposable>
+  | Fpca
+  | Pipeline;
 
-export type ModelKind = "knn" | "kernelClassifier" | "knnEnsemble" | "fpca" | "pipeline";
+/** A model whose class is known only once its file is read. */
+export type LoadedModel = Model & {
+  /** One label a row: of a table for a pipeline, of curves for any other model. A model that has none refuses. */
+  predict<R>(data: CurveSource | TableSource<R>, options?: RunOptions): Promise<Label[]>;
+};
 
 /** The columns that a model of bare curves was fitted on, where its file names them. */
 export interface ColumnNames {
@@ -21,12 +29,21 @@ export interface ColumnNames {
 /** Set on loading, for those who score tables. */
 export const columnNames = new WeakMap<Model, ColumnNames>();
 
-export function kindOf(caller: string, model: unknown): ModelKind {
-  if (model instanceof KnnModel) return "knn";
-  if (model instanceof KernelClassifier) return "kernelClassifier";
-  if (model instanceof KnnEnsemble) return "knnEnsemble";
-  if (model instanceof Fpca) return "fpca";
-  if (model instanceof Pipeline) return "pipeline";
-  const makers = "fitKnn, fitKernelClassifier, fitKnnEnsemble, fitFpca, fitPipeline or loadModel";
-  throw new TensorFdaError("INVALID_INPUT", caller, `the model must be a result of ${makers}, got ${show(model)}`);
+export type StandaloneEstimator = Estimator & Required<Pick<Estimator, "standalone">>;
+
+export function standaloneEstimators(): StandaloneEstimator[] {
+  return modelEstimators().filter((estimator): estimator is StandaloneEstimator => estimator.standalone !== undefined);
+}
+
+/** The declaration of a model other than a pipeline. */
+export function estimatorOf(caller: string, model: unknown): StandaloneEstimator {
+  const estimator = standaloneEstimators().find(({ standalone }) => model instanceof standalone.modelClass);
+  if (estimator) return estimator;
+  const problem = `the model must be a result of fitKnn or another fit function, or of loadModel, got ${show(model)}`;
+  throw new TensorFdaError("INVALID_INPUT", caller, problem);
+}
+
+export function expectModel(caller: string, model: Model): void {
+  if (!(model instanceof Pipeline)) estimatorOf(caller, model);
+  model.assertLive(caller, "the model");
 }

@@ -1,4 +1,5 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { Resource } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { abortable } from "../core/abortable.js";
 import { DisposableResult } from "../core/disposable.js";
@@ -7,7 +8,6 @@ import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { show } from "../core/options.js";
 import { inParts } from "../core/parts.js";
 import { isStream, STREAM_PROGRESS_RATE } from "../curves/batches.js";
-import { CurveModel, type Scores, type Wanted } from "../methods/classification/curve-model.js";
 import type { Label } from "../estimator/labels.js";
 import type { Table } from "../table/table.js";
 import { type InputColumn, selectInputs } from "../estimator/columns.js";
@@ -18,9 +18,12 @@ import {
   type FeatureMatrix,
   featureNames,
 } from "../estimator/features.js";
-import { classesOf, type FittedLearner, type LearntModel, scoreLearner } from "./learners/learner.js";
-import { advance } from "./steps/apply.js";
-import type { FittedStep } from "./steps/step.js";
+import type { Outputs, RequestedOutputs } from "../estimator/outputs.js";
+import { applyEstimator, resourcesOf } from "../estimator/run.js";
+import { learnerRows } from "./learner-input.js";
+import type { FittedLearner } from "./learner.js";
+import type { LearntModel } from "./learnt-model.js";
+import { advance, type FittedStep } from "./steps/step.js";
 
 /** All that a pipeline has learnt. */
 interface PipelineState {
@@ -32,6 +35,10 @@ interface PipelineState {
   rows: number;
   target?: string;
   learner?: FittedLearner;
+}
+
+function resourcesIn({ steps, learner }: PipelineState): Resource[] {
+  return [...steps.flatMap(({ method, model }) => method.resources?.(model) ?? []), ...resourcesOf(learner?.model)];
 }
 
 /** Rows in one table, or in a stream of tables that stay the caller's to dispose. */
@@ -53,33 +60,44 @@ export class Pipeline extends DisposableResult {
   readonly state: PipelineState;
 
   private constructor(state: PipelineState) {
-    super(state.learner?.model instanceof CurveModel ? [state.learner.model] : []);
+    super(resourcesIn(state));
     this.inputs = state.inputs;
     this.stepIds = state.steps.map(({ id }) => id);
     this.featureNames = featureNames(state.features);
-    this.model = state.learner?.model;
-    this.classes = this.model && classesOf(this.model);
+    this.model = state.learner?.model as LearntModel | undefined;
+    this.classes = state.learner?.estimator.classes?.(this.model);
     this.state = state;
   }
 
-  /** @internal Takes the learner's model over from the job, which owns the pipeline instead. */
+  /** @internal Takes the models over from the job, which owns the pipeline instead. */
   static of(job: Job, state: PipelineState): Pipeline {
-    if (state.learner?.model instanceof CurveModel) job.keep(state.learner.model);
+    for (const resource of resourcesIn(state)) job.keep(resource);
     return job.own(new Pipeline(state));
   }
 
-  /** One label or number a row, of the target's type. */
+  /** One label or number a row, of the target's type. A learner without a target gives its clusters or scores. */
   async predict<R>(data: TableSource<R>, options?: RunOptions): Promise<Label[]> {
-    return runJob("predict", options, [], (job) => this.#collect(job, data, {}, ({ predictions }) => predictions));
+    return runJob("predict", options, [], (job) =>
+      this.#collect(job, data, {}, ({ predictions, clusters, scores }) => predictions ?? clusters ?? scores),
+    );
   }
 
   /** Each class's probability: one row a row of the table, in the order of `classes`. */
   async probabilities<R>(data: TableSource<R>, options?: RunOptions): Promise<number[][]> {
     return runJob("probabilities", options, [], (job) => {
-      if (this.model && !this.classes) {
+      if (this.state.learner?.estimator.target && !this.classes) {
         throw new TensorFdaError("INVALID_INPUT", job.caller, "a regression has no probabilities; use predict");
       }
-      return this.#collect(job, data, { probabilities: true }, ({ probabilities = [] }) => probabilities);
+      return this.#collect(job, data, { probabilities: true }, ({ probabilities }) => probabilities);
+    });
+  }
+
+  /** Every output of the learner, from one pass over the rows. Any `curves` are the caller's to dispose. */
+  async outputs<R>(data: Table<R>, options?: RunOptions): Promise<Outputs> {
+    return runJob("outputs", options, [], async (job) => {
+      const outputs = await this.apply(job, data, { probabilities: true, neighbors: true });
+      if (outputs.curves) job.keep(outputs.curves);
+      return outputs;
     });
   }
 
@@ -102,9 +120,10 @@ export class Pipeline extends DisposableResult {
   /** The inputs, the steps and the learner. */
   override toString(): string {
     const { inputs, rows, target, learner } = this.state;
-    const chain = [...this.stepIds.map(show), ...(learner ? [`${learner.kind} for ${show(target)}`] : [])];
+    const purpose = learner?.estimator.target ? ` for ${show(target)}` : "";
+    const chain = [...this.stepIds.map(show), ...(learner ? [learner.estimator.kind + purpose] : [])];
     const title = `Pipeline fitted on ${rows} rows of ${inputs.map(({ name }) => show(name)).join(", ")}`;
-    const detail = this.model instanceof CurveModel ? `\n${String(this.model)}` : "";
+    const detail = this.model instanceof DisposableResult ? `\n${String(this.model)}` : "";
     return `${title}: ${chain.join(" -> ") || "no steps"}${detail}`;
   }
 
@@ -121,8 +140,8 @@ export class Pipeline extends DisposableResult {
     return featureMatrix(job, replayed, features, { missing: null, unseen: "" });
   }
 
-  /** @internal All that is wanted, from one pass over the rows. */
-  async score(job: Job, data: unknown, wanted: Wanted): Promise<Scores<Label>> {
+  /** @internal */
+  async apply(job: Job, data: unknown, requested: RequestedOutputs): Promise<Outputs> {
     const { learner, features, steps } = this.state;
     if (!learner) {
       const problem = "the pipeline has no learner; use transform or toTensor, or fit it with one of learners";
@@ -130,16 +149,30 @@ export class Pipeline extends DisposableResult {
     }
     const share = steps.length / (steps.length + 1);
     const replayed = await this.#replay(job, data, share);
-    return job.part(share, 1, () => scoreLearner(job, learner, replayed, features, wanted));
+    const { estimator, model, curve } = learner;
+    const rows = await learnerRows(job, estimator, replayed, { curve, features }, model);
+    return job.part(share, 1, () => applyEstimator(job, estimator, model, rows, requested));
   }
 
-  async #collect<T>(job: Job, data: unknown, wanted: Wanted, pick: (scores: Scores<Label>) => T[]): Promise<T[]> {
-    if (!isStream(data)) return pick(await this.score(job, data, wanted));
+  async #collect<T>(
+    job: Job,
+    data: unknown,
+    requested: RequestedOutputs,
+    pick: (outputs: Outputs) => T[] | undefined,
+  ): Promise<T[]> {
+    const listFor = async (rows: unknown): Promise<T[]> => {
+      const outputs = await this.apply(job, rows, requested);
+      const list = pick(outputs);
+      if (list) return list;
+      const problem = `the learner gives only ${Object.keys(outputs).join(" and ")}; use outputs`;
+      throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
+    };
+    if (!isStream(data)) return listFor(data);
     const batches: T[][] = [];
     for await (const batch of abortable(job, data)) {
       if (batch?.length === 0) continue;
       const [from, to] = [batches.length, batches.length + 1].map((seen) => 1 - (1 - STREAM_PROGRESS_RATE) ** seen);
-      batches.push(pick(await job.part(from, to, () => job.scope(() => this.score(job, batch, wanted)))));
+      batches.push(await job.part(from, to, () => job.scope(() => listFor(batch))));
     }
     if (batches.length === 0) throw new TensorFdaError("INVALID_INPUT", job.caller, "the stream holds no rows");
     return batches.flat() as T[];

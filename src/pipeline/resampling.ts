@@ -1,17 +1,7 @@
-import { TensorFdaError } from "../../kernels/runtime/error.js";
-import { type OptionReader, readOptions } from "../core/options.js";
-import { type Random, readSeed, seededRandom } from "../core/random.js";
-import { encodeLabels } from "../estimator/labels.js";
+import { readOptions } from "../core/options.js";
+import { FOLD_OPTIONS, type LabelledRows, readFolds, readHoldout, type Split } from "../estimator/folds.js";
 import { Grouper } from "../table/groups.js";
 import { expectTask, type Task } from "./task.js";
-
-/** Rows to learn from and rows to test on, numbered from 0. */
-export interface Split {
-  /** The rows to learn from. */
-  train: number[];
-  /** The rows held out. */
-  test: number[];
-}
 
 /** What `holdout` and `kFold` share. */
 export interface ResamplingOptions {
@@ -36,118 +26,21 @@ export interface KFoldOptions extends ResamplingOptions {
   folds?: number;
 }
 
-export const FOLD_OPTIONS = ["folds", "stratify", "seed"] as const;
-
-const REGRESSION_STRATA = 10;
-
 /** Holds out a random share of a task's rows. The rows of a group stay together. */
 export function holdout(task: Task, options?: HoldoutOptions): Split {
   expectTask("holdout", task);
   const read = readOptions("holdout", options, ["share", "stratify", "seed"]);
-  const share = read.number("share", { above: 0, below: 1 }) ?? 1 / 3;
-  const n = task.length;
-  const held = Math.min(n - 1, Math.max(1, Math.round(share * n)));
-  // Even steps through the rows, which are in order of stratum.
-  const deal = (at: number): number => Math.round(((at + 1) * held) / n) - Math.round((at * held) / n);
-  return splitOff(assignParts(task, read, [1 - share, share], deal), 1);
+  return readHoldout(rowsOf("holdout", task), read);
 }
 
 /** Splits a task's rows into folds at random, and holds out each in turn. The rows of a group stay together. */
 export function kFold(task: Task, options?: KFoldOptions): Split[] {
   expectTask("kFold", task);
-  return readFolds(task, readOptions("kFold", options, FOLD_OPTIONS));
+  return readFolds(rowsOf("kFold", task), readOptions("kFold", options, FOLD_OPTIONS));
 }
 
-export function readFolds(task: Task, read: OptionReader<(typeof FOLD_OPTIONS)[number]>): Split[] {
-  const folds = read.integer("folds", { min: 2 }) ?? 5;
-  expectEnough(read.caller, task.length, "rows", folds);
-  const shares = Array.from({ length: folds }, () => 1 / folds);
-  const parts = assignParts(task, read, shares, (at) => at % folds);
-  return shares.map((_, fold) => splitOff(parts, fold));
-}
-
-/** Each row's group, numbered from 0; `undefined` if the task has none. */
-export function groupsOf(caller: string, { data, groups, length }: Task): Int32Array | undefined {
-  if (groups === undefined) return undefined;
-  return new Grouper([data.findScalars(caller, groups)], length).visit(0, length).groupOf;
-}
-
-function splitOff(parts: Int32Array, held: number): Split {
-  const split: Split = { train: [], test: [] };
-  parts.forEach((part, row) => (part === held ? split.test : split.train).push(row));
-  return split;
-}
-
-/** Each row's part. Without groups, `deal` gives the part of each place in a shuffle that is ordered by stratum. */
-function assignParts(
-  task: Task,
-  read: OptionReader<"stratify" | "seed">,
-  shares: readonly number[],
-  deal: (at: number) => number,
-): Int32Array {
-  const random = seededRandom(readSeed(read));
-  const stratify = read.boolean("stratify") ?? task.type === "classification";
-  const strata = stratify ? strataOf(task) : new Int32Array(task.length);
-  const groupOf = groupsOf(read.caller, task);
-  if (groupOf) {
-    const groups: number[][] = [];
-    groupOf.forEach((group, row) => (groups[group] ??= []).push(row));
-    expectEnough(read.caller, groups.length, "groups", shares.length);
-    return balanceGroups(shuffle(groups, random), strata, shares);
-  }
-  expectEnough(read.caller, task.length, "rows", shares.length);
-  const parts = new Int32Array(task.length);
-  const order = shuffle([...parts.keys()], random).sort((a, b) => strata[a] - strata[b]);
-  order.forEach((row, at) => (parts[row] = deal(at)));
-  return parts;
-}
-
-function strataOf({ labels, type }: Task): Int32Array {
-  if (type === "classification") return encodeLabels(labels).codes;
-  const strata = new Int32Array(labels.length);
-  const order = [...labels.keys()].sort((a, b) => Number(labels[a]) - Number(labels[b]));
-  order.forEach((row, rank) => (strata[row] = Math.floor((rank * REGRESSION_STRATA) / labels.length)));
-  return strata;
-}
-
-/** Gives each group, largest first, to the part that is least full of the group's strata. No part stays empty. */
-function balanceGroups(groups: number[][], strata: Int32Array, shares: readonly number[]): Int32Array {
-  const totals = new Float64Array(strata.reduce((most, stratum) => Math.max(most, stratum)) + 1);
-  for (const stratum of strata) totals[stratum]++;
-  const parts = shares.map((share, index) => ({ index, share, size: 0, counts: new Float64Array(totals.length) }));
-  const partOf = new Int32Array(strata.length);
-  groups.sort((a, b) => b.length - a.length);
-  groups.forEach((rows, placed) => {
-    const empty = parts.filter(({ size }) => size === 0);
-    const open = empty.length === groups.length - placed ? empty : parts;
-    const own = new Map<number, number>();
-    for (const row of rows) own.set(strata[row], (own.get(strata[row]) ?? 0) + 1);
-    const options = open.map((part) => {
-      const fill = [...own].reduce((sum, [s, count]) => sum + (count * (part.counts[s] + count / 2)) / totals[s], 0);
-      return { part, fill: fill / part.share, size: part.size / part.share };
-    });
-    const { part } = options.reduce((best, next) =>
-      (next.fill - best.fill || next.size - best.size) < 0 ? next : best,
-    );
-    part.size += rows.length;
-    for (const row of rows) {
-      part.counts[strata[row]]++;
-      partOf[row] = part.index;
-    }
-  });
-  return partOf;
-}
-
-function shuffle<T>(items: T[], random: Random): T[] {
-  for (let last = items.length - 1; last > 0; last--) {
-    const other = random.below(last + 1);
-    [items[last], items[other]] = [items[other], items[last]];
-  }
-  return items;
-}
-
-function expectEnough(caller: string, count: number, what: string, parts: number): void {
-  if (count >= parts) return;
-  const problem = `${count} ${what} cannot be split into ${parts} parts${count > 1 ? "; lower folds" : ""}`;
-  throw new TensorFdaError("INVALID_OPTION", caller, problem);
+export function rowsOf(caller: string, { data, groups, labels, type }: Task): LabelledRows {
+  if (groups === undefined) return { labels, type };
+  const { groupOf } = new Grouper([data.findScalars(caller, groups)], labels.length).visit(0, labels.length);
+  return { labels, type, groupOf };
 }

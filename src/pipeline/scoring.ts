@@ -1,81 +1,128 @@
 import { type Job, runJob, type RunOptions } from "../core/job.js";
-import { Fpca } from "../methods/decomposition/fpca.js";
-import { type Curves, toRows } from "../curves/curves.js";
-import type { Wanted } from "../methods/classification/curve-model.js";
-import { KnnModel } from "../methods/classification/knn.js";
-import type { Label, PredictionType } from "../estimator/labels.js";
-import type { Neighbors } from "../methods/classification/neighbor-lists.js";
-import type { Table } from "../table/table.js";
+import { toRows } from "../curves/curves.js";
 import { expectRows, type InputColumn } from "../estimator/columns.js";
-import { classesOf } from "./learners/learner.js";
-import { columnNames, kindOf, type Model, type ModelKind } from "./model.js";
+import type { Label, PredictionType } from "../estimator/labels.js";
+import type { Neighbors } from "../estimator/neighbors.js";
+import type { OutputName, Outputs, RequestedOutputs } from "../estimator/outputs.js";
+import { applyEstimator, outputsOf } from "../estimator/run.js";
+import type { Table } from "../table/table.js";
+import { learnerRows } from "./learner-input.js";
+import type { FittedLearner } from "./learner.js";
+import { columnNames, estimatorOf, type Model } from "./model.js";
 import { Pipeline } from "./pipeline.js";
 
 /** A model as the command and the server present it; plain JSON. */
 export interface ModelDescription {
-  kind: ModelKind;
-  type: PredictionType | "transformation";
+  kind: string;
+  type: PredictionType | "clustering" | "scoring" | "transformation";
   target?: string;
   classes?: readonly Label[];
   hasNeighbors: boolean;
+  outputs: OutputName[];
   /** A name of `null` stands for the table's only curve column. */
   columns: (Omit<InputColumn, "name"> & { name: string | null })[];
 }
 
-interface ScoreOptions extends Wanted, RunOptions {
+interface ScoreOptions extends RequestedOutputs, RunOptions {
   /** The curve column of a model other than a pipeline, in place of the one that its file names. */
   curve?: string;
 }
 
-/** One entry a row in every array. What the model cannot give is left out. */
-export interface TableScores {
-  predictions?: Label[];
-  probabilities?: number[][];
+/** A model's outputs as plain data, with one entry a row in every array but `names`. */
+export interface TableScores extends Omit<Outputs, "neighbors" | "features" | "curves"> {
   neighbors?: Omit<Neighbors, "search">;
   features?: { names: readonly string[]; values: number[][] };
+  curves?: { grid: readonly number[]; values: number[] }[];
 }
 
 export function describeModel(model: Model): ModelDescription {
-  const kind = kindOf("describeModel", model);
-  const learnt = model instanceof Pipeline ? model.model : model instanceof Fpca ? undefined : model;
-  const classes = learnt && classesOf(learnt);
-  const type = !learnt ? "transformation" : classes ? "classification" : "regression";
-  const shared = { kind, type, classes, hasNeighbors: learnt instanceof KnnModel } as const;
-  if (model instanceof Pipeline) return { ...shared, target: model.state.target, columns: [...model.inputs] };
+  if (model instanceof Pipeline) {
+    const { learner, target, inputs } = model.state;
+    return { kind: "pipeline", ...describeOutputs(learner), target, columns: [...inputs] };
+  }
+  const estimator = estimatorOf("describeModel", model);
   const { curve = null, target } = columnNames.get(model) ?? {};
-  const { grid, gridType } = model instanceof Fpca ? model.mean : model.training;
-  return { ...shared, target, columns: [{ name: curve, type: "curves", grid, gridType }] };
+  const { grid, gridType } = estimator.standalone.curves(model);
+  const covariates = (estimator.standalone.covariates?.(model) ?? []).map(
+    ({ name, levels }) => ({ name, type: levels ? "string" : "number" }) as const,
+  );
+  const columns = [{ name: curve, type: "curves", grid, gridType } as const, ...covariates];
+  return { kind: estimator.kind, ...describeOutputs({ estimator, model }), target, columns };
 }
 
-/** All that is wanted of any model on the rows of a table, from one pass. */
+function describeOutputs(learner: FittedLearner | undefined): Omit<ModelDescription, "kind" | "target" | "columns"> {
+  const outputs: OutputName[] = learner ? outputsOf(learner.estimator, learner.model) : ["features"];
+  const classes = learner?.estimator.classes?.(learner.model);
+  return { type: typeOf(outputs, classes), classes, hasNeighbors: outputs.includes("neighbors"), outputs };
+}
+
+function typeOf(outputs: OutputName[], classes: readonly Label[] | undefined): ModelDescription["type"] {
+  if (outputs.includes("predictions")) return classes ? "classification" : "regression";
+  if (outputs.includes("clusters")) return "clustering";
+  return outputs.includes("scores") ? "scoring" : "transformation";
+}
+
+/** The outputs of any model for the rows of a table, from one pass. */
 export async function scoreTable(model: Model, data: Table, options?: ScoreOptions): Promise<TableScores> {
   return runJob("predict", options, ["probabilities", "neighbors", "curve"], async (job, read) => {
-    const wanted = { probabilities: read.boolean("probabilities"), neighbors: read.boolean("neighbors") };
+    const requested = { probabilities: read.boolean("probabilities"), neighbors: read.boolean("neighbors") };
     expectRows(job.caller, data);
     if (model instanceof Pipeline) {
       if (read.raw("curve") !== undefined)
         throw read.invalid("curve", "left out for a pipeline, which names its columns");
-      return model.model ? withoutSearch(await model.score(job, data, wanted)) : pipelineFeatures(job, model, data);
+      const { learner } = model.state;
+      if (learner) return toPlain(job, await model.apply(job, data, requested), data.length, outputNames(learner));
+      return toPlain(job, { features: (await model.featureValues(job, data)).values }, data.length, model.featureNames);
     }
-    const name = read.string("curve") ?? columnNames.get(model)?.curve;
-    const x = data.findCurves(job.caller, name);
-    if (model instanceof Fpca) return componentScores(job, model, x, name ?? data.curveNames[0]);
-    return withoutSearch(await model.score(job, x, wanted));
+    model.assertLive(job.caller, "the model");
+    const estimator = estimatorOf(job.caller, model);
+    const named = read.string("curve") ?? columnNames.get(model)?.curve;
+    data.findCurves(job.caller, named);
+    const curve = named ?? data.curveNames[0];
+    const features = estimator.standalone.covariates?.(model) ?? [];
+    const rows = await learnerRows(job, estimator, data, { curve, features }, model);
+    const outputs = await applyEstimator(job, estimator, model, rows, requested);
+    return toPlain(job, outputs, data.length, outputNames({ estimator, model, curve }));
   });
 }
 
-function withoutSearch(scores: TableScores): TableScores {
-  if (!scores.neighbors) return scores;
-  const { rows, ids, distances, labels } = scores.neighbors;
-  return { ...scores, neighbors: { rows, ids, distances, labels } };
+function outputNames({ estimator, model, curve }: FittedLearner): string[] {
+  return (estimator.featureNames?.(model) ?? []).map((name) => (curve === undefined ? name : `${curve}_${name}`));
 }
 
-async function pipelineFeatures(job: Job, pipeline: Pipeline, data: Table): Promise<TableScores> {
-  const { values, columns } = await pipeline.featureValues(job, data);
-  return { features: { names: pipeline.featureNames, values: await toRows(job, values, columns) } };
+async function toPlain(job: Job, outputs: Outputs, length: number, names: readonly string[]): Promise<TableScores> {
+  const { neighbors, features, curves, ...lists } = outputs;
+  const scores: TableScores = lists;
+  if (neighbors) {
+    const { rows, ids, distances, labels } = neighbors;
+    scores.neighbors = { rows, ids, distances, labels };
+  }
+  if (features) {
+    const values = names.length > 0 ? await toRows(job, features, names.length) : Array.from({ length }, () => []);
+    scores.features = { names, values };
+  }
+  if (curves) scores.curves = (await curves.toArray()).map((values) => ({ grid: curves.grid, values }));
+  return scores;
 }
 
-async function componentScores(job: Job, model: Fpca, x: Curves, name: string): Promise<TableScores> {
-  const names = model.eigenvalues.map((_, a) => `${name}_pc_${a + 1}`);
-  return { features: { names, values: await model.transform(x, job.nested()) } };
+/** Scores with the fields of the first part, whose lists `combine` makes from the same list of every part. */
+function combineScores(parts: readonly TableScores[], combine: (lists: unknown[][]) => unknown[]): TableScores {
+  const walk = (nodes: unknown[]): unknown => {
+    if (Array.isArray(nodes[0])) return combine(nodes as unknown[][]);
+    const records = nodes as Record<string, unknown>[];
+    const fields = Object.entries(records[0]).map(([name, first]) => [
+      name,
+      name === "names" ? first : walk(records.map((record) => record[name])),
+    ]);
+    return Object.fromEntries(fields);
+  };
+  return walk([...parts]) as TableScores;
+}
+
+export function sliceScores(scores: TableScores, from: number, to: number): TableScores {
+  return combineScores([scores], ([list]) => list.slice(from, to));
+}
+
+export function joinScores(parts: readonly TableScores[]): TableScores {
+  return combineScores(parts, (lists) => lists.flat());
 }

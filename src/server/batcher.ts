@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { Curves } from "../curves/curves.js";
 import { sameGrid } from "../curves/grid.js";
 import { concat } from "../curves/concat.js";
-import type { TableScores } from "../pipeline/scoring.js";
+import { sliceScores, type TableScores } from "../pipeline/scoring.js";
 import { cellsOf, scalarColumn } from "../table/column.js";
 import type { Stored } from "../table/stored.js";
 import { Table } from "../table/table.js";
@@ -104,20 +104,8 @@ async function stack(tables: Table[]): Promise<Table> {
 }
 
 function shareOf(scores: TableScores, query: Query, from: number, to: number): TableScores {
-  const { predictions, probabilities, neighbors, features } = scores;
-  const cut = <T>(list: readonly T[]): T[] => list.slice(from, to);
-  return {
-    predictions: predictions && cut(predictions),
-    probabilities: query.probabilities && probabilities ? cut(probabilities) : undefined,
-    neighbors:
-      query.neighbors && neighbors
-        ? {
-            rows: cut(neighbors.rows),
-            ids: cut(neighbors.ids),
-            distances: cut(neighbors.distances),
-            labels: cut(neighbors.labels),
-          }
-        : undefined,
-    features: features && { names: features.names, values: cut(features.values) },
-  };
+  const own = sliceScores(scores, from, to);
+  if (!query.probabilities) delete own.probabilities;
+  if (!query.neighbors) delete own.neighbors;
+  return own;
 }

@@ -3,7 +3,7 @@ import { Hono } from "hono";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type OptionReader, readOptions, show } from "../core/options.js";
 import { currentBackend } from "../core/backends/select.js";
-import { kindOf, type Model } from "../pipeline/model.js";
+import { expectModel, type Model } from "../pipeline/model.js";
 import { describeModel, scoreTable } from "../pipeline/scoring.js";
 import { Batcher } from "./batcher.js";
 import { describeApi } from "./openapi.js";
@@ -44,15 +44,14 @@ export function scoringHandler(model: Model, options?: HandlerOptions): ScoringH
 }
 
 export function buildHandler(model: Model, read: Reader): ScoringHandler {
-  kindOf(read.caller, model);
-  model.assertLive(read.caller, "the model");
+  expectModel(read.caller, model);
   const description = describeModel(model);
   const token = readToken(read);
   const maxQueue = read.integer("maxQueue", { min: 1 }) ?? 256;
   const onError =
     read.check<HandlerOptions["onError"]>("onError", "a function", (v) => typeof v === "function") ?? console.error;
   const reader = new RequestReader(description, read.integer("maxBodyBytes", { min: 1 }) ?? 8 * 2 ** 20);
-  const batcher = new Batcher(({ rows, ...wanted }) => scoreTable(model, rows, wanted));
+  const batcher = new Batcher(({ rows, ...requested }) => scoreTable(model, rows, requested));
   let queued = 0;
 
   async function predict(request: Request): Promise<Response> {

@@ -1,3 +1,4 @@
+import type { OutputName } from "../estimator/outputs.js";
 import type { ModelDescription } from "../pipeline/scoring.js";
 import type { Input } from "./json-rows.js";
 import { CSV_PARAMETERS, inputsOf } from "./request.js";
@@ -56,6 +57,7 @@ export function describeApi(model: ModelDescription, secured: boolean): Schema {
     kind: STRING,
     type: STRING,
     hasNeighbors: { type: "boolean" },
+    outputs: list(STRING),
     columns: list({ type: "object" }),
   });
   const healthy = json(
@@ -117,20 +119,23 @@ function requestSchema(model: ModelDescription): Schema {
   return { oneOf: [record({ curves: list(cellSchema(inputs[0])), ...shared }, ["curves"]), rows] };
 }
 
-function scoresSchema({ type, classes, hasNeighbors }: ModelDescription): Schema {
-  if (type === "transformation")
-    return record({ features: record({ names: list(STRING), values: matrix(NULLABLE_NUMBER) }) });
+function scoresSchema({ classes, outputs }: ModelDescription): Schema {
   const label = classes ? { enum: classes } : NUMBER;
-  const neighbors = record({
-    rows: matrix({ type: "integer" }),
-    ids: matrix({ type: ["string", "number"] }),
-    distances: matrix(NUMBER),
-    labels: matrix(label),
-  });
-  const outputs = {
+  const schemas: Record<OutputName, Schema> = {
     predictions: list(label),
-    ...(classes && { classes: list(label), probabilities: matrix(NUMBER, "In the order of classes") }),
-    ...(hasNeighbors && { neighbors }),
+    probabilities: matrix(NUMBER, "In the order of classes"),
+    neighbors: record({
+      rows: matrix({ type: "integer" }),
+      ids: matrix({ type: ["string", "number"] }),
+      distances: matrix(NUMBER),
+      labels: matrix(label),
+    }),
+    clusters: list({ type: "integer" }),
+    scores: list(NULLABLE_NUMBER),
+    features: record({ names: list(STRING), values: matrix(NULLABLE_NUMBER) }),
+    curves: list(record({ grid: list(NUMBER), values: list(NULLABLE_NUMBER) })),
   };
-  return record(outputs, ["predictions"]);
+  const properties = Object.fromEntries(outputs.map((name) => [name, schemas[name]]));
+  const required = outputs.filter((name) => name !== "probabilities" && name !== "neighbors");
+  return record({ ...properties, ...(classes && { classes: list(label) }) }, required);
 }

@@ -72,6 +72,7 @@ describe("saving and loading", () => {
       target: "river",
       classes: ["<b>", "\ud800"],
       hasNeighbors: true,
+      outputs: ["predictions", "probabilities", "neighbors"],
       columns: [{ name: "flow", type: "curves", grid: [0, 864e5], gridType: "date" }],
     });
     await expectError(() => saveModel(model, path), "INVALID_OPTION", /give the path as \{ path:/);

@@ -4,7 +4,7 @@ import { saveModel } from "../../io/model-file.js";
 import { fitKnn } from "../../methods/classification/fit-knn.js";
 import { KnnClassifier, type KnnRegression } from "../../methods/classification/knn.js";
 import type { Label } from "../../estimator/labels.js";
-import type { Weighting } from "../../methods/classification/votes.js";
+import type { Weighting } from "../../estimator/neighbors.js";
 import { confusionMatrix } from "../../pipeline/measures.js";
 import { isMissing } from "../../table/column.js";
 import { commandError, locate } from "../failure.js";

@@ -2,7 +2,13 @@ import { currentBackend } from "../../core/backends/select.js";
 import { loadModel } from "../../io/model-file.js";
 import { textColumns, withModelNames } from "../../io/model-input.js";
 import type { Model } from "../../pipeline/model.js";
-import { describeModel, type ModelDescription, scoreTable, type TableScores } from "../../pipeline/scoring.js";
+import {
+  describeModel,
+  joinScores,
+  type ModelDescription,
+  scoreTable,
+  type TableScores,
+} from "../../pipeline/scoring.js";
 import type { Scalar } from "../../table/column.js";
 import type { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
@@ -51,7 +57,7 @@ export const action: Action<PredictFlags> = async (terminal, [modelPath, path], 
   if (output.isJson) {
     const all: TableScores[] = [];
     for await (const { scores } of scored()) all.push(scores);
-    const json = { ...join(all), classes, ...agreement.toJSON(), backend: (await currentBackend()).name };
+    const json = { ...joinScores(all), classes, ...agreement.toJSON(), backend: (await currentBackend()).name };
     return output.write([`${JSON.stringify(json)}\n`]);
   }
   await output.writeTables(tables());
@@ -74,39 +80,26 @@ async function scoreBatch(
   }
 }
 
-function columnsOf(
-  { predictions, probabilities, neighbors, features }: TableScores,
-  { classes = [] }: ModelDescription,
-): [string, Scalar[]][] {
+function columnsOf(scores: TableScores, { classes = [] }: ModelDescription): [string, Scalar[]][] {
+  const { probabilities, neighbors, features, curves } = scores;
   const split = (
     matrix: readonly (readonly Scalar[])[] | undefined,
     nameOf: (j: number) => string,
   ): [string, Scalar[]][] => (matrix ? matrix[0].map((_, j) => [nameOf(j), matrix.map((row) => row[j])]) : []);
+  const single = (name: string, list: Scalar[] | undefined): [string, Scalar[]][] => (list ? [[name, list]] : []);
   return [
-    ...split(
-      predictions?.map((label) => [label]),
-      () => "prediction",
-    ),
+    ...single("prediction", scores.predictions),
+    ...single("cluster", scores.clusters),
+    ...single("score", scores.scores),
     ...split(probabilities, (j) => `probability_${classes[j]}`),
     ...split(neighbors?.ids, (j) => `neighbor_${j + 1}`),
     ...split(neighbors?.distances, (j) => `distance_${j + 1}`),
     ...(features ? split(features.values, (j) => features.names[j]) : []),
+    ...(curves
+      ? split(
+          curves.map(({ values }) => values),
+          (j) => `curve_${curves[0].grid[j]}`,
+        )
+      : []),
   ];
-}
-
-function join(all: TableScores[]): TableScores {
-  const [{ predictions, probabilities, neighbors, features }] = all;
-  const gather = <T>(pick: (scores: TableScores) => T[] | undefined): T[] =>
-    all.flatMap((scores) => pick(scores) ?? []);
-  return {
-    predictions: predictions && gather((scores) => scores.predictions),
-    probabilities: probabilities && gather((scores) => scores.probabilities),
-    neighbors: neighbors && {
-      rows: gather((scores) => scores.neighbors?.rows),
-      ids: gather((scores) => scores.neighbors?.ids),
-      distances: gather((scores) => scores.neighbors?.distances),
-      labels: gather((scores) => scores.neighbors?.labels),
-    },
-    features: features && { names: features.names, values: gather((scores) => scores.features?.values) },
-  };
 }

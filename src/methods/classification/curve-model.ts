@@ -3,20 +3,10 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type CurveSource, forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
 import type { Label } from "../../estimator/labels.js";
-import type { Neighbors } from "./neighbor-lists.js";
+import type { Outputs, RequestedOutputs } from "../../estimator/outputs.js";
 
-/** What one pass over new curves should give, besides the predictions. */
-export interface Wanted {
-  probabilities?: boolean;
-  neighbors?: boolean;
-}
-
-/** One entry a curve. A model leaves out what it cannot give. */
-export interface Scores<L extends Label> {
-  predictions: L[];
-  probabilities?: number[][];
-  neighbors?: Neighbors<L>;
-}
+/** The outputs of a model that always predicts. */
+export type Predictions<L extends Label> = Outputs<L> & { predictions: L[] };
 
 /** A fitted model that predicts a label for each new curve. It keeps its own hold on the training curves. */
 export abstract class CurveModel<L extends Label = Label> extends DisposableResult {
@@ -25,10 +15,10 @@ export abstract class CurveModel<L extends Label = Label> extends DisposableResu
     return runJob("predict", options, [], async (job) => (await this.score(job, x, {})).predictions);
   }
 
-  /** @internal All that is wanted, from one pass over the curves. */
-  async score(job: Job, x: CurveSource, wanted: Wanted): Promise<Scores<L>> {
+  /** @internal The predictions and what else is requested, from one pass over the curves. */
+  async score(job: Job, x: CurveSource, requested: RequestedOutputs): Promise<Predictions<L>> {
     this.assertLive(job.caller, "the model");
-    const scores = this.noScores(wanted);
+    const scores = this.noScores(requested);
     await forEachBatch(job, x, {}, async (batch) => {
       this.assertLive(job.caller, "the model");
       await job.part(0, 1, () => this.addScores(job, batch, scores));
@@ -52,11 +42,11 @@ export abstract class CurveModel<L extends Label = Label> extends DisposableResu
   /** @internal The training grid and curves. */
   abstract get training(): Curves;
 
-  /** @internal Empty lists for those of the wanted outputs that this model gives. */
-  protected noScores(wanted: Wanted): Scores<L> {
-    return wanted.probabilities ? { predictions: [], probabilities: [] } : { predictions: [] };
+  /** @internal Empty lists for those of the requested outputs that this model gives. */
+  protected noScores(requested: RequestedOutputs): Predictions<L> {
+    return requested.probabilities ? { predictions: [], probabilities: [] } : { predictions: [] };
   }
 
   /** @internal Appends a batch to each list of `scores`. */
-  protected abstract addScores(job: Job, batch: Curves, scores: Scores<L>): Promise<void>;
+  protected abstract addScores(job: Job, batch: Curves, scores: Predictions<L>): Promise<void>;
 }

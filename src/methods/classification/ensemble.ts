@@ -8,7 +8,7 @@ import type { Metric } from "../distance/metric.js";
 import type { Comparison } from "../distance/comparison.js";
 import type { ReferenceSet } from "../distance/reference-set.js";
 import { describeMetric } from "./comparison-text.js";
-import { CurveModel, type Scores } from "./curve-model.js";
+import { CurveModel, type Predictions } from "./curve-model.js";
 import { type Coded, type Label, likeliest } from "../../estimator/labels.js";
 import { ClassVoter } from "./votes.js";
 
@@ -85,7 +85,7 @@ export class KnnEnsemble<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal */
-  protected async addScores(job: Job, batch: Curves, { predictions, probabilities }: Scores<L>): Promise<void> {
+  protected async addScores(job: Job, batch: Curves, { predictions, probabilities }: Predictions<L>): Promise<void> {
     const voter = new ClassVoter(this.labels, "uniform");
     const sums = Array.from({ length: batch.length }, () => this.classes.map(() => 0));
     await inParts(job, [...this.#references], async ([group, references]) => {

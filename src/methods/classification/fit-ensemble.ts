@@ -1,15 +1,26 @@
 import { inBlocks } from "../../../kernels/runtime/context.js";
 import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { type OptionReader, readOptions } from "../../core/options.js";
+import { readOptions } from "../../core/options.js";
 import { inParts } from "../../core/parts.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
+import type { Estimator } from "../../estimator/estimator.js";
+import { type Coded, encodeLabels, type Label, type Labels, readLabels } from "../../estimator/labels.js";
+import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
+import { codedLabelsSchema, isIncreasing } from "../../estimator/state.js";
+import { COMPARISON_PARAMETERS, type ComparisonOptions, readMetric } from "../distance/comparison.js";
+import {
+  comparisonSchema,
+  type CurvesRecord,
+  restoreCurves,
+  trainingRecord,
+  trainingSchema,
+} from "../distance/curves-record.js";
 import type { Metric } from "../distance/metric.js";
-import { type Comparison, COMPARISON_OPTIONS, type ComparisonOptions, readComparison } from "../distance/comparison.js";
 import { ReferenceSet } from "../distance/reference-set.js";
 import { KnnEnsemble, type MemberGroup } from "./ensemble.js";
-import { type Coded, encodeLabels, type Label, type Labels, readLabels } from "../../estimator/labels.js";
-import { expectOthers, nearestOthers, readNeighborCounts } from "./leave-one-out.js";
+import { expectOthers, nearestOthers } from "./leave-one-out.js";
+import { simplexWeights } from "./simplex-weights.js";
 import { ClassVoter } from "./votes.js";
 
 /** The members of an ensemble: one for each combination of metric, derivative and `k`. */
@@ -25,11 +36,69 @@ export interface KnnEnsembleParameters extends Pick<ComparisonOptions, "derivati
 /** Options of `fitKnnEnsemble`. */
 export interface KnnEnsembleOptions extends KnnEnsembleParameters, RunOptions {}
 
-export const ENSEMBLE_PARAMETERS = ["metrics", "derivatives", "k", "derivativeMethod", "missing"] as const;
+type CheckedParameters = KnnEnsembleParameters & Required<Omit<KnnEnsembleParameters, "k">>;
 
-interface EnsemblePlan {
-  comparisons: Comparison[];
-  counts?: number[];
+const PARAMETERS: ParameterTable<CheckedParameters> = {
+  metrics: {
+    type: "other",
+    default: ["l2", "mean", "globalMax", "globalMin"],
+    read: readMetrics,
+    help: "The metrics of the members",
+  },
+  derivatives: { type: "integer", min: 0, list: true, default: [0, 1, 2], help: "Their orders of derivative" },
+  k: { type: "integer", min: 1, list: true, help: "Their numbers of neighbours" },
+  derivativeMethod: COMPARISON_PARAMETERS.derivativeMethod,
+  missing: COMPARISON_PARAMETERS.missing,
+};
+
+function readMetrics(metrics: unknown, caller: string): Metric[] {
+  if (Array.isArray(metrics) && metrics.length > 0) return metrics.map((metric) => readMetric(metric, caller));
+  throw readOptions(caller, { metrics }, ["metrics"]).invalid("metrics", "an array that is not empty");
+}
+
+interface EnsembleState {
+  training: CurvesRecord;
+  labels: Coded<Label>;
+  groups: readonly MemberGroup[];
+  brier: number;
+}
+
+export const knnEnsemble: Estimator<"curves", CheckedParameters, KnnEnsemble, EnsembleState> = {
+  kind: "knnEnsemble",
+  help: "A weighted mean of kNN classifiers on several metrics and derivatives",
+  takes: "curves",
+  target: ["classification"],
+  parameters: PARAMETERS,
+  outputs: ["predictions", "probabilities"],
+  fit: (x, { job, labels, parameters }) => trainEnsemble(job, x, labels, parameters),
+  apply: (model, x, { job, requested }) => model.score(job, x, requested),
+  classes: ({ classes }) => classes,
+  featureCount: ({ training }) => training.points.length,
+  state(s) {
+    const members = s.array(s.object({ k: s.positiveCount, weight: s.nonNegative, brier: s.nonNegative }));
+    const groups = s.array(s.object({ comparison: comparisonSchema(s), members }));
+    const fields = { training: trainingSchema(s), labels: codedLabelsSchema(s), groups, brier: s.nonNegative };
+    return s.refine(s.object(fields), isConsistent);
+  },
+  async save({ training, labels, groups, brier }, { job }) {
+    const comparisons = groups.filter(hasWeight).map(({ comparison }) => comparison);
+    return { training: await trainingRecord(job, training, comparisons), labels, groups, brier };
+  },
+  load: ({ training, labels, groups, brier }, { job }) =>
+    assembleEnsemble(job, job.own(restoreCurves(job.caller, training)), labels, groups, brier),
+  standalone: { modelClass: KnnEnsemble, curves: ({ training }) => training },
+};
+
+function isConsistent({ training, labels: { codes }, groups }: EnsembleState): boolean {
+  const all = groups.flatMap(({ members }) => members);
+  const ordered = groups.every(({ members }) => isIncreasing(members.map(({ k }) => k)));
+  const sumsToOne = Math.abs(all.reduce((sum, { weight }) => sum + weight, 0) - 1) < 1e-9;
+  const sized = codes.length * training.grid.length === training.values.length;
+  return ordered && sumsToOne && sized && all.every(({ k }) => k <= codes.length);
+}
+
+function hasWeight({ members }: MemberGroup): boolean {
+  return members.some(({ weight }) => weight > 0);
 }
 
 /**
@@ -47,38 +116,30 @@ export async function fitKnnEnsemble<L extends Label>(
   labels: Labels<L>,
   options?: KnnEnsembleOptions,
 ): Promise<KnnEnsemble<L>> {
-  return runJob("fitKnnEnsemble", options, ENSEMBLE_PARAMETERS, (job, read) =>
-    trainEnsemble(job, x, labels, readEnsemblePlan(read)),
+  return runJob("fitKnnEnsemble", options, Object.keys(PARAMETERS), (job, read) =>
+    trainEnsemble(job, x, labels, readParameters(read, PARAMETERS)),
   );
-}
-
-export function readEnsemblePlan(read: OptionReader<(typeof ENSEMBLE_PARAMETERS)[number]>): EnsemblePlan {
-  const list = (name: "metrics" | "derivatives"): unknown[] | undefined =>
-    read.check(name, "an array that is not empty", (value) => Array.isArray(value) && value.length > 0);
-  const shared = { derivativeMethod: read.raw("derivativeMethod"), missing: read.raw("missing") };
-  const comparisons = (list("metrics") ?? ["l2", "mean", "globalMax", "globalMin"]).flatMap((metric) =>
-    (list("derivatives") ?? [0, 1, 2]).map((derivative) =>
-      readComparison(readOptions(read.caller, { metric, derivative, ...shared }, COMPARISON_OPTIONS)),
-    ),
-  );
-  return { comparisons, counts: readNeighborCounts(read) };
 }
 
 /** The job owns the model. */
-export async function trainEnsemble<L extends Label>(
+async function trainEnsemble<L extends Label>(
   job: Job,
   x: Curves,
   labels: Labels<L>,
-  plan: EnsemblePlan,
+  { metrics, derivatives, k: given, derivativeMethod, missing }: CheckedParameters,
 ): Promise<KnnEnsemble<L>> {
   expectCurves(job.caller, "x", x);
   const coded = encodeLabels(readLabels(job.caller, "labels", labels, x.length));
-  const counts = plan.counts ?? [1, 5, 11].filter((k) => k === 1 || k < x.length);
+  const orders = typeof derivatives === "number" ? [derivatives] : Array.from(derivatives);
+  const comparisons = metrics.flatMap((metric) =>
+    orders.map((derivative) => ({ metric, derivative, derivativeMethod, derived: false, missing })),
+  );
+  const counts = candidatesOf(given ?? [1, 5, 11].filter((k) => k === 1 || k < x.length));
   const listed = counts[counts.length - 1];
   expectOthers(job.caller, listed, x.length);
   // Only one prepared copy of the curves is held at a time; those that earn a weight are prepared again.
   job.stage(0.85);
-  const searches = await inParts(job, plan.comparisons, (comparison) =>
+  const searches = await inParts(job, comparisons, (comparison) =>
     job.scope(async () => {
       const references = await job.part(0, 0.1, () => ReferenceSet.fit(job, x, comparison));
       return job.part(0.1, 1, () => nearestOthers(job, references, listed));
@@ -86,9 +147,8 @@ export async function trainEnsemble<L extends Label>(
   );
   job.stage(0.05);
   const products = await residualProducts(job, coded, searches, counts);
-  // Loaded here, so that other models start without ml-matrix.
-  const weights = (await import("./simplex-weights.js")).simplexWeights(products);
-  const groups = plan.comparisons.map((comparison, group) => ({
+  const weights = simplexWeights(products);
+  const groups = comparisons.map((comparison, group) => ({
     comparison,
     members: counts.map((k, index) => {
       const member = group * counts.length + index;
@@ -101,14 +161,14 @@ export async function trainEnsemble<L extends Label>(
 }
 
 /** An ensemble whose weights are known. The job owns it. */
-export async function assembleEnsemble<L extends Label>(
+async function assembleEnsemble<L extends Label>(
   job: Job,
   x: Curves,
   labels: Coded<L>,
   groups: readonly MemberGroup[],
   brier: number,
 ): Promise<KnnEnsemble<L>> {
-  const used = groups.filter(({ members }) => members.some(({ weight }) => weight > 0));
+  const used = groups.filter(hasWeight);
   const sets = await inParts(job, used, (group) => ReferenceSet.fit(job, x, group.comparison));
   const references = new Map(used.map((group, index) => [group, job.keep(sets[index])]));
   return job.own(new KnnEnsemble(references, labels, groups, brier));

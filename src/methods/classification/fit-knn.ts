@@ -1,13 +1,31 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import type { OptionReader } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { type Comparison, COMPARISON_OPTIONS, type ComparisonOptions, readComparison } from "../distance/comparison.js";
+import type { Estimator } from "../../estimator/estimator.js";
+import {
+  type Coded,
+  decodeLabels,
+  type Label,
+  type Labels,
+  PREDICTION_TYPES,
+  type PredictionType,
+} from "../../estimator/labels.js";
+import type { Neighbors, Weighting } from "../../estimator/neighbors.js";
+import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
+import { codedLabelsSchema } from "../../estimator/state.js";
+import { COMPARISON_PARAMETERS, type ComparisonOptions } from "../distance/comparison.js";
+import {
+  comparisonSchema,
+  type CurvesRecord,
+  restoreCurves,
+  trainingRecord,
+  trainingSchema,
+} from "../distance/curves-record.js";
 import { ReferenceSet } from "../distance/reference-set.js";
-import { KnnClassifier, KnnRegression } from "./knn.js";
-import { type Label, type Labels, PREDICTION_TYPES, type PredictionType } from "../../estimator/labels.js";
-import { expectOthers, type KScore, readNeighborCounts, scoreCounts } from "./leave-one-out.js";
-import { ClassVoter, makeVoter, type Weighting, WEIGHTINGS } from "./votes.js";
+import { KnnClassifier, KnnModel, KnnRegression, type KnnSettings } from "./knn.js";
+import { expectOthers, type KScore, scoreCounts } from "./leave-one-out.js";
+import { mergeNeighbors } from "./neighbor-lists.js";
+import { ClassVoter, makeVoter, WEIGHTINGS } from "./votes.js";
 
 /** How a kNN model finds and weighs neighbours. */
 export interface KnnParameters extends ComparisonOptions {
@@ -23,23 +41,61 @@ export interface KnnOptions extends KnnParameters, RunOptions {
   type?: PredictionType;
 }
 
-export const KNN_PARAMETERS = [...COMPARISON_OPTIONS, "k", "weighting"] as const;
+const KNN_PARAMETERS: ParameterTable<Required<KnnParameters>> = {
+  ...COMPARISON_PARAMETERS,
+  k: { type: "integer", min: 1, list: true, default: 1, help: "The number of neighbours, or several to choose from" },
+  weighting: { type: "choice", choices: WEIGHTINGS, default: "uniform", help: "How much each neighbour counts" },
+};
 
-interface KnnPlan {
-  comparison: Comparison;
-  counts: number[];
-  weighting: Weighting;
-  /** Of an earlier fit, which is being restored. */
-  kScores?: readonly KScore[];
+interface KnnState extends KnnSettings {
+  training: CurvesRecord;
+  labels: Coded<Label> | { values: Float64Array };
 }
 
-export function readKnnPlan(read: OptionReader<(typeof KNN_PARAMETERS)[number]>): KnnPlan {
-  return {
-    comparison: readComparison(read),
-    counts: readNeighborCounts(read) ?? [1],
-    weighting: read.choice("weighting", WEIGHTINGS) ?? "uniform",
-  };
-}
+export const knn: Estimator<"curves", Required<KnnParameters>, KnnClassifier | KnnRegression, KnnState> = {
+  kind: "knn",
+  help: "k nearest neighbours",
+  takes: "curves",
+  target: PREDICTION_TYPES,
+  onFeatures: { metric: "euclidean" },
+  parameters: KNN_PARAMETERS,
+  outputs: ["predictions", "probabilities", "neighbors"],
+  fit: (x, { job, labels, type, parameters }) => trainKnn(job, x, labels, type, parameters),
+  apply: (model, x, { job, requested }) => model.score(job, x, requested),
+  classes: (model) => (model instanceof KnnClassifier ? model.classes : undefined),
+  featureCount: ({ training }) => training.points.length,
+  mergeOutputs(outputs) {
+    const { predictions, probabilities, ...neighbors } = mergeNeighbors(
+      outputs.map((own) => own.neighbors as Neighbors),
+    );
+    return { predictions, probabilities, neighbors };
+  },
+  state: (s) =>
+    s.object({
+      training: trainingSchema(s),
+      labels: s.union(codedLabelsSchema(s), s.object({ values: s.finiteDoubles })),
+      comparison: comparisonSchema(s),
+      k: s.positiveCount,
+      weighting: s.choice("uniform", "distance"),
+      kScores: s.array(s.object({ k: s.positiveCount, error: s.nonNegative })),
+    }),
+  async save({ training, voter, settings }, { job }) {
+    const labels =
+      voter instanceof ClassVoter
+        ? voter.labels
+        : { values: Float64Array.from({ length: training.length }, (_, row) => voter.labelOf(row) as number) };
+    return { training: await trainingRecord(job, training, [settings.comparison]), labels, ...settings };
+  },
+  // The search structures are built again, for the backend at hand; nothing is chosen again.
+  load({ training, labels, comparison, k, weighting, kScores }, { job }) {
+    const x = job.own(restoreCurves(job.caller, training));
+    const parameters = { ...comparison, k, weighting };
+    return "values" in labels
+      ? trainKnn(job, x, labels.values, "regression", parameters, kScores)
+      : trainKnn(job, x, decodeLabels(labels), "classification", parameters, kScores);
+  },
+  standalone: { modelClass: KnnModel, curves: ({ training }) => training },
+};
 
 /** Fits a k-nearest-neighbour regression, which predicts the mean of the neighbours' values. */
 export function fitKnn(
@@ -69,21 +125,23 @@ export async function fitKnn(
   labels: Labels<Label>,
   options?: KnnOptions,
 ): Promise<KnnClassifier | KnnRegression> {
-  return runJob("fitKnn", options, [...KNN_PARAMETERS, "type"], (job, read) =>
-    trainKnn(job, x, labels, read.choice("type", PREDICTION_TYPES) ?? "classification", readKnnPlan(read)),
+  return runJob("fitKnn", options, [...Object.keys(KNN_PARAMETERS), "type"], (job, read) =>
+    trainKnn(job, x, labels, read.choice("type", PREDICTION_TYPES), readParameters(read, KNN_PARAMETERS)),
   );
 }
 
-/** The job owns the model. */
-export async function trainKnn(
+/** The job owns the model. `kScores` are those of a saved fit. */
+async function trainKnn(
   job: Job,
   x: Curves,
   labels: Labels<Label>,
-  type: PredictionType,
-  { comparison, counts, weighting, kScores = [] }: KnnPlan,
+  type: PredictionType = "classification",
+  { k: given, weighting, ...comparison }: Required<KnnParameters>,
+  kScores: readonly KScore[] = [],
 ): Promise<KnnClassifier | KnnRegression> {
   expectCurves(job.caller, "x", x);
   const voter = makeVoter(job.caller, labels, x.length, { type, weighting });
+  const counts = candidatesOf(given);
   const choosing = counts.length > 1;
   let k = counts[counts.length - 1];
   if (choosing) expectOthers(job.caller, k, x.length);

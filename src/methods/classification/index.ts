@@ -11,6 +11,5 @@ export {
 export type { Kernel, KernelName } from "./kernel-weights.js";
 export { KnnClassifier, KnnModel, KnnRegression, type LeaveOneOutClasses, type LeaveOneOutValues } from "./knn.js";
 export type { KScore } from "./leave-one-out.js";
-export { type MergedNeighbors, mergeNeighbors, type Neighbors, type NeighborSearch } from "./neighbor-lists.js";
-export type { Weighting } from "./votes.js";
+export { type MergedNeighbors, mergeNeighbors } from "./neighbor-lists.js";
 export { CurveModel } from "./curve-model.js";

@@ -1,15 +1,32 @@
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { isList, type OptionReader } from "../../core/options.js";
 import { formatNumber } from "../../core/text-table.js";
 import type { CurveSource } from "../../curves/batches.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
-import { type Comparison, COMPARISON_OPTIONS, type ComparisonOptions, readComparison } from "../distance/comparison.js";
+import type { Estimator } from "../../estimator/estimator.js";
+import {
+  type Coded,
+  decodeLabels,
+  encodeLabels,
+  type Label,
+  type Labels,
+  likeliest,
+  readLabels,
+} from "../../estimator/labels.js";
+import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
+import { codedLabelsSchema, nameOrFunction } from "../../estimator/state.js";
+import { type Comparison, COMPARISON_PARAMETERS, type ComparisonOptions } from "../distance/comparison.js";
+import {
+  comparisonSchema,
+  type CurvesRecord,
+  restoreCurves,
+  trainingRecord,
+  trainingSchema,
+} from "../distance/curves-record.js";
 import { ReferenceSet } from "../distance/reference-set.js";
 import { type BandwidthScore, scoreBandwidths } from "./bandwidth.js";
 import { describeComparison } from "./comparison-text.js";
-import { CurveModel, type Scores } from "./curve-model.js";
+import { CurveModel, type Predictions } from "./curve-model.js";
 import { type Kernel, KERNEL_NAMES, kernelShares } from "./kernel-weights.js";
-import { type Coded, encodeLabels, type Label, type Labels, likeliest, readLabels } from "../../estimator/labels.js";
 
 /** How a kernel classifier weighs the training curves. */
 export interface KernelClassifierParameters extends ComparisonOptions {
@@ -25,15 +42,19 @@ export interface KernelClassifierParameters extends ComparisonOptions {
 /** Options of `fitKernelClassifier`. */
 export interface KernelClassifierOptions extends KernelClassifierParameters, RunOptions {}
 
-export const KERNEL_PARAMETERS = [...COMPARISON_OPTIONS, "kernel", "bandwidth"] as const;
+type CheckedParameters = KernelClassifierParameters & Required<ComparisonOptions> & { kernel: Kernel };
 
-interface KernelPlan {
-  comparison: Comparison;
-  kernel: Kernel;
-  candidates?: number[];
-  /** Of an earlier fit, which is being restored. */
-  bandwidthScores?: readonly BandwidthScore[];
-}
+const PARAMETERS: ParameterTable<CheckedParameters> = {
+  ...COMPARISON_PARAMETERS,
+  kernel: {
+    type: "choice",
+    choices: KERNEL_NAMES,
+    orFunction: true,
+    default: "normal",
+    help: "The weight of a curve, given its distance in bandwidths",
+  },
+  bandwidth: { type: "number", above: 0, list: true, help: "In the units of the metric, or several to choose from" },
+};
 
 /** A kernel classifier apart from its training curves and labels. */
 interface KernelSettings {
@@ -86,7 +107,7 @@ export class KernelClassifier<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal */
-  protected async addScores(job: Job, batch: Curves, { predictions, probabilities }: Scores<L>): Promise<void> {
+  protected async addScores(job: Job, batch: Curves, { predictions, probabilities }: Predictions<L>): Promise<void> {
     const n = this.#references.length;
     await this.#references.forEachBlock(job, batch, (block, _, rows) => {
       for (let i = 0; i < rows; i++) {
@@ -113,33 +134,58 @@ export async function fitKernelClassifier<L extends Label>(
   labels: Labels<L>,
   options?: KernelClassifierOptions,
 ): Promise<KernelClassifier<L>> {
-  return runJob("fitKernelClassifier", options, KERNEL_PARAMETERS, (job, read) =>
-    trainKernelClassifier(job, x, labels, readKernelPlan(read)),
+  return runJob("fitKernelClassifier", options, Object.keys(PARAMETERS), (job, read) =>
+    trainKernelClassifier(job, x, labels, readParameters(read, PARAMETERS)),
   );
 }
 
-export function readKernelPlan(read: OptionReader<(typeof KERNEL_PARAMETERS)[number]>): KernelPlan {
-  const isWidth = (value: unknown): boolean => Number.isFinite(value) && (value as number) > 0;
-  const widths = read.check<number | ArrayLike<number>>("bandwidth", "a number above 0, or a list of them", (value) =>
-    isList(value) ? value.length > 0 && Array.from(value).every(isWidth) : isWidth(value),
-  );
-  const kernel = read.raw("kernel");
-  return {
-    comparison: readComparison(read),
-    kernel: typeof kernel === "function" ? (kernel as Kernel) : (read.choice("kernel", KERNEL_NAMES) ?? "normal"),
-    candidates: typeof widths === "number" ? [widths] : widths && Array.from(widths).sort((a, b) => a - b),
-  };
-}
+export const kernelClassifier: Estimator<
+  "curves",
+  CheckedParameters,
+  KernelClassifier,
+  KernelSettings & { training: CurvesRecord; labels: Coded<Label> }
+> = {
+  kind: "kernelClassifier",
+  help: "Every training curve votes, by a kernel of its distance",
+  takes: "curves",
+  target: ["classification"],
+  onFeatures: { metric: "euclidean" },
+  parameters: PARAMETERS,
+  outputs: ["predictions", "probabilities"],
+  fit: (x, { job, labels, parameters }) => trainKernelClassifier(job, x, labels, parameters),
+  apply: (model, x, { job, requested }) => model.score(job, x, requested),
+  classes: ({ classes }) => classes,
+  featureCount: ({ training }) => training.points.length,
+  state: (s) =>
+    s.object({
+      training: trainingSchema(s),
+      labels: codedLabelsSchema(s),
+      comparison: comparisonSchema(s),
+      kernel: nameOrFunction<Kernel>(s, "normal", "uniform", "epanechnikov", "quartic", "triweight", "cosine"),
+      bandwidth: s.refine(s.number, (bandwidth) => bandwidth > 0),
+      bandwidthScores: s.array(s.object({ bandwidth: s.nonNegative, brier: s.nonNegative })),
+    }),
+  async save({ training, labels, settings }, { job }) {
+    return { training: await trainingRecord(job, training, [settings.comparison]), labels, ...settings };
+  },
+  load({ training, labels, comparison, kernel, bandwidth, bandwidthScores }, { job }) {
+    const x = job.own(restoreCurves(job.caller, training));
+    return trainKernelClassifier(job, x, decodeLabels(labels), { ...comparison, kernel, bandwidth }, bandwidthScores);
+  },
+  standalone: { modelClass: KernelClassifier, curves: ({ training }) => training },
+};
 
-/** The job owns the model. */
-export async function trainKernelClassifier<L extends Label>(
+/** The job owns the model. `bandwidthScores` are those of a saved fit. */
+async function trainKernelClassifier<L extends Label>(
   job: Job,
   x: Curves,
   labels: Labels<L>,
-  { comparison, kernel, candidates, bandwidthScores = [] }: KernelPlan,
+  { kernel, bandwidth: given, ...comparison }: CheckedParameters,
+  bandwidthScores: readonly BandwidthScore[] = [],
 ): Promise<KernelClassifier<L>> {
   expectCurves(job.caller, "x", x);
   const coded = encodeLabels(readLabels(job.caller, "labels", labels, x.length));
+  const candidates = given === undefined ? undefined : candidatesOf(given);
   let bandwidth = candidates?.length === 1 ? candidates[0] : undefined;
   const references = await job.part(0, bandwidth === undefined ? 0.1 : 1, () => ReferenceSet.fit(job, x, comparison));
   if (bandwidth === undefined) {

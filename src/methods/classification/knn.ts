@@ -7,14 +7,15 @@ import type { Curves } from "../../curves/curves.js";
 import type { Comparison } from "../distance/comparison.js";
 import type { ReferenceSet } from "../distance/reference-set.js";
 import { describeComparison, fingerprint } from "./comparison-text.js";
-import { CurveModel, type Scores, type Wanted } from "./curve-model.js";
+import { CurveModel, type Predictions } from "./curve-model.js";
+import type { RequestedOutputs } from "../../estimator/outputs.js";
 import type { Label } from "../../estimator/labels.js";
 import { type KScore, leaveOneOutError, nearestOthers } from "./leave-one-out.js";
-import type { Neighbors } from "./neighbor-lists.js";
-import { ClassVoter, type Voter, type Weighting } from "./votes.js";
+import type { Neighbors, Weighting } from "../../estimator/neighbors.js";
+import { ClassVoter, type Voter } from "./votes.js";
 
 /** A kNN model apart from its training curves and labels. */
-interface KnnSettings {
+export interface KnnSettings {
   comparison: Comparison;
   k: number;
   weighting: Weighting;
@@ -68,7 +69,7 @@ export abstract class KnnModel<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal */
-  protected async scoreOthers(options: RunOptions | undefined): Promise<Scores<L> & { error: number }> {
+  protected async scoreOthers(options: RunOptions | undefined): Promise<Predictions<L> & { error: number }> {
     return runJob("leaveOneOut", options, [], async (job) => {
       this.assertLive(job.caller, "the model");
       const { k, voter } = this;
@@ -80,10 +81,10 @@ export abstract class KnnModel<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal */
-  protected override noScores(wanted: Wanted): Scores<L> {
+  protected override noScores(requested: RequestedOutputs): Predictions<L> {
     const classes = this.voter instanceof ClassVoter ? (this.voter as ClassVoter<L>).labels.classes : null;
-    const scores = super.noScores({ probabilities: wanted.probabilities && classes !== null });
-    if (!wanted.neighbors) return scores;
+    const scores = super.noScores({ probabilities: requested.probabilities && classes !== null });
+    if (!requested.neighbors) return scores;
     const { training, k, settings } = this;
     const search = {
       k,
@@ -97,11 +98,11 @@ export abstract class KnnModel<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal */
-  protected async addScores(job: Job, batch: Curves, scores: Scores<L>): Promise<void> {
+  protected async addScores(job: Job, batch: Curves, scores: Predictions<L>): Promise<void> {
     await this.#append(job, await this.#references.nearest(job, batch, this.k), scores);
   }
 
-  async #append(job: Job, nearest: Nearest, { predictions, probabilities, neighbors }: Scores<L>): Promise<void> {
+  async #append(job: Job, nearest: Nearest, { predictions, probabilities, neighbors }: Predictions<L>): Promise<void> {
     const { k, voter } = this;
     const { ids } = this.training.layout;
     const classCount = probabilities && voter instanceof ClassVoter ? voter.labels.classes.length : 0;

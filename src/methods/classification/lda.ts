@@ -1,12 +1,20 @@
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
+import { inParts } from "../../core/parts.js";
 import { filterSpectrum, principalAxes, type Spectrum } from "../../linalg/least-squares.js";
 import { fromRows, type Matrix } from "../../linalg/matrix.js";
 import { dot, rowsOf } from "../../linalg/vectors.js";
-import { type Coded, encodeLabels, type Label } from "../../estimator/labels.js";
-import type { Table } from "../../table/table.js";
-import { centredFeatures, type LdaModel, type MissingFeatureRule, scaleColumns } from "../regression/linear-model.js";
+import type { Estimator } from "../../estimator/estimator.js";
+import type { FeatureMatrix, MissingFeatureRule } from "../../estimator/features.js";
+import { type Coded, encodeLabels, type Label, likeliest } from "../../estimator/labels.js";
+import {
+  centreColumns,
+  type LdaModel,
+  linearPredictor,
+  MISSING_FEATURES,
+  scaleColumns,
+} from "../regression/linear-model.js";
 
 /** Parameters of `learners.lda`. */
 export interface LdaParameters {
@@ -19,17 +27,78 @@ export interface LdaParameters {
   missing?: MissingFeatureRule;
 }
 
+type CheckedParameters = LdaParameters & { missing: MissingFeatureRule };
+
+export const lda: Estimator<"features", CheckedParameters, LdaModel, Omit<LdaModel, "kind">> = {
+  kind: "lda",
+  help: "Linear discriminant analysis on features",
+  takes: "features",
+  target: ["classification"],
+  parameters: {
+    shrinkage: { type: "number", min: 0, max: 1, help: "How far the pooled covariance is moved towards its diagonal" },
+    missing: MISSING_FEATURES,
+  },
+  outputs: ["predictions", "probabilities"],
+  fit: (z, { job, labels, parameters }) => trainLda(job, z, labels, parameters),
+  async apply(model, z, { job }) {
+    const probabilities = await posteriors(job, model, z);
+    return { predictions: probabilities.map((shares) => likeliest(model.classes, shares)), probabilities };
+  },
+  classes: ({ classes }) => classes,
+  featureCount: ({ means }) => means.length,
+  missingFeatures: ({ missing }) => missing,
+  state: (s) =>
+    s.refine(
+      s.object({
+        classes: s.classes,
+        means: s.array(s.number),
+        coefficients: s.array(s.array(s.number)),
+        intercepts: s.array(s.number),
+        shrinkage: s.nonNegative,
+        missing: s.choice("error", "mean"),
+      }),
+      ({ classes, means, coefficients, intercepts }) =>
+        intercepts.length === classes.length &&
+        coefficients.length === classes.length &&
+        coefficients.every((row) => row.length === means.length),
+    ),
+  load: (state) => ({ kind: "lda", ...state }),
+};
+
+/** Bayes' rule: the softmax of each class's discriminant function. */
+async function posteriors(
+  job: Job,
+  { means, coefficients, intercepts }: LdaModel,
+  z: FeatureMatrix,
+): Promise<number[][]> {
+  const discriminants = await inParts(job, [...intercepts.keys()], (code) =>
+    linearPredictor(job, z, { means, coefficients: coefficients[code], intercept: intercepts[code] }),
+  );
+  const probabilities: number[][] = [];
+  await inBlocks(quietly(job), z.rows, 32 * intercepts.length, (from, to) => {
+    for (let row = from; row < to; row++) probabilities.push(softmax(discriminants.map((values) => values[row])));
+  });
+  return probabilities;
+}
+
+function softmax(scores: number[]): number[] {
+  const most = scores.reduce((largest, score) => Math.max(largest, score));
+  const weights = scores.map((score) => Math.exp(score - most));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
 /** An estimated shrinkage is at least this, so that the covariance can always be inverted. */
 const MIN_SHRINKAGE = 1e-8;
 
 /** Linear discriminant analysis with the pooled covariance shrunk towards its diagonal (Friedman, 1989). */
-export async function trainLda(
+async function trainLda(
   job: Job,
-  data: Table,
+  z: FeatureMatrix,
   labels: readonly Label[],
-  { shrinkage, missing = "error" }: LdaParameters,
+  { shrinkage, missing }: CheckedParameters,
 ): Promise<LdaModel> {
-  const z = await centredFeatures(job, data, missing);
+  const means = await centreColumns(job, z);
   const coded = encodeLabels(labels);
   const freedom = z.rows - coded.classes.length;
   if (freedom < 1) {
@@ -48,7 +117,7 @@ export async function trainLda(
   const weights = rowsOf(solved, z.columns).map((row) => row.map((value) => (value * freedom) / z.rows));
   const coefficients = weights.map((row) => Array.from(row, (value, j) => value / (total[j] * within[j])));
   const intercepts = weights.map((row, code) => Math.log(counts[code] / z.rows) - dot(row, targets[code]) / 2);
-  return { kind: "lda", classes: coded.classes, means: z.means, coefficients, intercepts, shrinkage: chosen, missing };
+  return { kind: "lda", classes: coded.classes, means, coefficients, intercepts, shrinkage: chosen, missing };
 }
 
 /** Subtracts from each row the mean of its class. */

@@ -2,7 +2,6 @@ import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import type { Job } from "../../core/job.js";
-import { isList, type OptionReader } from "../../core/options.js";
 import type { ReferenceSet } from "../distance/reference-set.js";
 import type { Label } from "../../estimator/labels.js";
 import { MeanVoter, type Voter } from "./votes.js";
@@ -13,16 +12,6 @@ export interface KScore {
   k: number;
   /** The share of wrong labels; for regression, the root mean squared error. */
   error: number;
-}
-
-/** The `k` option: one number of neighbours or several, returned in increasing order. */
-export function readNeighborCounts(read: OptionReader<"k">): number[] | undefined {
-  const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 1;
-  const k = read.check<number | ArrayLike<number>>("k", "a whole number, at least 1, or a list of them", (value) =>
-    isList(value) ? value.length > 0 && Array.from(value).every(isCount) : isCount(value),
-  );
-  if (k === undefined) return undefined;
-  return typeof k === "number" ? [k] : [...new Set(Array.from(k))].sort((a, b) => a - b);
 }
 
 export function expectOthers(caller: string, k: number, count: number): void {

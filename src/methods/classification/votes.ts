@@ -8,9 +8,7 @@ import {
   readLabels,
   readNumbers,
 } from "../../estimator/labels.js";
-
-/** How much each neighbour counts: the same, or one over its distance. */
-export type Weighting = "uniform" | "distance";
+import type { Weighting } from "../../estimator/neighbors.js";
 
 export const WEIGHTINGS = ["uniform", "distance"] as const;
 

@@ -4,6 +4,7 @@ import { type CurveSource, isStream } from "../../curves/batches.js";
 import { type CurveLayout, type Curves, expectCurves } from "../../curves/curves.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 import type { Truncation } from "../../linalg/lanczos.js";
+import { type ParameterTable, readParameters } from "../../estimator/parameters.js";
 import { total } from "../../linalg/vectors.js";
 import { completeCurves, decomposeLowRank } from "./completion.js";
 import { decomposeSample, decomposeScatter, type Decomposition, type Framed } from "./decompose.js";
@@ -24,6 +25,23 @@ export interface FpcaOptions extends RunOptions {
   scores?: ScoreMethod;
 }
 
+export interface FpcaParameters {
+  pve: number;
+  components?: number;
+  scores: ScoreMethod;
+}
+
+export const FPCA_PARAMETERS: ParameterTable<FpcaParameters> = {
+  pve: { type: "number", above: 0, max: 1, default: 0.995, help: "The share of the variance to explain" },
+  components: { type: "integer", min: 1, help: "The most components to keep" },
+  scores: {
+    type: "choice",
+    choices: ["integral", "leastSquares"],
+    default: "integral",
+    help: "How a curve without gaps gets its scores",
+  },
+};
+
 export interface FpcaSettings extends Truncation {
   scoreMethod: ScoreMethod;
 }
@@ -40,12 +58,9 @@ export interface FpcaSettings extends Truncation {
  * ```
  */
 export async function fitFpca(x: CurveSource | FpcaSums, options?: FpcaOptions): Promise<Fpca> {
-  return runJob("fitFpca", options, ["pve", "components", "scores"], async (job, read) => {
-    const settings = {
-      pve: read.number("pve", { above: 0, max: 1 }) ?? 0.995,
-      components: read.integer("components", { min: 1 }) ?? Infinity,
-      scoreMethod: read.choice("scores", ["integral", "leastSquares"]) ?? "integral",
-    };
+  return runJob("fitFpca", options, Object.keys(FPCA_PARAMETERS), async (job, read) => {
+    const { pve, components = Infinity, scores: scoreMethod } = readParameters(read, FPCA_PARAMETERS);
+    const settings = { pve, components, scoreMethod };
     if (isStream(x) || looksLikeSums(x)) {
       const scatter = isStream(x) ? await scatterOf(job, x, 0.95) : readSums(job, "x", x);
       expectVariation(job, scatter.count, scatter.layout.points.length);

@@ -1,10 +1,10 @@
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { DisposableResult } from "../../core/disposable.js";
 import { runJob, type RunOptions } from "../../core/job.js";
 import { formatNumber, formatTable } from "../../core/text-table.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
 import { readLayout } from "../../curves/create.js";
 import { type CurveLayout, Curves, expectCurves, type Id, toRows } from "../../curves/curves.js";
-import { HostStore } from "../../curves/stores/host.js";
 import { formatRange } from "../../curves/print.js";
 import { rowsOf, total } from "../../linalg/vectors.js";
 import { expectScores, reconstructCurves } from "./reconstruct.js";
@@ -64,14 +64,15 @@ export class Fpca extends DisposableResult {
   readonly mean: Curves;
   /** One curve a component, of unit L2 norm and with its largest value in magnitude positive. */
   readonly eigenfunctions: Curves;
-  readonly #model: FpcaModel;
+  /** @internal Never write to it. */
+  readonly model: FpcaModel;
   readonly #training: Training;
   #scores?: number[][];
 
   /** @internal */
   constructor(model: FpcaModel, training: Training) {
     super([]);
-    this.#model = model;
+    this.model = model;
     this.#training = training;
     this.components = model.eigenvalues.length;
     this.eigenvalues = Array.from(model.eigenvalues);
@@ -81,7 +82,7 @@ export class Fpca extends DisposableResult {
     this.scoreMethod = model.scoreMethod;
     this.completion = model.completion;
     const asCurves = (values: Float64Array, ids: Id[]): Curves =>
-      new Curves(HostStore.of("fitFpca", values, model.grid.length), { ...this.#layout, ids });
+      Curves.fromHost("fitFpca", values, { ...this.#layout, ids });
     this.mean = asCurves(model.mean, ["mean"]);
     this.eigenfunctions = asCurves(
       model.eigenfunctions,
@@ -96,7 +97,7 @@ export class Fpca extends DisposableResult {
 
   /** @internal Never write to it. */
   get state(): FpcaState {
-    return { ...this.#model, ids: this.ids, scores: this.#training.scores() };
+    return { ...this.model, ids: this.ids, scores: this.#training.scores() };
   }
 
   /** One array a training curve, NaN for a curve with no point. Empty after a fit on a stream or on sums. */
@@ -123,7 +124,7 @@ export class Fpca extends DisposableResult {
     return runJob("transform", options, [], async (job) => {
       this.assertLive(job.caller, "the model");
       if (!isStream(y)) expectCurves(job.caller, "y", y);
-      if (this.components > 0) return toRows(job, await scoreCurves(job, this.#model, y, 0.9), this.components);
+      if (this.components > 0) return toRows(job, await scoreCurves(job, this.model, y, 0.9), this.components);
       return Array.from({ length: await forEachBatch(job, y, {}, async () => undefined) }, () => []);
     });
   }
@@ -136,16 +137,21 @@ export class Fpca extends DisposableResult {
     return runJob("reconstruct", options, ["ids"], async (job, read) => {
       this.assertLive(job.caller, "the model");
       expectScores(job.caller, scores, this.components);
-      const given = readLayout(read, scores.length, this.#model.grid, this.#model.gridType).ids;
+      const given = readLayout(read, scores.length, this.model.grid, this.model.gridType).ids;
       const own = scores === this.#scores && scores.length === this.#training.length;
       const ids = given ?? (own ? this.#training.ids : null);
-      return reconstructCurves(job, this.#model, scores, { ...this.#layout, ids });
+      return reconstructCurves(job, this.model, scores, { ...this.#layout, ids });
     });
+  }
+
+  /** @internal The type of a loaded model has `predict`, whatever its class. */
+  async predict(): Promise<never> {
+    throw new TensorFdaError("INVALID_INPUT", "predict", "an FPCA predicts no labels; use transform for its scores");
   }
 
   /** Size, domain, and the variance along each component. */
   override toString(): string {
-    const { grid, domain, gridType } = this.#model;
+    const { grid, domain, gridType } = this.model;
     const lines = [`FPCA of ${this.count} curves on ${grid.length} points in ${formatRange(domain, gridType)}`];
     if (this.completion) {
       const { rank, iterations, converged } = this.completion;
@@ -164,7 +170,7 @@ export class Fpca extends DisposableResult {
 
   /** The fit as plain arrays. */
   toJSON(): FpcaJson {
-    const { grid, mean, eigenfunctions } = this.#model;
+    const { grid, mean, eigenfunctions } = this.model;
     return {
       grid: Array.from(grid),
       mean: Array.from(mean),
@@ -182,7 +188,7 @@ export class Fpca extends DisposableResult {
   }
 
   get #layout(): Omit<CurveLayout, "ids"> {
-    const { grid, gridType, domain } = this.#model;
+    const { grid, gridType, domain } = this.model;
     return { points: grid, gridType, domain, interpolation: "linear" };
   }
 }

@@ -1,5 +1,6 @@
 import type { OptionReader } from "../../core/options.js";
 import { defineMetric } from "./metrics/catalogue.js";
+import { type ParameterTable, readParameters } from "../../estimator/parameters.js";
 import type { Metric } from "./metric.js";
 
 /** How curves are prepared and compared, wherever distances are taken. */
@@ -24,17 +25,32 @@ export type Comparison = Required<ComparisonOptions>;
 
 export const COMPARISON_OPTIONS = ["metric", "derivative", "derivativeMethod", "derived", "missing"] as const;
 
+export const COMPARISON_PARAMETERS: ParameterTable<Comparison> = {
+  metric: { type: "other", default: "l2", read: readMetric, help: "How two curves are compared" },
+  derivative: { type: "integer", min: 0, default: 0, help: "The order of the derivative that is compared" },
+  derivativeMethod: {
+    type: "choice",
+    choices: ["central", "diff", "spline"],
+    default: "central",
+    help: "How the derivative is taken",
+  },
+  derived: { type: "boolean", default: false, help: "Whether the curves are that derivative already" },
+  missing: {
+    type: "choice",
+    choices: ["fillExtend", "spline", "error"],
+    default: "fillExtend",
+    help: "How gaps are filled",
+  },
+};
+
 export function readComparison(read: OptionReader<(typeof COMPARISON_OPTIONS)[number]>): Comparison {
-  const given = read.raw("metric");
-  const metric = (given === undefined ? "l2" : given) as Metric;
-  defineMetric(read.caller, metric);
-  return {
-    metric: typeof metric === "object" ? plainCopy(metric) : metric,
-    derivative: read.integer("derivative", { min: 0 }) ?? 0,
-    derivativeMethod: read.choice("derivativeMethod", ["central", "diff", "spline"]) ?? "central",
-    derived: read.boolean("derived") ?? false,
-    missing: read.choice("missing", ["fillExtend", "spline", "error"]) ?? "fillExtend",
-  };
+  return readParameters(read, COMPARISON_PARAMETERS);
+}
+
+export function readMetric(value: unknown, caller: string): Metric {
+  const metric = value as Metric;
+  defineMetric(caller, metric);
+  return typeof metric === "object" ? plainCopy(metric) : metric;
 }
 
 /** The user may change their object later, and a model must be able to save it as JSON. */

@@ -1,21 +1,15 @@
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import type { Job } from "../../core/job.js";
-import type { Scores, Wanted } from "../classification/curve-model.js";
-import { type Label, likeliest } from "../../estimator/labels.js";
-import type { Table } from "../../table/table.js";
-import {
-  expectFeatures,
-  type FeatureColumn,
-  featureMatrix,
-  type FeatureMatrix,
-  type GapPolicy,
-  learnFeatures,
-} from "../../estimator/features.js";
+import type { FeatureMatrix, MissingFeatureRule } from "../../estimator/features.js";
+import type { Label } from "../../estimator/labels.js";
+import type { Parameter } from "../../estimator/parameters.js";
 
-/** What a linear learner does about a missing feature, or text not seen in training: refuse, or use the training mean. */
-export type MissingFeatureRule = "error" | "mean";
-
-export const MISSING_FEATURE_RULES = ["error", "mean"] as const;
+export const MISSING_FEATURES: Parameter<MissingFeatureRule> = {
+  type: "choice",
+  choices: ["error", "mean"],
+  default: "error",
+  help: "What to do about a missing feature, or text not seen in training",
+};
 
 /** A fitted ridge regression: `intercept + sum of coefficients[j] * (feature j - means[j])`. */
 export interface RidgeModel {
@@ -54,21 +48,8 @@ export interface LdaModel {
 /** A fitted model that is linear in the features. */
 export type LinearModel = RidgeModel | LdaModel;
 
-function policyOf(missing: MissingFeatureRule): GapPolicy {
-  if (missing === "mean") return { missing: null, unseen: null };
-  const advice = 'give the learner { missing: "mean" }';
-  return { missing: `fill the gaps of its curves with steps.interpolate, or ${advice}`, unseen: ` (or ${advice})` };
-}
-
-/** The training features less their means. Missing values become 0, and so does all of a constant feature. */
-export async function centredFeatures(
-  job: Job,
-  data: Table,
-  missing: MissingFeatureRule,
-): Promise<FeatureMatrix & { means: number[] }> {
-  const features = learnFeatures(job.caller, data);
-  expectFeatures(job.caller, data, features, data.length);
-  const { values, rows, columns } = await featureMatrix(job, data, features, policyOf(missing));
+/** Subtracts each column's mean, and returns the means. Missing values become 0, and so does all of a constant column. */
+export async function centreColumns(job: Job, { values, rows, columns }: FeatureMatrix): Promise<number[]> {
   const means = new Array<number>(columns);
   await inBlocks(quietly(job), columns, 8 * rows, (from, to) => {
     for (let j = from; j < to; j++) {
@@ -81,7 +62,7 @@ export async function centredFeatures(
       means[j] = mean;
     }
   });
-  return { values, rows, columns, means };
+  return means;
 }
 
 /** Divides each column that is not all 0 by its root mean square. Returns the divisors. */
@@ -99,40 +80,19 @@ export async function scaleColumns(job: Job, z: FeatureMatrix): Promise<Float64A
   return scales;
 }
 
-export async function scoreLinear(
+/** `intercept + coefficients · (features - means)` for each row. A missing feature stands at its mean. */
+export async function linearPredictor(
   job: Job,
-  model: LinearModel,
-  data: Table,
-  features: readonly FeatureColumn[],
-  wanted: Wanted,
-): Promise<Scores<Label>> {
-  const { values, rows, columns } = await featureMatrix(job, data, features, policyOf(model.missing));
-  const linear = (row: number, coefficients: number[], intercept: number): number => {
-    let sum = 0;
-    for (let j = 0; j < columns; j++) sum += coefficients[j] * (values[row * columns + j] - model.means[j] || 0);
-    return intercept + sum;
-  };
-  const predictions: Label[] = [];
-  const probabilities: number[][] | undefined = model.kind === "lda" && wanted.probabilities ? [] : undefined;
-  await inBlocks(job, rows, 4 * columns * (model.kind === "lda" ? model.classes.length : 1), (from, to) => {
+  { values, rows, columns }: FeatureMatrix,
+  { means, coefficients, intercept }: Pick<RidgeModel, "means" | "coefficients" | "intercept">,
+): Promise<number[]> {
+  const result: number[] = [];
+  await inBlocks(quietly(job), rows, 4 * columns, (from, to) => {
     for (let row = from; row < to; row++) {
-      if (model.kind === "ridge") {
-        predictions.push(linear(row, model.coefficients, model.intercept));
-        continue;
-      }
-      const shares = softmax(
-        model.intercepts.map((intercept, code) => linear(row, model.coefficients[code], intercept)),
-      );
-      predictions.push(likeliest(model.classes, shares));
-      probabilities?.push(shares);
+      let sum = 0;
+      for (let j = 0; j < columns; j++) sum += coefficients[j] * (values[row * columns + j] - means[j] || 0);
+      result.push(intercept + sum);
     }
   });
-  return probabilities ? { predictions, probabilities } : { predictions };
-}
-
-function softmax(scores: number[]): number[] {
-  const most = scores.reduce((largest, score) => Math.max(largest, score));
-  const weights = scores.map((score) => Math.exp(score - most));
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return weights.map((weight) => weight / total);
+  return result;
 }

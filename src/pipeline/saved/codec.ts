@@ -7,9 +7,8 @@ import { problemOf } from "../../estimator/problem.js";
 import { invalidModel, pack, unpack } from "./container.js";
 import { ValueDecoder } from "./decode-values.js";
 import { ValueEncoder } from "./encode-values.js";
-import { fromRecord } from "./from-record.js";
-import { check, manifest } from "./schema.js";
-import { toRecord } from "./to-record.js";
+import { fromRecord, type Kinds, kindsIn, manifestSchema, toRecord } from "./records.js";
+import { check } from "./schema.js";
 
 /** Failures that say nothing about the file. */
 const NOT_THE_FILE: readonly ErrorCode[] = ["ABORTED", "BACKEND_UNAVAILABLE", "DEVICE_ERROR", "TOO_LARGE"];
@@ -21,6 +20,7 @@ export async function encodeModel(
   columns: ColumnNames,
 ): Promise<{ file: Uint8Array<ArrayBuffer>; functions: string[] }> {
   const encoder = new ValueEncoder(job);
+  const manifest = manifestSchema(job.caller, kindsIn(model));
   const json = await job.part(0, 0.2, async () =>
     encoder.encode(check(job.caller, manifest, { model: await toRecord(job, model), columns })),
   );
@@ -29,14 +29,20 @@ export async function encodeModel(
 }
 
 /** The job owns the model. */
-export async function decodeModel(job: Job, file: Uint8Array, functions: ReadonlyMap<string, unknown>): Promise<Model> {
+export async function decodeModel(
+  job: Job,
+  file: Uint8Array,
+  functions: ReadonlyMap<string, unknown>,
+  kinds: Kinds,
+): Promise<Model> {
   const { manifest: json, data } = await job.part(0, 0.4, () => unpack(job, file));
   // Readers pass over `notes`, where other programs and later releases may put what predictions do not depend on.
   if (isPlainObject(json)) delete json.notes;
   const decoder = new ValueDecoder(job, data, functions);
+  const manifest = manifestSchema(job.caller, kinds);
   const { model: record, columns } = check(job.caller, manifest, await blameFile(job, () => decoder.decode(json)));
   expectFunctions(job.caller, [...decoder.needed], [...functions.keys()]);
-  const model = await job.part(0.4, 1, () => blameFile(job, () => fromRecord(job, record)));
+  const model = await job.part(0.4, 1, () => blameFile(job, () => fromRecord(job, kinds, record)));
   columnNames.set(model, columns);
   return model;
 }

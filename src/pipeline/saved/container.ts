@@ -1,6 +1,6 @@
+import crc32 from "crc-32";
 import { inBlocks, type KernelContext } from "../../../kernels/runtime/context.js";
 import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
-import { crc32 } from "./crc32.js";
 
 // docs/model-format.md specifies all of this folder. Files in test/fixtures/models hold every release to it.
 
@@ -106,6 +106,11 @@ export async function copyBytes(context: KernelContext, source: Uint8Array, targ
 
 async function checksum(context: KernelContext, file: Uint8Array): Promise<number> {
   let crc = 0;
-  await inBlocks(context, file.length - CHECKSUM_BYTES, 1, (from, to) => (crc = crc32(file.subarray(from, to), crc)));
-  return crc;
+  await inBlocks(
+    context,
+    file.length - CHECKSUM_BYTES,
+    1,
+    (from, to) => (crc = crc32.buf(file.subarray(from, to), crc)),
+  );
+  return crc >>> 0;
 }

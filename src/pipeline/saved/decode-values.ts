@@ -2,10 +2,10 @@ import { quietly } from "../../../kernels/runtime/context.js";
 import type { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import { show } from "../../core/options.js";
+import { curvesSchema, restoreCurves } from "../../methods/distance/curves-record.js";
 import { copyBytes, invalidModel } from "./container.js";
-import { restoreCurves } from "./curves-record.js";
 import { ARRAY_TYPES, MOST_DEPTH } from "./encode-values.js";
-import { check, curvesValue } from "./schema.js";
+import { check, schemas } from "./schema.js";
 
 const SPECIAL_NUMBERS = ["NaN", "Infinity", "-Infinity", "-0"];
 
@@ -55,7 +55,7 @@ export class ValueDecoder {
       return this.#read(tag as keyof typeof ARRAY_TYPES, json);
     const inner = tag === "date" || tag === "curves" ? await this.decode(value, depth + 1) : undefined;
     if (tag === "date" && typeof inner === "number") return new Date(inner);
-    if (tag === "curves") return restoreCurves(this.job.caller, check(this.job.caller, curvesValue, inner));
+    if (tag === "curves") return restoreCurves(this.job.caller, check(this.job.caller, curvesSchema(schemas), inner));
     throw this.#refusal(`a value tagged ${show(tag)} is not understood`);
   }
 

@@ -3,8 +3,8 @@ import type { Job } from "../../core/job.js";
 import { escapeControls } from "../../core/options.js";
 import { Curves } from "../../curves/curves.js";
 import { claimName, isPlainObject } from "../../estimator/parameters.js";
+import { curvesRecord } from "../../methods/distance/curves-record.js";
 import { aligned } from "./container.js";
-import { curvesRecord } from "./curves-record.js";
 
 /** The typed arrays of the format, by their tags. */
 export const ARRAY_TYPES = {

@@ -4,7 +4,7 @@ import { readOptions } from "../../core/options.js";
 import type { Label } from "../../estimator/labels.js";
 import { expectTable, type Table } from "../../table/table.js";
 import { isPlainObject } from "../../estimator/parameters.js";
-import { asStep, Step, type StepMethod } from "./step.js";
+import { asStep, Step, type StepMethod, type StepReplay } from "./step.js";
 
 /** What a user's step is told while it learns. */
 export interface FitContext<P> {
@@ -38,35 +38,47 @@ export interface CustomStep<P extends object, S> {
   transform(data: Table, context: TransformContext<P, S>): Table | Table<unknown> | Promise<Table | Table<unknown>>;
 }
 
-export interface FittedCustomStep {
-  kind: "custom";
-  id: string;
+interface CustomModel {
   parameters: object;
   state?: unknown;
   transform: CustomStep<object, unknown>["transform"];
 }
 
-export function customStep<P extends object, S>(definition: CustomStep<P, S>): Step<P> {
+export const CUSTOM_STEP: StepReplay<CustomModel> = {
+  kind: "custom",
+  readsScalars: true,
+  apply: applyCustomStep,
+  state: (s) =>
+    s.object({
+      parameters: s.custom<object>(isPlainObject),
+      state: s.optional(s.unknown),
+      transform: s.custom<CustomModel["transform"]>((value) => typeof value === "function"),
+    }),
+};
+
+export function customStep<P extends object = object, S = undefined>(definition: CustomStep<P, S>): Step<P> {
   const read = readOptions("steps.custom", definition, ["id", "parameters", "fit", "transform"]);
   const given = read.check<P>("parameters", "an object without a field id", (p) => isPlainObject(p) && !("id" in p));
   const learn = read.check<CustomStep<P, S>["fit"]>("fit", "a function", (value) => typeof value === "function");
-  const transform = read.raw("transform") as FittedCustomStep["transform"];
+  const transform = read.raw("transform") as CustomModel["transform"];
   if (typeof transform !== "function") throw read.invalid("transform", "a function");
   if (read.raw("id") === undefined) throw read.invalid("id", "a string that is not empty");
-  const method: StepMethod<P> = {
-    kind: "custom",
-    async fit(job, data, { id, parameters }, { labels }) {
-      const context = { parameters, labels, signal: job.nested().signal };
-      const state = await asStep(job, id, [], async () => learn?.(data, context));
-      return { kind: "custom", id, parameters, state, transform };
+  const method: StepMethod<CustomModel> = {
+    ...CUSTOM_STEP,
+    async fit(job, data, { id, parameters, task }) {
+      const context = { parameters: parameters as P, labels: task?.labels, signal: job.nested().signal };
+      return { parameters, state: await asStep(job, id, [], async () => learn?.(data, context)), transform };
     },
   };
   return new Step(method, { ...(given as P), id: definition.id });
 }
 
-/** The job owns the new table. */
-export function applyCustomStep(job: Job, step: FittedCustomStep, data: Table): Promise<Table> {
-  const { id, parameters, state, transform } = step;
+function applyCustomStep(
+  job: Job,
+  id: string,
+  { parameters, state, transform }: CustomModel,
+  data: Table,
+): Promise<Table> {
   return asStep(job, id, [], async () => {
     // The function gets a table of its own, which it may return or dispose.
     const own = job.own(data.drop([]));

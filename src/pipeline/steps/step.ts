@@ -1,16 +1,15 @@
+import type { Resource } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import { readOptions, show } from "../../core/options.js";
-import type { Label } from "../../estimator/labels.js";
-import type { Table } from "../../table/table.js";
+import type { Savable } from "../../estimator/estimator.js";
 import { snapshot, type WarningHandler } from "../../estimator/parameters.js";
 import { problemOf } from "../../estimator/problem.js";
-import type { FittedColumnStep } from "./column-step.js";
-import type { FittedCustomStep } from "./custom.js";
+import type { Target } from "../../estimator/run.js";
+import type { Table } from "../../table/table.js";
 
-/** The names of the members of `steps`. */
-export type StepKind =
-  "interpolate" | "smooth" | "derive" | "scaleRange" | "extract" | "flatten" | "fpca" | "crossCorrelation" | "custom";
+/** The `kind` of a step: the name of a member of `steps`, or of one of your own. */
+export type StepKind = string;
 
 /** What every step has besides its parameters. */
 export interface StepIdentity {
@@ -18,20 +17,34 @@ export interface StepIdentity {
   id?: string;
 }
 
-/** What a step may know of the training rows besides their features. */
-export interface Training {
-  labels: readonly Label[] | undefined;
+/** What a step is told besides the features of the training rows. */
+export interface StepTraining {
+  id: string;
+  parameters: object;
+  task: Target | undefined;
   warn: WarningHandler;
 }
 
-/** What a step has learnt: plain data and users' functions, and nothing on a device. */
-export type FittedStep = FittedColumnStep | FittedCustomStep;
+/** How a step's model `M` is applied to a table, and saved. */
+export interface StepReplay<M = unknown> extends Savable<M> {
+  /** Whether it may read columns other than curves. */
+  readsScalars: boolean;
+  /** The job owns the new table. */
+  apply(job: Job, id: string, model: M, data: Table): Promise<Table>;
+  /** What the pipeline must dispose. */
+  resources?(model: M): Resource[];
+}
 
-export interface StepMethod<P extends object> {
-  kind: StepKind;
-  /** The names of the parameters; `undefined` for a user's own. */
+export interface StepMethod<M = unknown> extends StepReplay<M> {
+  /** The names of the parameters; `undefined` if any will do. */
   names?: readonly string[];
-  fit(job: Job, data: Table, step: Step<P>, training: Training): Promise<FittedStep>;
+  fit(job: Job, data: Table, training: StepTraining): Promise<M>;
+}
+
+export interface FittedStep {
+  method: StepReplay;
+  id: string;
+  model: unknown;
 }
 
 /** One stage of a pipeline, with its parameters. Made by `steps`. It is immutable: fitting it leaves it as it was. */
@@ -42,10 +55,10 @@ export class Step<P extends object = object> {
   readonly id: string;
   /** The parameters as given. */
   readonly parameters: Readonly<P>;
-  readonly #method: StepMethod<P>;
+  readonly #method: StepMethod;
 
   /** @internal */
-  constructor(method: StepMethod<P>, given: (P & StepIdentity) | undefined) {
+  constructor(method: StepMethod, given: (P & StepIdentity) | undefined) {
     const read = readOptions(`steps.${method.kind}`, given, ["id", ...(method.names ?? Object.keys(given ?? {}))]);
     this.kind = method.kind;
     this.id =
@@ -61,9 +74,17 @@ export class Step<P extends object = object> {
   }
 
   /** @internal */
-  fit(job: Job, data: Table, training: Training): Promise<FittedStep> {
-    return this.#method.fit(job, data, this, training);
+  async fit(job: Job, data: Table, task: Target | undefined, warn: WarningHandler): Promise<FittedStep> {
+    const { id, parameters } = this;
+    return { method: this.#method, id, model: await this.#method.fit(job, data, { id, parameters, task, warn }) };
   }
+}
+
+/** Replays a fitted step, and disposes `data`: the next step needs only the result, which the job owns. */
+export async function advance(job: Job, { method, id, model }: FittedStep, data: Table): Promise<Table> {
+  const result = await method.apply(job, id, model, data);
+  data.dispose();
+  return result;
 }
 
 /** Runs part of a step, and puts the step and its columns in front of any error of ours. */

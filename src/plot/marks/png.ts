@@ -1,5 +1,5 @@
+import crc32 from "crc-32";
 import { zlibSync } from "fflate";
-import { crc32 } from "../../pipeline/saved/crc32.js";
 
 const SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 const [BIT_DEPTH, RGBA, SAME_AS_ABOVE] = [8, 6, 2];
@@ -34,5 +34,5 @@ function chunk(type: string, data: Uint8Array): string {
   const body = new Uint8Array(type.length + data.length);
   body.set(new TextEncoder().encode(type));
   body.set(data, type.length);
-  return latin1(word(data.length)) + latin1(body) + latin1(word(crc32(body)));
+  return latin1(word(data.length)) + latin1(body) + latin1(word(crc32.buf(body) >>> 0));
 }

@@ -46,6 +46,10 @@ test("chooses a default bandwidth that follows the units", async () => {
 test("refuses bad kernels and bandwidths, and leaks nothing", () =>
   expectNoLeak(async () => {
     await expectError(() => fit({ kernel: "gauss" }), "INVALID_OPTION", /unknown kernel "gauss"/);
-    await expectError(() => fit({ bandwidth: 0 }), "INVALID_OPTION", /bandwidth must be a number above 0/);
+    await expectError(
+      () => fit({ bandwidth: 0 }),
+      "INVALID_OPTION",
+      /bandwidth must be a finite number, above 0, or a list/,
+    );
     await expectError(() => fit({ kernel: () => -1 }), "INVALID_OPTION", /the kernel function gave -1/);
   }));

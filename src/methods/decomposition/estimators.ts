@@ -1,0 +1,71 @@
+import type { FeatureEstimator } from "../../estimator/estimator.js";
+import type { StateSchema, StateSchemas } from "../../estimator/state.js";
+import { fitFpca, FPCA_PARAMETERS, type FpcaOptions, type FpcaParameters } from "./fit.js";
+import { Fpca } from "./fpca.js";
+import { scoreCurves } from "./scores.js";
+import type { FpcaModel, FpcaState } from "./state.js";
+import { type FpcaSums, fpcaSums, mergeFpcaSums } from "./sums.js";
+
+function componentFields(s: StateSchemas): { [Name in keyof FpcaModel]: StateSchema<FpcaModel[Name]> } {
+  return {
+    grid: s.grid,
+    gridType: s.gridType,
+    domain: s.domain,
+    count: s.count,
+    mean: s.finiteDoubles,
+    eigenvalues: s.refine(s.finiteDoubles, (values) => values.every((value) => value >= 0)),
+    eigenfunctions: s.finiteDoubles,
+    totalVariance: s.nonNegative,
+    residualVariance: s.nonNegative,
+    scoreMethod: s.choice("integral", "leastSquares"),
+    completion: s.nullable(s.object({ rank: s.count, iterations: s.count, converged: s.boolean, sparse: s.boolean })),
+  };
+}
+
+function fitsGrid({ grid: { length: m }, mean, eigenvalues, eigenfunctions }: FpcaModel): boolean {
+  return m > 1 && mean.length === m && eigenfunctions.length === m * eigenvalues.length;
+}
+
+function componentNames({ eigenvalues }: FpcaModel | Fpca): string[] {
+  return Array.from(eigenvalues, (_, a) => `pc_${a + 1}`);
+}
+
+export const fpca: FeatureEstimator<"curves", FpcaParameters, Fpca, FpcaState> = {
+  kind: "fpca",
+  help: "Functional principal components",
+  takes: "curves",
+  parameters: FPCA_PARAMETERS,
+  outputs: ["features"],
+  fit: (x, { parameters, run }) => fitFpca(x, { ...parameters, ...run }),
+  partial: (x, { run }) => fpcaSums(x, run),
+  async merge(parts, { parameters, run }) {
+    return fitFpca(await mergeFpcaSums(parts as FpcaSums[], { signal: run.signal }), { ...parameters, ...run });
+  },
+  featureNames: componentNames,
+  apply: async ({ model }, x, { job }) => ({ features: await scoreCurves(job, model, x) }),
+  state: (s) =>
+    s.refine(
+      s.object<FpcaState>({ ...componentFields(s), ids: s.ids, scores: s.doubles }),
+      (state) => fitsGrid(state) && state.scores.length === state.ids.length * state.eigenvalues.length,
+    ),
+  save: ({ state }) => state,
+  load: (state) => Fpca.fromState(state),
+  standalone: { modelClass: Fpca, curves: ({ mean }) => mean },
+};
+
+/** A step keeps the components alone, without the training curves' ids and scores. */
+export const fpcaStep: FeatureEstimator<
+  "curves",
+  Required<Pick<FpcaOptions, "pve" | "scores">> & Pick<FpcaOptions, "components">,
+  FpcaModel
+> = {
+  kind: "fpca",
+  help: "Scores on the training curves' principal components",
+  takes: "curves",
+  parameters: FPCA_PARAMETERS,
+  outputs: ["features"],
+  fit: async (x, context) => context.job.own(await fpca.fit(x, context)).model,
+  featureNames: componentNames,
+  apply: async (model, x, { job }) => ({ features: await scoreCurves(job, model, x) }),
+  state: (s) => s.refine(s.object<FpcaModel>(componentFields(s)), fitsGrid),
+};

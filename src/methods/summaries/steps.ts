@@ -1,0 +1,67 @@
+import { isList } from "../../core/options.js";
+import { readPlace } from "../../curves/grid-rule.js";
+import type { FeatureEstimator } from "../../estimator/estimator.js";
+import { isPlainObject } from "../../estimator/parameters.js";
+import { crossCorrelation } from "./cross-correlation.js";
+import { extractFeatures, type FeatureFunction, type FeatureName, type FeatureOptions } from "./extract-features.js";
+
+/** The features that `steps.extract` computes. */
+interface Extraction {
+  /** By the names of their columns. */
+  features: Record<string, FeatureName | FeatureFunction>;
+  /** The first point that counts. */
+  left?: number;
+  /** The last point that counts. */
+  right?: number;
+}
+
+const SAVED_FEATURES: unknown[] = ["mean", "max", "min", "slope", "median", "var"];
+
+export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, "signal" | "onProgress">, Extraction> = {
+  kind: "extract",
+  help: "Summaries of each curve, such as its mean and slope",
+  takes: "curves",
+  parameters: {
+    features: { type: "other", help: "Some of mean, max, min, slope, median and var, or functions by name" },
+    left: { type: "other", help: "The first point that counts: a number or a date" },
+    right: { type: "other", help: "The last point that counts: a number or a date" },
+  },
+  outputs: ["features"],
+  async fit(x, { job, parameters }) {
+    // One curve is enough to check the parameters and to name the features.
+    const names = Object.keys(await extractFeatures(job.own(x.slice(0, 1)), parameters));
+    const given = parameters.features ?? [];
+    const features = isList(given) ? Object.fromEntries(names.map((name) => [name, name])) : given;
+    const [left, right] = (["left", "right"] as const).map((end) =>
+      parameters[end] === undefined ? undefined : readPlace(job.caller, end, parameters[end], x),
+    );
+    return { features: features as Extraction["features"], left, right };
+  },
+  featureNames: ({ features }) => Object.keys(features),
+  async apply(extraction, x, { run }) {
+    const columns = Object.values(await extractFeatures(x, { ...extraction, ...run }));
+    const features = new Float64Array(x.length * columns.length);
+    columns.forEach((column, j) => column.forEach((value, i) => (features[i * columns.length + j] = value)));
+    return { features };
+  },
+  state(s) {
+    const isFeature = (feature: unknown): boolean => typeof feature === "function" || SAVED_FEATURES.includes(feature);
+    return s.object({
+      features: s.custom<Extraction["features"]>((all) => isPlainObject(all) && Object.values(all).every(isFeature)),
+      left: s.optional(s.number),
+      right: s.optional(s.number),
+    });
+  },
+};
+
+export const crossCorrelationStep: FeatureEstimator<"curvePair", object, null> = {
+  kind: "crossCorrelation",
+  help: "The correlation of two curves of the same row",
+  takes: "curvePair",
+  parameters: {},
+  outputs: ["features"],
+  fit: () => null,
+  featureNames: () => ["cor"],
+  apply: async (_, [a, b], { run }) => ({ features: await crossCorrelation(a, b, run) }),
+  state: (s) => s.custom((state) => state === null),
+};

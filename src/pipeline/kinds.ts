@@ -1,0 +1,69 @@
+import type { Estimator } from "../estimator/estimator.js";
+import { deriveStep, scaleRangeStep } from "../methods/calculus/steps.js";
+import { knnEnsemble } from "../methods/classification/fit-ensemble.js";
+import { knn } from "../methods/classification/fit-knn.js";
+import { kernelClassifier } from "../methods/classification/kernel-classifier.js";
+import { lda } from "../methods/classification/lda.js";
+import { fpca, fpcaStep } from "../methods/decomposition/estimators.js";
+import { ridge } from "../methods/regression/ridge.js";
+import { flattenStep, interpolateStep, smoothStep } from "../methods/smoothing/steps.js";
+import { crossCorrelationStep, extractStep } from "../methods/summaries/steps.js";
+import { defineLearner } from "./learner.js";
+import { defineStep } from "./steps/column-step.js";
+import { customStep } from "./steps/custom.js";
+
+// The list of kinds: one line a method. docs/estimators.md says how to add one.
+
+/** The methods that can end a pipeline. */
+export const learners = {
+  /** k nearest neighbours, as `fitKnn`: a classifier or a regression, as the task is. */
+  knn: defineLearner(knn),
+  /** The classifier of `fitKernelClassifier`. */
+  kernelClassifier: defineLearner(kernelClassifier),
+  /** The classifier of `fitKnnEnsemble`. */
+  knnEnsemble: defineLearner(knnEnsemble),
+  /** Ridge regression on standardised features. */
+  ridge: defineLearner(ridge),
+  /** Linear discriminant analysis on features. */
+  lda: defineLearner(lda),
+};
+
+/**
+ * The stages of a pipeline. Each learns from training rows only, and replays that on new rows.
+ *
+ * @example
+ * ```ts
+ * const features = [steps.smooth({ method: "savgol", window: 11 }), steps.fpca({ components: 5 })];
+ * ```
+ */
+export const steps = {
+  /** As `interpolate`. A grid rule is resolved on the training rows, and new curves are put on that grid. */
+  interpolate: defineStep(interpolateStep),
+  /** As `smooth`. A default window is chosen on the training rows. */
+  smooth: defineStep(smoothStep),
+  /** As `derive`. */
+  derive: defineStep(deriveStep),
+  /** As `scaleRange`. The map is that of the training curves' domain. */
+  scaleRange: defineStep(scaleRangeStep),
+  /** As `extractFeatures`: columns such as `x_mean`. */
+  extract: defineStep(extractStep),
+  /** One column for each point of the training grid: `x_1`, `x_2`, …. Curves are read there by their own rule. */
+  flatten: defineStep(flattenStep),
+  /** Scores on the training rows' principal components, as `fitFpca` finds them: `x_pc_1`, `x_pc_2`, …. */
+  fpca: defineStep(fpcaStep),
+  /** The `crossCorrelation` of each pair of curve columns: `a_b_cor`. */
+  crossCorrelation: defineStep(crossCorrelationStep),
+  /** A step of your own, on the whole table. */
+  custom: customStep,
+};
+
+/** The type of `steps`. */
+export type Steps = typeof steps;
+
+/** The models that are saved and served on their own, but end no pipeline. */
+const OTHER_MODELS: unknown[] = [fpca];
+
+/** Every estimator of a model: those of `learners` and the others. */
+export function modelEstimators(): Estimator[] {
+  return [...Object.values(learners).map(({ estimator }) => estimator), ...(OTHER_MODELS as Estimator[])];
+}
