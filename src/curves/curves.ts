@@ -186,22 +186,6 @@ export class Curves extends DisposableResult {
     return this.#borrow(job).ranges(job);
   }
 
-  /** @internal */ // OLD
-  get store(): CurveStore {
-    // OLD
-    return this.#store; // OLD
-  } // OLD
-  /** @internal */ // OLD
-  toDevice(job: Job): Promise<DeviceCurves> {
-    // OLD
-    return this.dense(job, "float32"); // OLD
-  } // OLD
-  /** @internal */ // OLD
-  toHost(job: Job): Promise<HostValues> {
-    // OLD
-    return this.dense(job, "float64"); // OLD
-  } // OLD
-
   /** @internal The derivative by the basis, owned by the job; nothing for curves without one. */
   async analyticDerivative(job: Job, order: number): Promise<Curves | undefined> {
     const store = await this.analytic?.derive(job, order);

@@ -3,10 +3,6 @@ import type { Curves } from "./curves.js";
 import { powerOfTwoAbove } from "./scaling.js";
 import { type Frame, type FramedCurves, upperMedian } from "./views/framed.js";
 
-export type { Frame, FramedCurves }; // OLD
-export { largestMagnitude } from "./scaling.js"; // OLD
-export const toFrame = (job: Job, x: Curves, f: Frame, w?: Float64Array): Promise<FramedCurves> => x.framed(job, f, w); // OLD
-
 /** Enough rows for a median that an outlying curve cannot drag away. */
 const SAMPLED_ROWS = 31;
 

@@ -7,8 +7,6 @@ import { type DeviceCurves, readDeviceCurves, uploadMask } from "../views/dense.
 import { copyRows, type Mask } from "../mask.js";
 import { CurveStore } from "./store.js";
 
-export { readDeviceCurves }; // OLD
-
 interface Tensors {
   values: Resident;
   mask: Resident | null;

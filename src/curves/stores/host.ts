@@ -105,8 +105,6 @@ export class HostStore extends CurveStore {
   }
 }
 
-export { uploadMask }; // OLD
-
 function maskOf(values: HostValues, columns: number): Mask | null {
   const observed = new Uint8Array(values.length);
   for (let at = 0; at < values.length; at++) observed[at] = Number(values[at] === values[at]);

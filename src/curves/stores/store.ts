@@ -4,9 +4,6 @@ import type { Mask } from "../mask.js";
 import type { DeviceCurves, HostValues, Precision } from "../views/dense.js";
 import { type Frame, type FramedCurves, reframe } from "../views/framed.js";
 
-export type { DeviceCurves, HostValues }; // OLD
-export { levelOf, powerOfTwoAbove, scaleFlatCurves } from "../scaling.js"; // OLD
-
 /** Each curve's least and greatest value; both 0 for a curve with no point. */
 export interface Ranges {
   low: Float64Array;

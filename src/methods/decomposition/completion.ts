@@ -4,7 +4,6 @@ import { downloadRows, upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
-import { toFrame } from "../../curves/frame.js";
 import type { Truncation } from "../../linalg/lanczos.js";
 import { fromRows, transpose } from "../../linalg/matrix.js";
 import { stack } from "../../linalg/vectors.js";
@@ -23,8 +22,8 @@ export async function completeCurves(job: Job, x: Curves, model: LowRank, share:
   const b = upload(job, new Float32Array(stack(loadings)), [m, model.completion.rank]);
   const filled = new Float64Array(x.length * m);
   await forEachBatch(job, x, { share, maxRows: () => job.memoryBudget / (12 * m) }, async (batch, firstRow) => {
-    const values = await batch.toHost(job);
-    const { coefficients } = await expectedFactors(job, await toFrame(job, batch, frame), model, false);
+    const values = await batch.dense(job, "float64");
+    const { coefficients } = await expectedFactors(job, await batch.framed(job, frame), model, false);
     const target = filled.subarray(firstRow * m);
     await downloadRows(
       job,

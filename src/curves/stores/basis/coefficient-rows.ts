@@ -3,7 +3,7 @@ import { quietly } from "../../../../kernels/runtime/context.js";
 import { uploadRows } from "../../../../kernels/runtime/transfer.js";
 import type { Job } from "../../../core/job.js";
 import { Mask } from "../../mask.js";
-import { powerOfTwoAbove, scaleFlatCurves } from "../store.js";
+import { powerOfTwoAbove, scaleFlatCurves } from "../../scaling.js";
 
 /**
  * Uploads a row of `k` numbers for each `offset`, and gives their scales. `write` puts a curve's numbers into `row`, and
