@@ -10,7 +10,8 @@ import { flattenStep, interpolateStep, smoothStep } from "../methods/smoothing/s
 import { crossCorrelationStep, extractStep } from "../methods/summaries/steps.js";
 import { defineLearner } from "./learner.js";
 import { defineStep } from "./steps/column-step.js";
-import { customStep } from "./steps/custom.js";
+import { type CustomStep, customStep } from "./steps/custom.js";
+import type { Step } from "./steps/step.js";
 
 // The list of kinds: one line a method. docs/estimators.md says how to add one.
 
@@ -54,7 +55,7 @@ export const steps = {
   /** The `crossCorrelation` of each pair of curve columns: `a_b_cor`. */
   crossCorrelation: defineStep(crossCorrelationStep),
   /** A step of your own, on the whole table. */
-  custom: customStep,
+  custom: <P extends object = object, S = undefined>(definition: CustomStep<P, S>): Step<P> => customStep(definition),
 };
 
 /** The type of `steps`. */

@@ -17,6 +17,7 @@ export interface CurveOption {
 
 /** Makes a learner of models `M` from its parameters. */
 export interface LearnerMaker<P extends object, M = unknown> {
+  /** Checks the parameters at once. */
   (parameters?: P): Learner<P>;
   /** Tells it from the maker of a step. */
   readonly role: "learner";

@@ -56,7 +56,7 @@ export const CUSTOM_STEP: StepReplay<CustomModel> = {
     }),
 };
 
-export function customStep<P extends object = object, S = undefined>(definition: CustomStep<P, S>): Step<P> {
+export function customStep<P extends object, S>(definition: CustomStep<P, S>): Step<P> {
   const read = readOptions("steps.custom", definition, ["id", "parameters", "fit", "transform"]);
   const given = read.check<P>("parameters", "an object without a field id", (p) => isPlainObject(p) && !("id" in p));
   const learn = read.check<CustomStep<P, S>["fit"]>("fit", "a function", (value) => typeof value === "function");
