@@ -53,10 +53,10 @@ export default {
     },
     {
       name: "no-cycles",
-      comment: "An implementation may name the types of its contract; no code may depend on itself at run time.",
+      comment: "Imports of types count too.",
       severity: "error",
       from: {},
-      to: { circular: true, viaOnly: { dependencyTypesNot: ["type-only"] } },
+      to: { circular: true },
     },
     {
       name: "node-modules-stay-out-of-pages",
