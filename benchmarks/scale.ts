@@ -1,24 +1,32 @@
 // Start-up time, bounded memory on a long stream, and growth with size. Each measurement runs in a process of its own.
 import { execFileSync } from "node:child_process";
+import { tmpdir } from "node:os";
 import { curves, fitFpca, fitKnn } from "tensorfda";
-import { evenGrid, makeSample, POINTS } from "./samples.js";
+import { evenGrid, gridOf, makeSample, POINTS, type Values } from "./samples.js";
 import { median, peakMiB, time } from "./timing.js";
-import { WORKLOADS } from "./workloads.js";
+import { WORKLOADS } from "./workloads/index.js";
 
 const grid = evenGrid(POINTS);
 const BATCH = 10_000;
 
 const FIRST_PREDICTION = `
+import { tmpdir } from "node:os";
 import { curves, fitKnn } from "tensorfda";
 const sample = () => curves(Array.from({ length: 250 }, () => Array.from({ length: 150 }, Math.random)));
 await (await fitKnn(sample(), Array.from({ length: 250 }, (_, row) => row % 5), { k: 3 })).predict(sample());
 console.log(performance.now());`;
 
+/** What start-up is held to. */
+const TENSORFLOW_ALONE = `
+import "@tensorflow/tfjs-core";
+import "@tensorflow/tfjs-backend-cpu";
+console.log(performance.now());`;
+
 const node = (...args: string[]): string => execFileSync(process.execPath, args, { encoding: "utf8" }).trim();
 
 /** Tenfold inputs are sums of two shifted copies, which is much quicker than drawing them and repeats no curve. */
-function tenfold(sample: Float32Array): Float32Array {
-  const larger = new Float32Array(10 * sample.length);
+function tenfold(sample: Values): Values {
+  const larger = new (sample instanceof Float64Array ? Float64Array : Float32Array)(10 * sample.length);
   for (let at = 0; at < larger.length; at++) {
     const shift = POINTS * (1 + 7 * Math.floor(at / sample.length));
     larger[at] = (sample[at % sample.length] + sample[(at + shift) % sample.length]) * Math.SQRT1_2;
@@ -28,10 +36,12 @@ function tenfold(sample: Float32Array): Float32Array {
 
 async function growth(name: string): Promise<string> {
   const { inputs, prepare } = WORKLOADS[name];
-  const small = Object.fromEntries(Object.entries(inputs).map(([input, spec], i) => [input, makeSample(spec, i + 1)]));
+  const small = Object.fromEntries(
+    Object.entries(inputs).map(([input, spec], i) => [input, { values: makeSample(spec, i + 1), grid: gridOf(spec) }]),
+  );
   const times: number[] = [];
-  for (const x of [small.x, tenfold(small.x)]) {
-    times.push((await time((await prepare({ ...small, x })) as () => Promise<unknown>, { runs: 3 })).ms);
+  for (const x of [small.x, { ...small.x, values: tenfold(small.x.values) }]) {
+    times.push((await time(await prepare({ ...small, x }, tmpdir()), { runs: 3 })).ms);
   }
   const [n, ratio] = [inputs.x.n, (times[1] / times[0]).toFixed(1)];
   return `${name}: ${n} curves ${Math.round(times[0])} ms, ${10 * n} curves ${Math.round(times[1])} ms (${ratio} times), peak ${peakMiB()} MiB`;
@@ -39,8 +49,11 @@ async function growth(name: string): Promise<string> {
 
 const MEASUREMENTS: Record<string, () => Promise<string>> = {
   async "start-up"() {
-    const times = Array.from({ length: 7 }, () => Number(node("--input-type=module", "--eval", FIRST_PREDICTION)));
-    return `process start to first prediction, 250 curves: ${Math.round(median(times))} ms`;
+    const timeOf = (program: string): number => Number(node("--input-type=module", "--eval", program));
+    const runs = Array.from({ length: 9 }, () => [FIRST_PREDICTION, TENSORFLOW_ALONE].map(timeOf));
+    const [ours, theirs] = [0, 1].map((side) => Math.round(median(runs.map((run) => run[side]))));
+    const ratio = (ours / theirs).toFixed(2);
+    return `process start to first prediction, 250 curves: ${ours} ms, ${ratio} times the ${theirs} ms of importing TensorFlow.js`;
   },
   /** The batches are never disposed, as in a careless user's program. */
   async stream() {

@@ -1,0 +1,27 @@
+// A workload's inputs as files, so that every program gets the same numbers.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gridOf, makeSample } from "./samples.js";
+import type { Sample, Workload } from "./workloads/workload.js";
+
+export function writeInputs({ inputs }: Workload, folder: string): void {
+  const shapes = Object.entries(inputs).map(([name, spec], index) => {
+    const values = makeSample(spec, index + 1);
+    writeFileSync(join(folder, `${name}.bin`), values);
+    return [name, { points: gridOf(spec).length, bytes: values.BYTES_PER_ELEMENT }];
+  });
+  writeFileSync(join(folder, "inputs.json"), JSON.stringify(Object.fromEntries(shapes)));
+}
+
+export function readInputs({ inputs }: Workload, folder: string): Record<string, Sample> {
+  const samples = Object.entries(inputs).map(([name, spec]) => {
+    const values = new (spec.float64 ? Float64Array : Float32Array)(readBuffer(join(folder, `${name}.bin`)));
+    return [name, { values, grid: gridOf(spec) }];
+  });
+  return Object.fromEntries(samples);
+}
+
+export function readBuffer(path: string): ArrayBuffer {
+  const { buffer, byteOffset, length } = readFileSync(path);
+  return length === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + length);
+}

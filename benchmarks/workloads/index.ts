@@ -1,0 +1,10 @@
+import { CALCULUS } from "./calculus.js";
+import { DISTANCES } from "./distances.js";
+import { MODELS } from "./models.js";
+import type { Workload } from "./workload.js";
+
+export const WORKLOADS: Record<string, Workload> = {
+  ...DISTANCES,
+  ...CALCULUS,
+  ...MODELS,
+};
