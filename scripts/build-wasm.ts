@@ -7,6 +7,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync,
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { instantiate } from "./both-precisions.js";
 import { generateReductions } from "./generate-reductions.js";
 
 const SCRIPT = fileURLToPath(import.meta.url);
@@ -37,7 +38,11 @@ async function compile(path: string, slot: number, relaxed: boolean): Promise<Bu
     ...["--importMemory", "--noExportMemory", "--sharedMemory", "--maximumMemory", "65536"],
   ];
   const writeFile = (_name: string, contents: string | Uint8Array): void => void (binary = Buffer.from(contents));
-  const { error, stderr } = await asc.main([path, ...options], { writeFile });
+  const readFile = (name: string): string | null => {
+    if (!existsSync(name)) return null;
+    return name === path ? instantiate(readFileSync(name, "utf8")) : readFileSync(name, "utf8");
+  };
+  const { error, stderr } = await asc.main([path, ...options], { readFile, writeFile });
   if (error || !binary) throw new Error(`${path}: ${error?.message}\n${stderr.toString()}`);
   return binary;
 }
@@ -45,11 +50,13 @@ async function compile(path: string, slot: number, relaxed: boolean): Promise<Bu
 const PARAMETER_TYPES: Record<string, string> = { usize: "Pointer", bool: "boolean" };
 
 function declareFunctions(text: string): string[] {
-  return [...text.matchAll(/^export function (\w+)\(([^)]*)\)/gm)].map(([, name, list]) => {
+  return [...text.matchAll(/^export function (\w+)(<T>)?\(([^)]*)\)/gm)].map(([, name, generic, list]) => {
     const parameters = [...list.matchAll(/(\w+): (\w+)/g)].slice(3);
     const fields = parameters.map(([, parameter, type]) => `${parameter}: ${PARAMETER_TYPES[type] ?? "number"}`);
     const names = JSON.stringify(parameters.map(([, parameter]) => parameter));
-    return `export const ${name}: WasmFunction<{ ${fields.join("; ")} }> = { source, name: "${name}", parameters: ${names} };`;
+    const binding = (suffix: string): string => `source, name: "${name}${suffix}", parameters: ${names}`;
+    const float64 = generic ? `, float64: { ${binding("64")} }` : "";
+    return `export const ${name}: WasmFunction<{ ${fields.join("; ")} }> = { ${binding("")}${float64} };`;
   });
 }
 

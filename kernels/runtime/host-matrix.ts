@@ -1,4 +1,5 @@
 import { rowExtremes } from "../generated/extremes.js";
+import type { Resource } from "./context.js";
 import { Block } from "./wasm/heap.js";
 import { loadedNow } from "./wasm/module.js";
 
@@ -21,16 +22,18 @@ let stagedBytes = 0;
 
 /** The memory behind a matrix and its slices. */
 interface Storage {
-  values?: Float32Array | Float64Array;
+  Values: Float32ArrayConstructor | Float64ArrayConstructor;
+  values?: HostValues;
   block?: Block;
   holders: number;
+  dependants?: Resource[];
 }
 
 /**
- * An immutable row-major matrix of exact values on the host.
+ * An immutable row-major matrix on the host, with NaN in gaps: the user's exact values, or a float64 kernel's result.
  *
- * Fresh memory costs several times more to touch than to fill. So, once SIMD kernels are loaded, a large float32 copy
- * is made in their recycled memory, where they can also read it in place; it moves out if JavaScript asks for it.
+ * Fresh memory costs several times more to touch than to fill. So large copies and results lie in the recycled memory
+ * of the SIMD kernels, which read them in place; they move out if JavaScript asks for `values`.
  */
 export class HostMatrix {
   #disposed = false;
@@ -46,30 +49,63 @@ export class HostMatrix {
 
   /** Takes `values` over. */
   static over(values: HostValues, columns: number): HostMatrix {
-    return new HostMatrix({ values, holders: 0 }, 0, values.length / columns, columns);
+    const Values = values instanceof Float64Array ? Float64Array : Float32Array;
+    return new HostMatrix({ Values, values, holders: 0 }, 0, values.length / columns, columns);
+  }
+
+  /** Takes a block over. It may be filled later, until the matrix is first read. */
+  static inBlock(
+    block: Block,
+    [rows, columns]: [number, number],
+    Values: Storage["Values"] = Float64Array,
+  ): HostMatrix {
+    return new HostMatrix({ Values, block, holders: 0 }, 0, rows, columns);
   }
 
   static copyOf(caller: string, values: HostValues, columns: number): HostMatrix {
-    const stageable = values instanceof Float32Array && values.byteLength >= WORTH_STAGING && columns >= 4;
     const recycles = stagedBytes <= Math.max(MOST_LEFT_STAGED, values.byteLength) && loadedNow(rowExtremes.source);
-    const block = stageable && recycles ? Block.ifRoom(caller, values.byteLength) : undefined;
+    const block = values.byteLength >= WORTH_STAGING && recycles ? Block.ifRoom(caller, values.byteLength) : undefined;
     if (!block) return HostMatrix.over(values.slice(), columns);
     stagedBytes += block.bytes;
     block.attach({ dispose: unstage.bind(null, block.bytes) });
-    block.float32().set(values);
-    return new HostMatrix({ block, holders: 0 }, 0, values.length / columns, columns);
+    const Values = values instanceof Float64Array ? Float64Array : Float32Array;
+    const matrix = HostMatrix.inBlock(block, [values.length / columns, columns], Values);
+    matrix.peek().set(values);
+    return matrix;
   }
 
-  /** The memory that SIMD kernels can read in place, from `firstRow` on. */
+  get shape(): [number, number] {
+    return [this.rows, this.columns];
+  }
+
+  /** What a matrix shares with its slices: a key for anything derived from their values. */
+  get identity(): object {
+    return this.storage;
+  }
+
+  /** Frees a resource along with the last of this matrix and its slices. */
+  attach(dependant: Resource): void {
+    (this.storage.dependants ??= []).push(dependant);
+  }
+
+  get isFloat64(): boolean {
+    return this.storage.Values === Float64Array;
+  }
+
+  /** The memory that SIMD kernels can read in place, from `byteOffset` on. */
   get block(): Block | undefined {
     return this.storage.block;
+  }
+
+  get byteOffset(): number {
+    return this.firstRow * this.columns * this.storage.Values.BYTES_PER_ELEMENT;
   }
 
   /** An ordinary array, which stays valid for as long as it is held. Never write to it. */
   get values(): HostValues {
     const { storage } = this;
     if (storage.block) {
-      storage.values = storage.block.detach(Float32Array);
+      storage.values = storage.block.detach<HostValues>(storage.Values);
       storage.block = undefined;
     }
     return this.peek();
@@ -77,7 +113,8 @@ export class HostMatrix {
 
   /** The values where they lie, valid only until the next `await` or allocation. */
   peek(): HostValues {
-    const all = this.storage.block?.float32() ?? (this.storage.values as HostValues);
+    const { block, values } = this.storage;
+    const all = (this.isFloat64 ? block?.float64() : block?.float32()) ?? (values as HostValues);
     return all.subarray(this.firstRow * this.columns, (this.firstRow + this.rows) * this.columns);
   }
 
@@ -89,11 +126,13 @@ export class HostMatrix {
   extremes(caller: string): RowExtremes {
     const { rows, columns, block } = this;
     const result = { low: new Float64Array(rows), high: new Float64Array(rows), hasNaN: false };
-    if (block) {
-      const out = new Block(caller, 12 * rows);
-      const source = block.pin(caller) + 4 * this.firstRow * columns;
-      loadedNow(rowExtremes.source)?.exports[rowExtremes.name](0, rows, 0, source, out.pin(caller), columns);
-      const found = out.float32();
+    const loaded = loadedNow(rowExtremes.source);
+    if (block && loaded) {
+      const out = new Block(caller, 24 * rows);
+      const source = block.pin(caller) + this.byteOffset;
+      const { name } = (this.isFloat64 && rowExtremes.float64) || rowExtremes;
+      loaded.exports[name](0, rows, 0, source, out.pin(caller), columns);
+      const found = out.float64();
       for (let i = 0; i < rows; i++) {
         result.low[i] = found[3 * i];
         result.high[i] = found[3 * i + 1];
@@ -112,7 +151,9 @@ export class HostMatrix {
   dispose(): void {
     if (this.#disposed) return;
     this.#disposed = true;
-    if (--this.storage.holders === 0) this.storage.block?.dispose();
+    if (--this.storage.holders > 0) return;
+    this.storage.block?.dispose();
+    for (const dependant of this.storage.dependants?.splice(0) ?? []) dependant.dispose();
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
+import type { HostMatrix } from "../../kernels/runtime/host-matrix.js";
 import { DisposableResult } from "../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { isList, show } from "../core/options.js";
@@ -166,6 +167,11 @@ export class Curves extends DisposableResult {
     return this.length > 0 ? store.toHost(job) : Promise.resolve(new Float64Array(0));
   }
 
+  /** @internal The operand of float64 kernels, on the same terms as `dense`. Float64 values are not copied. */
+  matrix(job: Job): Promise<HostMatrix> {
+    return this.#borrow(job).toMatrix(job);
+  }
+
   /** @internal Each curve's observed points, on the same terms as `dense`. */
   packed(job: Job, precision: "float32"): Promise<PackedDeviceCurves>;
   /** @internal */
@@ -221,6 +227,12 @@ export class Curves extends DisposableResult {
   /** @internal A result with this sample's ids and domain, from host values (NaN in gaps) that it takes over. */
   withHostValues(caller: string, values: HostValues, changes: Partial<CurveLayout> = {}): Curves {
     return Curves.fromHost(caller, values, { ...this.layout, ...changes });
+  }
+
+  /** @internal The same from a float64 kernel's result, without a copy. The job owns the curves. */
+  withMatrix(job: Job, matrix: HostMatrix, changes: Partial<CurveLayout> = {}): Curves {
+    const store = HostStore.over(job.caller, matrix.slice(0, matrix.rows));
+    return job.own(new Curves(store, { ...this.layout, ...changes }));
   }
 
   /** @internal How an error message names a curve. */

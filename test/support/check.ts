@@ -1,5 +1,6 @@
 import { memory } from "@tensorflow/tfjs-core";
 import { expect } from "vitest";
+import { HostMatrix } from "../../kernels/runtime/host-matrix.js";
 import { kernelRuns } from "../../kernels/runtime/kernel.js";
 import { heapBytes } from "../../kernels/runtime/wasm/heap.js";
 import { download, upload } from "../../kernels/runtime/transfer.js";
@@ -64,11 +65,13 @@ export function runWithReference(name, kernel, makeInput) {
     const input = makeInput((values, shape) => upload(job, Float32Array.from(values), shape));
     const read = async (output) => {
       if (output?.dataId) return download(job, output);
+      if (output instanceof HostMatrix) return output.peek().slice();
       if (output?.constructor !== Object) return output;
       const entries = await Promise.all(Object.entries(output).map(async ([key, value]) => [key, await read(value)]));
       return Object.fromEntries(entries);
     };
-    const key = `${name}@${kernel.runsOn(job.family)}`;
+    const processor = job.family === "cpu" ? "cpu" : "simd";
+    const key = `${name}@${name.endsWith("64") ? processor : kernel.runsOn(job.family)}`;
     const runsBefore = kernelRuns.get(key) ?? 0;
     const actual = await read(await kernel(job, input));
     expect(kernelRuns.get(key), `runs of ${key}`).toBeGreaterThan(runsBefore);

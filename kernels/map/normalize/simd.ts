@@ -22,7 +22,7 @@ export async function normalizeSimd(context: KernelContext, input: NormalizeInpu
   for (let firstRow = 0; firstRow < n; firstRow += step) {
     const items = Math.min(step, n - firstRow);
     const source = x.block ?? x.values.subarray(firstRow * m, (firstRow + items) * m);
-    const rows = { x: source, sourceRow: x.block ? x.firstRow : 0, isDouble: source instanceof Float64Array };
+    const rows = { x: source, sourceRow: x.block ? x.firstRow : 0, isDouble: x.isFloat64 };
     const parameters = { ...rows, shifts, factors, out, sizes, firstRow, m, byColumn: by === "column" };
     const part = within(context, firstRow / n, (firstRow + items) / n);
     await runSimd(part, normalizeRows, { items, cost: 8 * m, scratchBytes: 16 }, parameters);

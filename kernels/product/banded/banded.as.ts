@@ -1,7 +1,7 @@
-import { at, dot, madd, rowAt } from "../../runtime/wasm/vector.as";
+import { at, dot, lanes, madd, rowAt } from "../../runtime/wasm/vector.as";
 
-/** Where `isRun[j]` is set, outputs `j` to `j + 7` slide one point at a time and their weights are interleaved. */
-export function bandedRows(
+/** Where `isRun[j]` is set, two vectors of outputs from `j` slide one point at a time and their weights are interleaved. */
+export function bandedRows<T>(
   from: i32,
   to: i32,
   _scratch: usize,
@@ -15,24 +15,24 @@ export function bandedRows(
   width: i32,
 ): void {
   for (let i = from; i < to; i++) {
-    const row = rowAt(x, i, m);
-    const target = rowAt(out, i, outputs);
+    const row = rowAt<T>(x, i, m);
+    const target = rowAt<T>(out, i, outputs);
     for (let j = 0; j < outputs;) {
-      let window = at(row, load<i32>(at(starts, j)));
-      let taps = rowAt(weights, j, width);
+      let window = at<T>(row, load<i32>(at(starts, j)));
+      let taps = rowAt<T>(weights, j, width);
       if (!load<u8>(isRun + j)) {
-        store<f32>(at(target, j++), dot(window, taps, width));
+        store<T>(at<T>(target, j++), dot<T>(window, taps, width));
         continue;
       }
       let low = f32x4.splat(0);
       let high = low;
-      for (const end = at(window, width); window != end; window += 4, taps += 32) {
-        low = madd(v128.load(window), v128.load(taps), low);
-        high = madd(v128.load(window, 16), v128.load(taps, 16), high);
+      for (const end = at<T>(window, width); window != end; window += sizeof<T>(), taps += 32) {
+        low = madd<T>(v128.load(window), v128.load(taps), low);
+        high = madd<T>(v128.load(window, 16), v128.load(taps, 16), high);
       }
-      v128.store(at(target, j), low);
-      v128.store(at(target, j), high, 16);
-      j += 8;
+      v128.store(at<T>(target, j), low);
+      v128.store(at<T>(target, j), high, 16);
+      j += 2 * lanes<T>();
     }
   }
 }

@@ -5,11 +5,11 @@ export interface BandedOperator {
   width: number;
   /** The first input of each output; `start + width` never passes the end of the row. */
   starts: Int32Array;
-  /** `[outputs, width]`. They are rounded to float32, so take units out of them first. */
+  /** `[outputs, width]`. For float32 rows they are rounded, so take units out of them first. */
   weights: Float64Array;
 }
 
-export interface BandedInput {
-  x: Tensor2D;
+export interface BandedInput<Matrix = Tensor2D> {
+  x: Matrix;
   operator: BandedOperator;
 }

@@ -1,15 +1,16 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { KernelContext } from "../../runtime/context.js";
+import { fillMatrix, type KernelMatrix, valuesOf } from "../../runtime/precision.js";
 import type { BandedInput } from "./contract.js";
-import { inBlocks, type KernelContext } from "../../runtime/context.js";
-import { download, upload } from "../../runtime/transfer.js";
 
-export async function bandedCpu(context: KernelContext, { x, operator }: BandedInput): Promise<Tensor2D> {
+export async function bandedCpu(
+  context: KernelContext,
+  { x, operator }: BandedInput<KernelMatrix>,
+): Promise<KernelMatrix> {
   const [n, m] = x.shape;
   const { width, starts, weights } = operator;
   const outputs = starts.length;
-  const values = await download(context, x);
-  const result = new Float32Array(n * outputs);
-  await inBlocks(context, n, outputs * width, (from, to) => {
+  const values = await valuesOf(context, x);
+  return fillMatrix(context, [x, [n, outputs]], outputs * width, (result, from, to) => {
     for (let i = from; i < to; i++) {
       for (let j = 0; j < outputs; j++) {
         let sum = 0;
@@ -18,5 +19,4 @@ export async function bandedCpu(context: KernelContext, { x, operator }: BandedI
       }
     }
   });
-  return upload(context, result, [n, outputs]);
 }

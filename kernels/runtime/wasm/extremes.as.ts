@@ -1,20 +1,29 @@
-import { at, leastLane, rowAt } from "./vector.as";
+import { at64, lanes, leastLane, rowAt, valueAt, vectorAt } from "./vector.as";
 
-/** For float32 rows of at least 4: the least value, the greatest, and NaN if the row has one, else 0. */
-export function rowExtremes(from: i32, to: i32, _scratch: usize, x: usize, out: usize, m: i32): void {
+/** For each row, in float64: the least value, the greatest, and 1 if it has a NaN, else 0. */
+export function rowExtremes<T>(from: i32, to: i32, _scratch: usize, x: usize, out: usize, m: i32): void {
   for (let i = from; i < to; i++) {
-    let low = f32x4.splat(Infinity);
-    let high = f32x4.splat(-Infinity);
+    const row = rowAt<T>(x, i, m);
+    let low = v128.splat<T>(<T>Infinity);
+    let high = v128.neg<T>(low);
     let gaps = i32x4.splat(0);
-    for (let j = 0; j < m; j += 4) {
-      const values = v128.load(at(rowAt(x, i, m), min(j, m - 4)));
+    let j = 0;
+    for (; j + 2 * lanes<T>() <= m; j += 2 * lanes<T>()) {
+      const first = vectorAt<T>(row, j);
+      const second = vectorAt<T>(row, j + lanes<T>());
       // These keep their first operand when the second is NaN.
-      low = f32x4.pmin(low, values);
-      high = f32x4.pmax(high, values);
-      gaps = v128.or(gaps, f32x4.ne(values, values));
+      low = v128.pmin<T>(v128.pmin<T>(low, first), second);
+      high = v128.pmax<T>(v128.pmax<T>(high, first), second);
+      gaps = v128.or(gaps, v128.or(v128.ne<T>(first, first), v128.ne<T>(second, second)));
     }
-    store<f32>(rowAt(out, i, 3), leastLane(low));
-    store<f32>(rowAt(out, i, 3), -leastLane(f32x4.neg(high)), 4);
-    store<f32>(rowAt(out, i, 3), v128.any_true(gaps) ? NaN : 0, 8);
+    for (; j < m; j++) {
+      const value = v128.splat<T>(valueAt<T>(row, j));
+      low = v128.pmin<T>(low, value);
+      high = v128.pmax<T>(high, value);
+      gaps = v128.or(gaps, v128.ne<T>(value, value));
+    }
+    store<f64>(at64(out, 3 * i), <f64>leastLane<T>(low));
+    store<f64>(at64(out, 3 * i), -(<f64>leastLane<T>(v128.neg<T>(high))), 8);
+    store<f64>(at64(out, 3 * i), v128.any_true(gaps) ? 1 : 0, 16);
   }
 }

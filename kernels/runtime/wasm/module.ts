@@ -15,6 +15,8 @@ export interface WasmFunction<Parameters> {
   source: WasmSource;
   name: string;
   parameters: (keyof Parameters)[];
+  /** The `f64` instance of a generic function, of which this is the `f32` one. */
+  float64?: WasmFunction<Parameters>;
 }
 
 export interface LoadedModule {

@@ -1,5 +1,6 @@
 import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../context.js";
+import { HostMatrix } from "../host-matrix.js";
 import { download, type Shape, toTensor } from "../transfer.js";
 import { Block } from "./heap.js";
 import { loadModule, type WasmFunction } from "./module.js";
@@ -7,10 +8,11 @@ import { runTask, threadsFor } from "./pool.js";
 import { allocate, blockOf } from "./tensors.js";
 
 /**
- * What a `usize` parameter accepts. Kernels write only to blocks: tensors are read-only, and typed arrays are copied
- * in. `null` is address 0. Loads may run up to 64 bytes past the end; stores may not.
+ * What a `usize` parameter accepts. Kernels write only to blocks: tensors and host matrices are read-only, and typed
+ * arrays are copied in. `null` is address 0. Loads may run up to 64 bytes past the end; stores may not.
  */
-export type Pointer = Block | Tensor | Float32Array | Float64Array | Int32Array | Uint8Array | null | undefined;
+export type Pointer =
+  Block | Tensor | HostMatrix | Float32Array | Float64Array | Int32Array | Uint8Array | null | undefined;
 
 export interface Workload {
   /** The function is called on ranges `[from, to)` of this many independent items. Keep one under some 20 ms. */
@@ -49,16 +51,21 @@ export async function runSimd<Parameters extends Record<string, Pointer | number
   const resolve = async (value: Pointer | number | boolean): Promise<number> => {
     if (typeof value !== "object" || value === null) return Number(value ?? 0);
     if (value instanceof Block) return pin(value);
+    if (value instanceof HostMatrix && value.block) return pin(value.block) + value.byteOffset;
     const resident = value instanceof Tensor ? blockOf(value) : undefined;
     if (resident) return pin(resident);
-    const array = value instanceof Tensor ? await download(context, value) : value;
+    const array =
+      value instanceof Tensor ? await download(context, value) : value instanceof HostMatrix ? value.values : value;
     const copy = temporary(array.byteLength);
     copy.uint8().set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
     return pin(copy);
   };
   try {
     // Before any await: another call may dispose a block that it shares with this one.
-    for (const value of Object.values(parameters)) if (value instanceof Block) pin(value);
+    for (const value of Object.values(parameters)) {
+      const block = value instanceof HostMatrix ? value.block : value;
+      if (block instanceof Block) pin(block);
+    }
     const loaded = await loadModule(wasm.source);
     const values: number[] = [];
     for (const name of wasm.parameters) values.push(await resolve(parameters[name]));

@@ -1,13 +1,42 @@
 // Addressing and vector helpers, small enough that the optimiser inlines them.
+// `T` is `f32` unless given: a kernel written for both precisions must pass its own to every one of them.
 
-/** The address of 4-byte element `index`. */
-export function at(base: usize, index: i32): usize {
-  return base + ((<usize>index) << 2);
+/** The elements in a vector. */
+export function lanes<T>(): i32 {
+  return 16 >> (<i32>alignof<T>());
 }
 
-/** The address of a row of 4-byte elements. */
-export function rowAt(base: usize, row: i32, columns: i32): usize {
-  return base + ((<usize>row * <usize>columns) << 2);
+/** The address of element `index`. */
+export function at<T = f32>(base: usize, index: i32): usize {
+  return base + ((<usize>index) << alignof<T>());
+}
+
+export function rowAt<T = f32>(base: usize, row: i32, columns: i32): usize {
+  return base + ((<usize>row * <usize>columns) << alignof<T>());
+}
+
+export function valueAt<T>(base: usize, index: i32): T {
+  return load<T>(at<T>(base, index));
+}
+
+export function vectorAt<T>(base: usize, index: i32): v128 {
+  return v128.load(at<T>(base, index));
+}
+
+/** What stands in a gap: 0 beside a mask in float32, and NaN in float64. */
+export function gapValue<T>(): T {
+  return <T>(sizeof<T>() == 8 ? NaN : 0);
+}
+
+/** Stores the first `count` lanes, or all if there are fewer. */
+export function storeLanes<T>(target: usize, values: v128, count: i32): void {
+  if (count >= lanes<T>()) v128.store(target, values);
+  else if (sizeof<T>() == 8) v128.store64_lane(target, values, 0);
+  else {
+    v128.store32_lane(target, values, 0);
+    if (count > 1) v128.store32_lane(target, values, 1, 4);
+    if (count > 2) v128.store32_lane(target, values, 2, 8);
+  }
 }
 
 /** The address of 8-byte element `index`. */
@@ -35,9 +64,16 @@ export function doublePair(base: usize, index: i32): v128 {
   return v128.load(at64(base, index));
 }
 
-/** Elements `index` and `index + 1` of a float32 array, in float64. */
-export function promotedPair(base: usize, index: i32): v128 {
-  return f64x2.promote_low_f32x4(v128.load64_zero(at(base, index)));
+/** Elements `index` and `index + 1`, in float64. */
+export function promotedPair<T = f32>(base: usize, index: i32): v128 {
+  if (sizeof<T>() == 8) return doublePair(base, index);
+  else return f64x2.promote_low_f32x4(v128.load64_zero(at(base, index)));
+}
+
+/** Stores two float64 values as elements `index` and `index + 1`. */
+export function storePair<T>(base: usize, index: i32, pair: v128): void {
+  if (sizeof<T>() == 8) v128.store(at64(base, index), pair);
+  else v128.store64_lane(at(base, index), f32x4.demote_f64x2_zero(pair), 0);
 }
 
 /** All bits set in the first `count` lanes. */
@@ -46,35 +82,35 @@ export function firstLanes(count: i32): v128 {
 }
 
 /** `a * b + c`, fused where the runtime has relaxed SIMD. */
-export function madd(a: v128, b: v128, c: v128): v128 {
-  if (ASC_FEATURE_RELAXED_SIMD) return f32x4.relaxed_madd(a, b, c);
-  else return f32x4.add(f32x4.mul(a, b), c);
+export function madd<T = f32>(a: v128, b: v128, c: v128): v128 {
+  if (ASC_FEATURE_RELAXED_SIMD) return v128.relaxed_madd<T>(a, b, c);
+  else return v128.add<T>(v128.mul<T>(a, b), c);
 }
 
-export function sumLanes(v: v128): f32 {
-  const pairs = f32x4.add(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
-  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1);
+export function sumLanes<T = f32>(v: v128): T {
+  const pairs = sizeof<T>() == 8 ? v : f32x4.add(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return <T>(v128.extract_lane<T>(pairs, 0) + v128.extract_lane<T>(pairs, 1));
 }
 
-export function leastLane(v: v128): f32 {
-  const pairs = f32x4.pmin(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
-  return min(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
+export function leastLane<T = f32>(v: v128): T {
+  const pairs = sizeof<T>() == 8 ? v : f32x4.pmin(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return min<T>(v128.extract_lane<T>(pairs, 0), v128.extract_lane<T>(pairs, 1));
 }
 
-export function dot(a: usize, b: usize, length: i32): f32 {
+export function dot<T = f32>(a: usize, b: usize, length: i32): T {
   let low = f32x4.splat(0);
   let high = low;
   let k = 0;
-  for (; k + 8 <= length; k += 8) {
-    low = madd(v128.load(at(a, k)), v128.load(at(b, k)), low);
-    high = madd(v128.load(at(a, k), 16), v128.load(at(b, k), 16), high);
+  for (; k + 2 * lanes<T>() <= length; k += 2 * lanes<T>()) {
+    low = madd<T>(vectorAt<T>(a, k), vectorAt<T>(b, k), low);
+    high = madd<T>(v128.load(at<T>(a, k), 16), v128.load(at<T>(b, k), 16), high);
   }
-  if (k + 4 <= length) {
-    low = madd(v128.load(at(a, k)), v128.load(at(b, k)), low);
-    k += 4;
+  if (k + lanes<T>() <= length) {
+    low = madd<T>(vectorAt<T>(a, k), vectorAt<T>(b, k), low);
+    k += lanes<T>();
   }
-  let sum = sumLanes(f32x4.add(low, high));
-  for (; k < length; k++) sum += load<f32>(at(a, k)) * load<f32>(at(b, k));
+  let sum = sumLanes<T>(v128.add<T>(low, high));
+  for (; k < length; k++) sum = <T>(sum + valueAt<T>(a, k) * valueAt<T>(b, k));
   return sum;
 }
 
@@ -108,17 +144,23 @@ export function squaredDistance(a: usize, b: usize, length: i32, limit: f32): f3
   }
   let sum = sumLanes(f32x4.add(low, high));
   for (; k < length; k++) {
-    const gap = load<f32>(at(a, k)) - load<f32>(at(b, k));
-    sum += gap * gap;
+    const difference = load<f32>(at(a, k)) - load<f32>(at(b, k));
+    sum += difference * difference;
   }
   return sum;
 }
 
 /** For short runs: `memory.copy` is a call out of WebAssembly, and on shared memory a slow one. */
-export function copyFloats(target: usize, source: usize, count: i32): void {
+export function copyFloats<T = f32>(target: usize, source: usize, count: i32): void {
   let j = 0;
-  for (; j + 4 <= count; j += 4) v128.store(at(target, j), v128.load(at(source, j)));
-  for (; j < count; j++) store<u32>(at(target, j), load<u32>(at(source, j)));
+  for (; j + lanes<T>() <= count; j += lanes<T>()) v128.store(at<T>(target, j), vectorAt<T>(source, j));
+  for (; j < count; j++) store<T>(at<T>(target, j), valueAt<T>(source, j));
+}
+
+export function fillFloats<T>(target: usize, value: T, count: i32): void {
+  let k = 0;
+  for (; k + lanes<T>() <= count; k += lanes<T>()) v128.store(at<T>(target, k), v128.splat<T>(value));
+  for (; k < count; k++) store<T>(at<T>(target, k), value);
 }
 
 /** `memory.fill` is a slow call on shared memory. */

@@ -2,6 +2,7 @@ import { quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 import { normalize } from "../../../kernels/map/normalize/index.js";
+import { widen } from "../../../kernels/map/widen/index.js";
 import type { Job } from "../../core/job.js";
 import { copyRows, Mask } from "../mask.js";
 import { CurveStore, type Ranges } from "./store.js";
@@ -27,7 +28,7 @@ export class HostStore extends CurveStore {
   ) {
     super();
     this.length = low.length;
-    this.precision = matrix.peek() instanceof Float64Array ? "float64" : "float32";
+    this.precision = matrix.isFloat64 ? "float64" : "float32";
     this.needsDisposal = matrix.block !== undefined;
   }
 
@@ -64,6 +65,10 @@ export class HostStore extends CurveStore {
 
   async toHost(): Promise<HostValues> {
     return this.matrix.values;
+  }
+
+  override async toMatrix(job: Job): Promise<HostMatrix> {
+    return this.matrix.isFloat64 ? this.matrix : widen(quietly(job), { x: this.matrix });
   }
 
   override toHostSync(): HostValues {

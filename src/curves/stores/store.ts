@@ -1,4 +1,6 @@
-import type { Resource } from "../../../kernels/runtime/context.js";
+import { widen } from "../../../kernels/map/widen/index.js";
+import { quietly, type Resource } from "../../../kernels/runtime/context.js";
+import type { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 import type { Job } from "../../core/job.js";
 import type { Mask } from "../mask.js";
 import type { DeviceCurves, HostValues, Precision } from "../views/dense.js";
@@ -35,6 +37,12 @@ export abstract class CurveStore implements Resource {
   toHostSync?(): HostValues;
   /** The same for printing: it moves no memory, and is valid only until the next `await` or allocation. */
   peek?(): HostValues;
+
+  /** The dense view as the operand of float64 kernels. */
+  async toMatrix(job: Job): Promise<HostMatrix> {
+    const { values, offset, scale } = await this.toDevice(job);
+    return widen(quietly(job), { x: values, scaling: { offset, scale }, observed: this.mask?.observed });
+  }
 
   async framed(job: Job, frame: Frame, weights?: Float64Array): Promise<FramedCurves> {
     return reframe(job, await this.toDevice(job), this.mask, frame, weights);
