@@ -2,6 +2,7 @@
 import type { Resource } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { noteCollection } from "../../kernels/runtime/wasm/heap.js";
+import { Result } from "./result.js";
 
 // Compilers fall back to this symbol where the runtime has no `using` of its own.
 (Symbol as { dispose?: symbol }).dispose ??= Symbol.for("Symbol.dispose");
@@ -16,11 +17,12 @@ const forgotten = new FinalizationRegistry((resources: readonly Resource[]) => {
 });
 
 /** A result that may hold device memory. `dispose()` and `using` free it at once; otherwise collection does. */
-export abstract class DisposableResult {
+export abstract class DisposableResult extends Result {
   #resources: readonly Resource[] | null;
 
   /** @internal The resources must not refer back to this object, or it is never collected. */
   protected constructor(resources: readonly Resource[]) {
+    super();
     this.#resources = resources;
     if (resources.length > 0) forgotten.register(this, resources, this);
   }

@@ -3,6 +3,7 @@ import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { pauseIfDue } from "./event-loop.js";
 import { type OptionReader, readOptions } from "./options.js";
 import { type BackendLease, leaseBackend } from "./backends/select.js";
+import { Result } from "./result.js";
 import { settings } from "./settings.js";
 
 /** Options that every computing function accepts. */
@@ -11,12 +12,21 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** Receives the share of the work that is done: it never falls, and ends at 1. */
   onProgress?: (done: number) => void;
+  /** Receives, once each, what a user would want to know but is no error. A result's `notes` hold the same sentences. */
+  onNote?: (note: string) => void;
 }
 
-/** One call of a public function: its backend, its progress, and what must be freed when it ends. */
+export const RUN_OPTIONS = ["signal", "onProgress", "onNote"] as const;
+
+/** A long stream could otherwise say something new of every batch. */
+const MOST_NOTES = 50;
+
+/** One call of a public function: its backend, its progress, its notes, and what must be freed when it ends. */
 export class Job implements KernelContext {
   readonly family: KernelFamily;
   readonly memoryBudget = settings.memoryBudget;
+  /** What `note` has said so far. */
+  readonly notes: string[] = [];
   readonly #lease: BackendLease;
   readonly #run: RunOptions;
   readonly #owned = new Set<Resource>();
@@ -25,6 +35,7 @@ export class Job implements KernelContext {
   #stage = this.#bar;
   #staged = 0;
   #reported = 0;
+  #reword = (note: string): string | undefined => note;
 
   constructor(
     readonly caller: string,
@@ -76,9 +87,31 @@ export class Job implements KernelContext {
     }
   }
 
+  /** Tells the user of a surprise, in whole sentences that give its cause and the way out. Repeats are dropped. */
+  note(sentence: string): void {
+    const note = this.notes.length < MOST_NOTES ? this.#reword(sentence) : "Further notes are left out.";
+    if (note === undefined || this.notes.includes(note)) return;
+    this.notes.push(note);
+    this.#run.onNote?.(note);
+  }
+
+  /** Passes the notes of `work` through `reword`, which may say where they arose, or drop them with `undefined`. */
+  async rewordNotes<T>(reword: (note: string) => string | undefined, work: () => Promise<T>): Promise<T> {
+    const outer = this.#reword;
+    this.#reword = (note) => {
+      const reworded = reword(note);
+      return reworded === undefined ? undefined : outer(reworded);
+    };
+    try {
+      return await work();
+    } finally {
+      this.#reword = outer;
+    }
+  }
+
   /** Options for another public function called as part of this job's current stage. */
   nested(): RunOptions {
-    return { signal: this.#run.signal, onProgress: (done) => this.#report(done) };
+    return { signal: this.#run.signal, onProgress: (done) => this.#report(done), onNote: (note) => this.note(note) };
   }
 
   async checkpoint(done?: number): Promise<void> {
@@ -89,11 +122,12 @@ export class Job implements KernelContext {
     this.#lease.assertActive();
   }
 
-  /** Runs the body, then frees all that the job owns. A result that the job owns is handed to the caller. */
+  /** Runs the body, then frees all that the job owns. A result that the job owns is handed to the caller, with the notes. */
   async complete<T>(body: () => Promise<T>): Promise<T> {
     try {
       await this.checkpoint();
       const result = await body();
+      if (result instanceof Result) result.notes.push(...this.notes.filter((note) => !result.notes.includes(note)));
       this.#run.onProgress?.(1);
       this.#owned.delete(result as Resource);
       return result;
@@ -123,11 +157,12 @@ export function readRunOptions(read: OptionReader<keyof RunOptions>): RunOptions
   return {
     signal: read.check("signal", "an AbortSignal", (value) => typeof (value as AbortSignal)?.aborted === "boolean"),
     onProgress: read.check("onProgress", "a function", (value) => typeof value === "function"),
+    onNote: read.check("onNote", "a function", (value) => typeof value === "function"),
   };
 }
 
 /**
- * Runs every computing function: refuses options other than `names`, `signal` and `onProgress`, picks a
+ * Runs every computing function: refuses options other than `names` and the run options, picks a
  * backend if none is active, and frees the job's tensors whether the body returns, throws or is aborted.
  */
 export async function runJob<T, const Name extends string = never>(
@@ -136,7 +171,7 @@ export async function runJob<T, const Name extends string = never>(
   names: readonly Name[],
   body: (job: Job, read: OptionReader<Name>) => Promise<T>,
 ): Promise<T> {
-  const read = readOptions(caller, options, [...names, "signal", "onProgress"]);
+  const read = readOptions(caller, options, [...names, ...RUN_OPTIONS]);
   const run = readRunOptions(read);
   const job = new Job(caller, await leaseBackend(caller), run);
   return job.complete(() => body(job, read));

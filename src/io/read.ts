@@ -1,5 +1,5 @@
 import { abortable } from "../core/abortable.js";
-import { Job, readRunOptions } from "../core/job.js";
+import { Job, readRunOptions, RUN_OPTIONS } from "../core/job.js";
 import { readOptions } from "../core/options.js";
 import { settings } from "../core/settings.js";
 import type { ByteStream } from "./bytes.js";
@@ -49,7 +49,7 @@ async function* readFile(
   options: unknown,
   batchCells: number,
 ): AsyncGenerator<FileTable> {
-  const read = readOptions(caller, options, [...READ_OPTIONS, "signal", "onProgress"]);
+  const read = readOptions(caller, options, [...READ_OPTIONS, ...RUN_OPTIONS]);
   const run = readRunOptions(read);
   // Reading needs no backend, and a stream that held one would keep `useBackend` waiting.
   const job = new Job(caller, { family: "cpu", assertActive: () => undefined, release: () => undefined }, run);

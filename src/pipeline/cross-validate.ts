@@ -2,6 +2,7 @@ import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import type { OptionReader } from "../core/options.js";
 import { inParts } from "../core/parts.js";
+import { Result } from "../core/result.js";
 import { formatNumber, formatTable } from "../core/text-table.js";
 import { readRows } from "../curves/curves.js";
 import { FOLD_OPTIONS, readFolds, type Split } from "../estimator/folds.js";
@@ -41,7 +42,7 @@ interface Outcome extends Split {
 }
 
 /** How a pipeline predicts rows that it has not seen. Made by `crossValidate`. */
-export class CrossValidation {
+export class CrossValidation extends Result {
   /** Accuracy for classification, the root mean squared error for regression. */
   readonly measure: "accuracy" | "rmse";
   /** The measure over all held-out rows together. */
@@ -61,6 +62,7 @@ export class CrossValidation {
 
   /** @internal */
   constructor({ type, labels }: Task, outcomes: readonly Outcome[]) {
+    super();
     const scoreOf = (rows: number[], predictions: Label[]): number => {
       const truth = rows.map((row) => labels[row]);
       return type === "regression" ? rmse(truth as number[], predictions as number[]) : accuracy(truth, predictions);
@@ -82,8 +84,8 @@ export class CrossValidation {
     this.confusion = type === "regression" ? undefined : confusionMatrix(this.truth, this.predictions);
   }
 
-  /** The score beside its baseline, then one row a fold. */
-  toString(): string {
+  /** @internal The score beside its baseline, then one row a fold. */
+  protected describe(): string {
     const guess = this.measure === "rmse" ? "the mean" : "the commonest class";
     const title = `${this.measure} ${formatNumber(this.score)} on ${this.rows.length} held-out rows`;
     const rows = this.folds.map((fold, i) => [i + 1, fold.train.length, fold.test.length, fold.score, fold.baseline]);

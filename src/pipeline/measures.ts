@@ -1,5 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { show } from "../core/options.js";
+import { Result } from "../core/result.js";
 import { formatNumber, formatTable } from "../core/text-table.js";
 import { encodeLabels, type Label, type Labels, readLabels, readNumbers } from "../estimator/labels.js";
 
@@ -7,7 +8,7 @@ import { encodeLabels, type Label, type Labels, readLabels, readNumbers } from "
 const MOST_CLASSES = 5000;
 
 /** How often each class was taken for each other. Made by `confusionMatrix`. */
-export class ConfusionMatrix<L extends Label = Label> {
+export class ConfusionMatrix<L extends Label = Label> extends Result {
   /** Every label that is true or predicted, sorted. */
   readonly classes: readonly L[];
   /** `counts[i][j]` rows of class `i` were predicted as class `j`. */
@@ -17,14 +18,15 @@ export class ConfusionMatrix<L extends Label = Label> {
 
   /** @internal */
   constructor(classes: readonly L[], counts: number[][]) {
+    super();
     this.classes = classes;
     this.counts = counts;
     const total = counts.reduce((sum, row) => row.reduce((partial, count) => partial + count, sum), 0);
     this.accuracy = counts.reduce((sum, row, i) => sum + row[i], 0) / total;
   }
 
-  /** One row a true class, one column a predicted class. */
-  toString(): string {
+  /** @internal One row a true class, one column a predicted class. */
+  protected describe(): string {
     const names = this.classes.map(String);
     const rows = this.counts.map((row, i) => [names[i], ...row]);
     return `${formatTable(["true \\ predicted", ...names], rows)}\naccuracy ${formatNumber(this.accuracy)}`;

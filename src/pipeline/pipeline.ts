@@ -117,19 +117,14 @@ export class Pipeline extends DisposableResult {
     });
   }
 
-  /** The inputs, the steps and the learner. */
-  override toString(): string {
+  /** @internal The inputs, the steps and the learner. */
+  protected describe(): string {
     const { inputs, rows, target, learner } = this.state;
     const purpose = learner?.estimator.target ? ` for ${show(target)}` : "";
     const chain = [...this.stepIds.map(show), ...(learner ? [learner.estimator.kind + purpose] : [])];
     const title = `Pipeline fitted on ${rows} rows of ${inputs.map(({ name }) => show(name)).join(", ")}`;
     const detail = this.model instanceof DisposableResult ? `\n${String(this.model)}` : "";
     return `${title}: ${chain.join(" -> ") || "no steps"}${detail}`;
-  }
-
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
   }
 
   /** @internal */

@@ -1,5 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { readOptions, show } from "../core/options.js";
+import { Result } from "../core/result.js";
 import { readRows } from "../curves/curves.js";
 import { type Label, PREDICTION_TYPES, type PredictionType, sortedClasses } from "../estimator/labels.js";
 import { isMissing } from "../table/column.js";
@@ -19,7 +20,7 @@ export interface TaskOptions {
 }
 
 /** What to predict in a table, and from what. Made by `task`; the table stays the caller's to dispose. */
-export class Task {
+export class Task extends Result {
   /** The table. */
   readonly data: Table;
   /** The column to predict. */
@@ -33,6 +34,7 @@ export class Task {
 
   /** @internal */
   constructor(data: Table, roles: Pick<Task, "target" | "features" | "groups" | "type">) {
+    super();
     this.data = data;
     this.target = roles.target;
     this.features = Object.freeze(roles.features);
@@ -55,8 +57,8 @@ export class Task {
     return new Task(this.data.take(readRows("take", rows, this.length)), this);
   }
 
-  /** The roles of the columns, on one line. */
-  toString(): string {
+  /** @internal The roles of the columns, on one line. */
+  protected describe(): string {
     const kind =
       this.type === "regression" ? "Regression" : `Classification (${sortedClasses(this.labels).length} classes)`;
     const grouped = this.groups === undefined ? "" : `, grouped by ${show(this.groups)}`;

@@ -199,8 +199,8 @@ export class Table<R = Row> extends DisposableResult {
     );
   }
 
-  /** The first rows, with a sparkline for each curve whose values are on the host; see also `format`. */
-  override toString(): string {
+  /** @internal The first rows, with a sparkline for each curve whose values are on the host; see also `format`. */
+  protected describe(): string {
     return describeTable(this.stored, this.length, {}, (x) => x.exactValues);
   }
 
@@ -213,7 +213,7 @@ export class Table<R = Row> extends DisposableResult {
       for (const x of this.curveNames.map((name) => this.findCurves("format", name))) {
         heads.set(x, await job.own(x.slice(0, rows)).dense(job, "float64"));
       }
-      return describeTable(this.stored, this.length, { rows, digits }, (x) => heads.get(x));
+      return this.withNotes(describeTable(this.stored, this.length, { rows, digits }, (x) => heads.get(x)));
     });
   }
 
@@ -221,11 +221,6 @@ export class Table<R = Row> extends DisposableResult {
   override dispose(): void {
     for (const column of this.stored.values()) if (column instanceof Curves) column.dispose();
     super.dispose();
-  }
-
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
   }
 
   /** @internal The lookups name `caller` in their errors. */

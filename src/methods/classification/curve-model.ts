@@ -34,11 +34,6 @@ export abstract class CurveModel<L extends Label = Label> extends DisposableResu
     });
   }
 
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
-  }
-
   /** @internal The training grid and curves. */
   abstract get training(): Curves;
 

@@ -94,8 +94,8 @@ export class KernelClassifier<L extends Label = Label> extends CurveModel<L> {
     return this.classShares(x, options);
   }
 
-  /** The settings, on one line. */
-  override toString(): string {
+  /** @internal The settings, on one line. */
+  protected describe(): string {
     const { kernel, bandwidth, comparison } = this.settings;
     const smoother = `${typeof kernel === "string" ? kernel : "own"} kernel, bandwidth ${formatNumber(bandwidth)}`;
     return `Kernel classifier on ${this.training.length} curves: ${smoother}, ${describeComparison(comparison)}`;

@@ -53,8 +53,8 @@ export abstract class KnnModel<L extends Label = Label> extends CurveModel<L> {
     });
   }
 
-  /** The settings, and the error of each `k` tried. */
-  override toString(): string {
+  /** @internal The settings, and the error of each `k` tried. */
+  protected describe(): string {
     const { comparison, weighting } = this.settings;
     const kind = this.voter instanceof ClassVoter ? "classifier" : "regression";
     const votes = weighting === "distance" ? ", weighted by distance" : "";

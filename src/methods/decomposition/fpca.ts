@@ -149,8 +149,8 @@ export class Fpca extends DisposableResult {
     throw new TensorFdaError("INVALID_INPUT", "predict", "an FPCA predicts no labels; use transform for its scores");
   }
 
-  /** Size, domain, and the variance along each component. */
-  override toString(): string {
+  /** @internal Size, domain, and the variance along each component. */
+  protected describe(): string {
     const { grid, domain, gridType } = this.model;
     const lines = [`FPCA of ${this.count} curves on ${grid.length} points in ${formatRange(domain, gridType)}`];
     if (this.completion) {
@@ -180,11 +180,6 @@ export class Fpca extends DisposableResult {
       ids: [...this.ids],
       scores: this.scores,
     };
-  }
-
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
   }
 
   get #layout(): Omit<CurveLayout, "ids"> {

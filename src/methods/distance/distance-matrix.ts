@@ -70,8 +70,8 @@ export class DistanceMatrix extends DisposableResult {
     return runJob("toTensor", options, [], (job) => uploadWith(job, [...this.shape], (into) => this.#read(job, into)));
   }
 
-  /** Says the size. */
-  override toString(): string {
+  /** @internal Says the size. */
+  protected describe(): string {
     return `distances from ${this.shape[0]} to ${this.shape[1]} curves`;
   }
 

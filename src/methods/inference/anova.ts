@@ -113,6 +113,7 @@ export async function anova(x: AnovaSource, options: AnovaOptions): Promise<Anov
 
     job.stage(1);
     const plan = { resamples, seed: resampleSeed, counts, minimum: adjusted.minimum };
+    for (const note of [...sample.notes, ...model.notes, ...contrastNotes(design)]) job.note(note);
     return new AnovaResult({
       formula,
       count: design.count,
@@ -130,7 +131,6 @@ export async function anova(x: AnovaSource, options: AnovaOptions): Promise<Anov
       resamples,
       level,
       seed,
-      notes: [...sample.notes, ...model.notes, ...contrastNotes(design)],
     });
   });
 }

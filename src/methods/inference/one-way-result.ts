@@ -1,3 +1,4 @@
+import { Result } from "../../core/result.js";
 import { formatNumber, formatTable } from "../../core/text-table.js";
 import type { Curves } from "../../curves/curves.js";
 import { readDigits, significance } from "./decision.js";
@@ -7,7 +8,7 @@ import { type FactorLevel, levelText } from "./variables.js";
 export type OneWayAnovaJson = Omit<OneWayAnovaResult, "means" | "toString" | "toJSON">;
 
 /** What `oneWayAnova` found. It holds no device memory. */
-export class OneWayAnovaResult {
+export class OneWayAnovaResult extends Result {
   /** The sum over pairs of groups of the squared L2 distance between their mean curves. */
   declare readonly statistic: number;
   /** The share of simulated statistics that are at least as large, counting the observed one among them. */
@@ -26,18 +27,21 @@ export class OneWayAnovaResult {
   declare readonly level: number;
   /** The seed, given or chosen, that repeats this analysis. */
   declare readonly seed: number;
-  /** What a reader should know, such as gaps that were filled. */
-  declare readonly notes: string[];
 
   /** @internal */
-  constructor(fields: Omit<OneWayAnovaResult, "rejects" | "toString" | "toJSON">) {
+  constructor(fields: Omit<OneWayAnovaResult, "notes" | "rejects" | "toString" | "toJSON">) {
+    super();
     Object.assign(this, fields);
     this.rejects = fields.p <= significance(fields.level);
   }
 
   /** The groups and the test, with numbers to `digits` significant digits (default 4). */
-  toString(options?: { digits?: number }): string {
-    const digits = readDigits(options);
+  override toString(options?: { digits?: number }): string {
+    return this.withNotes(this.describe(readDigits(options)));
+  }
+
+  /** @internal */
+  protected describe(digits?: number): string {
     const verdict = `${this.rejects ? "" : "not "}significant at ${formatNumber(significance(this.level), 15)}`;
     return [
       `One-way ANOVA: ${this.resamples} resamples, seed ${this.seed}`,
@@ -48,7 +52,6 @@ export class OneWayAnovaResult {
       ),
       "",
       `statistic ${formatNumber(this.statistic, digits)}, p ${formatNumber(this.p, digits)}: ${verdict}`,
-      ...this.notes,
     ].join("\n");
   }
 
@@ -56,10 +59,5 @@ export class OneWayAnovaResult {
   toJSON(): OneWayAnovaJson {
     const { statistic, p, rejects, groups, sizes, resamples, level, seed, notes } = this;
     return { statistic, p, rejects, groups, sizes, resamples, level, seed, notes };
-  }
-
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
   }
 }

@@ -71,6 +71,7 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
     const means = stack(groups.map(({ mean }) => mean));
     const statistic = pairwiseSquares(means, weights);
     const reached = await countExceedances(job, groups, weights, resamples, statistic);
+    for (const note of gaps.notes) job.note(note);
     return new OneWayAnovaResult({
       statistic,
       p: (1 + reached) / (resamples + 1),
@@ -82,7 +83,6 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
       resamples,
       level,
       seed,
-      notes: gaps.notes,
     });
   });
 }

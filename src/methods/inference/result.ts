@@ -1,4 +1,5 @@
 import { escapeControls } from "../../core/options.js";
+import { Result } from "../../core/result.js";
 import { formatNumber, formatTable } from "../../core/text-table.js";
 import type { Curves } from "../../curves/curves.js";
 import { readDigits, significance } from "./decision.js";
@@ -34,10 +35,10 @@ export type AnovaJson = Omit<AnovaResult, "directions" | "toRows" | "toString" |
   rows: AnovaRow[];
 };
 
-export type AnovaFields = Omit<AnovaResult, "rejects" | "toRows" | "toString" | "toJSON">;
+export type AnovaFields = Omit<AnovaResult, "notes" | "rejects" | "toRows" | "toString" | "toJSON">;
 
 /** What `anova` found. It holds no device memory. */
-export class AnovaResult {
+export class AnovaResult extends Result {
   /** The formula as given. */
   declare readonly formula: string;
   /** The number of curves. */
@@ -76,13 +77,12 @@ export class AnovaResult {
   declare readonly level: number;
   /** The seed, given or chosen, that repeats this analysis. */
   declare readonly seed: number;
-  /** What a reader should know: gaps that were filled, degrees of freedom that were lost. */
-  declare readonly notes: string[];
   /** Whether each adjusted p-value is at most `1 - level`, by count and term. */
   readonly rejects: { bonferroni: boolean[][]; fdr: boolean[][]; bootstrap: boolean[][] | null };
 
   /** @internal */
   constructor(fields: AnovaFields) {
+    super();
     Object.assign(this, fields);
     const decide = (matrix: number[][]): boolean[][] =>
       matrix.map((row) => row.map((p) => p <= significance(fields.level)));
@@ -109,8 +109,12 @@ export class AnovaResult {
   }
 
   /** The rows as a table, with p-values to `digits` significant digits (default 4). */
-  toString(options?: { digits?: number }): string {
-    const digits = readDigits(options);
+  override toString(options?: { digits?: number }): string {
+    return this.withNotes(this.describe(readDigits(options)));
+  }
+
+  /** @internal */
+  protected describe(digits?: number): string {
     const header = ["term", "projections", "min p", "direction", "Bonferroni", "", "FDR", ""];
     const rows = this.toRows().map((row) => [
       ...[row.term, row.projections, row.minimum, row.direction],
@@ -126,7 +130,6 @@ export class AnovaResult {
       formatTable(this.bootstrap ? [...header, "bootstrap", ""] : header, rows, digits),
       "",
       `* significant at ${formatNumber(significance(this.level), 15)}`,
-      ...this.notes,
     ].join("\n");
   }
 
@@ -136,10 +139,5 @@ export class AnovaResult {
     const exact = this.directions.exactValues as Float64Array;
     const values = this.p.map((_, k) => Array.from(exact.subarray(k * grid.length, (k + 1) * grid.length)));
     return { ...this, directions: { grid, values }, rows: this.toRows() };
-  }
-
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
   }
 }

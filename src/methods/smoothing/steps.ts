@@ -1,3 +1,4 @@
+import type { RunOptions } from "../../core/job.js";
 import { readOptions } from "../../core/options.js";
 import { readInterpolation } from "../../curves/create.js";
 import type { Curves, Interpolation } from "../../curves/curves.js";
@@ -62,7 +63,7 @@ export const flattenStep: FeatureEstimator<"curves", object, Regridding> = {
   state: regriddingSchema,
 };
 
-export const smoothStep: Estimator<"curves", Omit<SmoothOptions, "signal" | "onProgress">, Smoothing> = {
+export const smoothStep: Estimator<"curves", Omit<SmoothOptions, keyof RunOptions>, Smoothing> = {
   kind: "smooth",
   help: "Smooths each curve",
   takes: "curves",

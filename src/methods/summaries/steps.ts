@@ -1,3 +1,4 @@
+import type { RunOptions } from "../../core/job.js";
 import { isList } from "../../core/options.js";
 import { readPlace } from "../../curves/grid-rule.js";
 import type { FeatureEstimator } from "../../estimator/estimator.js";
@@ -17,7 +18,7 @@ interface Extraction {
 
 const SAVED_FEATURES: unknown[] = ["mean", "max", "min", "slope", "median", "var"];
 
-export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, "signal" | "onProgress">, Extraction> = {
+export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, keyof RunOptions>, Extraction> = {
   kind: "extract",
   help: "Summaries of each curve, such as its mean and slope",
   takes: "curves",

@@ -1,0 +1,26 @@
+import { escapeControls } from "./options.js";
+
+/** What a function of tensorfda gives, other than plain data. `console.log` prints it as `String` does, with its notes. */
+export abstract class Result {
+  /** What a user would want to know about the call that made this, though it is no error. See `onNote`. */
+  readonly notes: string[] = [];
+
+  /** A summary for reading, with a line for each note. */
+  toString(): string {
+    return this.withNotes(this.describe());
+  }
+
+  /** @internal */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.toString();
+  }
+
+  /** @internal The summary without the notes. */
+  protected abstract describe(): string;
+
+  /** @internal A note that a part of the summary has printed is not repeated. */
+  protected withNotes(summary: string): string {
+    const lines = this.notes.map((note) => `Note: ${escapeControls(note)}`);
+    return [summary, ...lines.filter((line) => !summary.includes(line))].join("\n");
+  }
+}
