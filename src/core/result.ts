@@ -16,7 +16,9 @@ export abstract class Result {
   }
 
   /** @internal The summary without the notes. */
-  protected abstract describe(): string;
+  protected describe(): string {
+    return this.constructor.name;
+  }
 
   /** @internal A note that a part of the summary has printed is not repeated. */
   protected withNotes(summary: string): string {

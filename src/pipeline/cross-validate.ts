@@ -85,7 +85,7 @@ export class CrossValidation extends Result {
   }
 
   /** @internal The score beside its baseline, then one row a fold. */
-  protected describe(): string {
+  protected override describe(): string {
     const guess = this.measure === "rmse" ? "the mean" : "the commonest class";
     const title = `${this.measure} ${formatNumber(this.score)} on ${this.rows.length} held-out rows`;
     const rows = this.folds.map((fold, i) => [i + 1, fold.train.length, fold.test.length, fold.score, fold.baseline]);

@@ -26,7 +26,7 @@ export class ConfusionMatrix<L extends Label = Label> extends Result {
   }
 
   /** @internal One row a true class, one column a predicted class. */
-  protected describe(): string {
+  protected override describe(): string {
     const names = this.classes.map(String);
     const rows = this.counts.map((row, i) => [names[i], ...row]);
     return `${formatTable(["true \\ predicted", ...names], rows)}\naccuracy ${formatNumber(this.accuracy)}`;

@@ -118,7 +118,7 @@ export class Pipeline extends DisposableResult {
   }
 
   /** @internal The inputs, the steps and the learner. */
-  protected describe(): string {
+  protected override describe(): string {
     const { inputs, rows, target, learner } = this.state;
     const purpose = learner?.estimator.target ? ` for ${show(target)}` : "";
     const chain = [...this.stepIds.map(show), ...(learner ? [learner.estimator.kind + purpose] : [])];

@@ -58,7 +58,7 @@ export class Task extends Result {
   }
 
   /** @internal The roles of the columns, on one line. */
-  protected describe(): string {
+  protected override describe(): string {
     const kind =
       this.type === "regression" ? "Regression" : `Classification (${sortedClasses(this.labels).length} classes)`;
     const grouped = this.groups === undefined ? "" : `, grouped by ${show(this.groups)}`;

@@ -17,6 +17,8 @@ interface NumericColumn {
 export interface TextColumn {
   readonly type: "string";
   readonly values: readonly (string | null)[];
+  /** The order of the values, if they have one: distinct, and with every cell among them. */
+  readonly levels?: readonly string[];
 }
 
 /** Never written to once made, so tables share them. */
@@ -29,8 +31,18 @@ export function cellAt(column: ScalarColumn, row: number): Scalar {
   return column.type === "date" ? new Date(value) : value === 1;
 }
 
-export function cellsOf(column: ScalarColumn): Scalar[] {
-  return Array.from({ length: column.values.length }, (_, row) => cellAt(column, row));
+/** Lets a column that is passed on as a plain array keep its levels. */
+const levelsOfCells = new WeakMap<object, readonly string[]>();
+
+export function cellsOf(column: ScalarColumn): readonly Scalar[] {
+  const cells = Object.freeze(Array.from({ length: column.values.length }, (_, row) => cellAt(column, row)));
+  if (column.type === "string" && column.levels) levelsOfCells.set(cells, column.levels);
+  return cells;
+}
+
+/** The ordered levels of an array of cells, if it is a table's column that has them. */
+export function levelsOf(cells: unknown): readonly string[] | undefined {
+  return levelsOfCells.get(cells as object);
 }
 
 export function isMissing(value: unknown): boolean {
@@ -43,7 +55,7 @@ export function textOf(cell: unknown): string | null {
 }
 
 export function takeCells(column: ScalarColumn, rows: Int32Array): ScalarColumn {
-  if (column.type === "string") return { type: "string", values: Array.from(rows, (row) => column.values[row]) };
+  if (column.type === "string") return { ...column, values: Array.from(rows, (row) => column.values[row]) };
   const values = new Float64Array(rows.length);
   for (let i = 0; i < rows.length; i++) values[i] = column.values[rows[i]];
   return { type: column.type, values };
@@ -72,7 +84,10 @@ export function scalarColumn(caller: string, name: string, cells: ArrayLike<unkn
     }
     [type, first] = [own, row];
   }
-  if (type === "string") return { type, values: Array.from(cells, (cell) => (typeof cell === "string" ? cell : null)) };
+  const levels = levelsOf(cells);
+  if (type === "string" || levels) {
+    return { type: "string", values: Array.from(cells, (cell) => (typeof cell === "string" ? cell : null)), levels };
+  }
   return { type: type ?? "number", values: Float64Array.from(cells, (cell) => Number(cell ?? NaN)) };
 }
 

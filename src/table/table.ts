@@ -7,9 +7,10 @@ import type { HostValues } from "../curves/views/dense.js";
 import { cellAt, cellsOf, type Scalar, type ScalarColumn, takeCells } from "./column.js";
 import { type CurveCell, curveCell } from "./curve-cells.js";
 import { groupRows } from "./groups.js";
+import { withLevels } from "./levels.js";
 import { sortedRows } from "./order.js";
 import { describeTable, ROWS_SHOWN } from "./print.js";
-import { jsonRows, lazyRow, lengthOf, readColumns, type Stored, wrongType } from "./stored.js";
+import { isRecord, jsonRows, lazyRow, lengthOf, readColumns, type Stored, wrongType } from "./stored.js";
 import type { Column, ColumnInput, ColumnName, ColumnType, Extended, Row, RowOf } from "./types.js";
 
 /** Options of `Table.sort`. */
@@ -73,7 +74,7 @@ export class Table<R = Row> extends DisposableResult {
   column<Name extends ColumnName<R>>(name: Name): Column<R[Name]> {
     const column = this.find("column", name);
     if (column instanceof Curves) return column as Column<R[Name]>;
-    if (!this.#cells.has(name)) this.#cells.set(name, Object.freeze(cellsOf(column)));
+    if (!this.#cells.has(name)) this.#cells.set(name, cellsOf(column));
     return this.#cells.get(name) as Column<R[Name]>;
   }
 
@@ -93,6 +94,35 @@ export class Table<R = Row> extends DisposableResult {
     return Array.from(this.findNumbers("numbers", name));
   }
 
+  /** The ordered levels of a text column, those that no row holds included; `undefined` if it has none. */
+  levels(name: ColumnName<R>): readonly string[] | undefined {
+    const column = this.find("levels", name);
+    return column instanceof Curves || column.type !== "string" ? undefined : column.levels;
+  }
+
+  /**
+   * The table with an order for the values of text columns, which `sort`, named contrasts, legends and facets follow.
+   * `null` takes a column's levels away.
+   *
+   * @example
+   * ```ts
+   * const ordered = plants.withLevels({ dose: ["low", "medium", "high"] });
+   * ```
+   */
+  withLevels(levels: { readonly [Name in ColumnName<R>]?: readonly string[] | null }): Table<R> {
+    if (!isRecord(levels)) {
+      const problem = `levels must be an object such as { dose: ["low", "high"] }, got ${show(levels)}`;
+      throw new TensorFdaError("INVALID_INPUT", "withLevels", problem);
+    }
+    const ordered = new Map<string, Stored>();
+    for (const [name, given] of Object.entries(levels)) {
+      const column = this.findScalars("withLevels", name);
+      if (column.type !== "string") throw wrongType("withLevels", name, column, "text");
+      if (given !== undefined) ordered.set(name, withLevels("withLevels", name, column, given));
+    }
+    return new Table(this.names.map((name) => [name, ordered.get(name) ?? this.share("withLevels", name)]));
+  }
+
   /** The rows with these numbers (from 0; any order, repeats allowed), or where one boolean a row is true. */
   take(rows: ArrayLike<number> | readonly boolean[]): Table<R> {
     return this.#take("take", readRows("take", rows, this.length));
@@ -109,7 +139,7 @@ export class Table<R = Row> extends DisposableResult {
     return this.#take("filter", readRows("filter", flags, this.length));
   }
 
-  /** The rows in order of one or more columns, or of a function of the row. Ties keep their order; missing comes last. */
+  /** The rows in order of one or more columns, or of a function of the row. Levels and ties keep their order; missing is last. */
   sort(
     by: ColumnName<R> | readonly ColumnName<R>[] | ((row: R, index: number) => Scalar),
     options?: SortOptions,
@@ -200,7 +230,7 @@ export class Table<R = Row> extends DisposableResult {
   }
 
   /** @internal The first rows, with a sparkline for each curve whose values are on the host; see also `format`. */
-  protected describe(): string {
+  protected override describe(): string {
     return describeTable(this.stored, this.length, {}, (x) => x.exactValues);
   }
 

@@ -75,9 +75,9 @@ export class BasisCurves extends Curves {
     return super.take(rows) as BasisCurves;
   }
 
-  /** @internal Size, domain, the basis, how well it fits, and a sparkline for each of the first curves. */
-  protected override describe(): string {
-    if (this.isDisposed) return super.describe();
+  /** Size, domain, the basis, how well it fits, and a sparkline for each of the first curves. */
+  override toString(): string {
+    if (this.isDisposed) return super.toString();
     const rows = this.#store.expansion.space.rows(this.points);
     const head = Array.from({ length: Math.min(this.length, CURVES_SHOWN) }, (_, i) =>
       applyOperator(rows, this.#store.row(i)),

@@ -70,7 +70,7 @@ export class KnnEnsemble<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal The members that have any weight, heaviest first. */
-  protected describe(): string {
+  protected override describe(): string {
     const used = this.members.filter(({ weight }) => weight > 0).sort((a, b) => b.weight - a.weight);
     const rows = used.map((m) => [describeMetric(m.metric), m.derivative, m.k, m.weight, m.brier]);
     const size = `${used.length} of ${this.members.length} members used`;

@@ -95,7 +95,7 @@ export class KernelClassifier<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal The settings, on one line. */
-  protected describe(): string {
+  protected override describe(): string {
     const { kernel, bandwidth, comparison } = this.settings;
     const smoother = `${typeof kernel === "string" ? kernel : "own"} kernel, bandwidth ${formatNumber(bandwidth)}`;
     return `Kernel classifier on ${this.training.length} curves: ${smoother}, ${describeComparison(comparison)}`;

@@ -54,7 +54,7 @@ export abstract class KnnModel<L extends Label = Label> extends CurveModel<L> {
   }
 
   /** @internal The settings, and the error of each `k` tried. */
-  protected describe(): string {
+  protected override describe(): string {
     const { comparison, weighting } = this.settings;
     const kind = this.voter instanceof ClassVoter ? "classifier" : "regression";
     const votes = weighting === "distance" ? ", weighted by distance" : "";

@@ -150,7 +150,7 @@ export class Fpca extends DisposableResult {
   }
 
   /** @internal Size, domain, and the variance along each component. */
-  protected describe(): string {
+  protected override describe(): string {
     const { grid, domain, gridType } = this.model;
     const lines = [`FPCA of ${this.count} curves on ${grid.length} points in ${formatRange(domain, gridType)}`];
     if (this.completion) {

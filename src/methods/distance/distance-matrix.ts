@@ -71,7 +71,7 @@ export class DistanceMatrix extends DisposableResult {
   }
 
   /** @internal Says the size. */
-  protected describe(): string {
+  protected override describe(): string {
     return `distances from ${this.shape[0]} to ${this.shape[1]} curves`;
   }
 

@@ -41,7 +41,7 @@ export class OneWayAnovaResult extends Result {
   }
 
   /** @internal */
-  protected describe(digits?: number): string {
+  protected override describe(digits?: number): string {
     const verdict = `${this.rejects ? "" : "not "}significant at ${formatNumber(significance(this.level), 15)}`;
     return [
       `One-way ANOVA: ${this.resamples} resamples, seed ${this.seed}`,

@@ -114,7 +114,7 @@ export class AnovaResult extends Result {
   }
 
   /** @internal */
-  protected describe(digits?: number): string {
+  protected override describe(digits?: number): string {
     const header = ["term", "projections", "min p", "direction", "Bonferroni", "", "FDR", ""];
     const rows = this.toRows().map((row) => [
       ...[row.term, row.projections, row.minimum, row.direction],

@@ -19,9 +19,9 @@ export class SmoothedCurves extends Curves {
     this.smoothing = Object.freeze(smoothing);
   }
 
-  /** @internal As for any curves, with a line for the smoother. */
-  protected override describe(): string {
-    return this.#withSettings(super.describe());
+  /** As for any curves, with a line for the smoother. */
+  override toString(): string {
+    return this.#withSettings(super.toString());
   }
 
   /** As for any curves, with a line for the smoother. */
