@@ -18,6 +18,9 @@ export interface KernelContext {
   checkpoint(done?: number): Promise<void>;
 }
 
+/** Thrown by a GPU implementation for work that does not suit a GPU. The kernel then runs on the processor. */
+export class HandOver extends Error {}
+
 /** Simple JavaScript operations between two checkpoints: a few milliseconds' worth. */
 const BLOCK_COST = 2 ** 20;
 

@@ -1,4 +1,5 @@
-import type { KernelContext, KernelFamily } from "./context.js";
+import { HandOver, type KernelContext, type KernelFamily } from "./context.js";
+import { recorded, recorders } from "./recording.js";
 import { hasWasmSimd } from "./wasm/features.js";
 
 /** An implementation leaves its inputs alone, and the context owns every tensor that it makes. */
@@ -22,22 +23,48 @@ export interface DefinedKernel<Input, Output> extends Implementation<Input, Outp
 /** How often each `kernel@family` has run, so that a test can prove which code gave its answer. */
 export const kernelRuns = new Map<string, number>();
 
+/** A kernel that is about to run on WebGPU. */
+interface HookedCall {
+  name: string;
+  context: KernelContext;
+  input: unknown;
+  onProcessor(context: KernelContext, input: unknown): Promise<unknown>;
+}
+
+/** A stand-in device computes nothing, and learns the true answers here. */
+export const kernelHook: { around?: (call: HookedCall, run: () => Promise<unknown>) => Promise<unknown> } = {};
+
+function processor(): KernelFamily {
+  return hasWasmSimd() ? "simd" : "cpu";
+}
+
 /* @__NO_SIDE_EFFECTS__ */
 export function defineKernel<Input, Output>(
   name: string,
   { gpu, ...others }: Implementations<Input, Output>,
 ): DefinedKernel<Input, Output> {
   const implementations = { webgpu: gpu, webgl: gpu, ...others };
-  const runsOn = (family: KernelFamily): KernelFamily => {
-    if (implementations[family]) return family;
-    return hasWasmSimd() ? "simd" : "cpu";
-  };
-  const dispatch: Implementation<Input, Output> = async (context, input) => {
-    await context.checkpoint();
-    const family = runsOn(context.family);
+  const runsOn = (family: KernelFamily): KernelFamily => (implementations[family] ? family : processor());
+
+  const runOn = async (family: KernelFamily, context: KernelContext, input: Input): Promise<Output> => {
+    const run = (): Promise<Output> => (implementations[family] as Implementation<Input, Output>)(context, input);
+    const { around } = kernelHook;
+    const call = { name, context, input, onProcessor: implementations.simd };
+    const hooked = around && family === "webgpu" ? () => around(call, run) as Promise<Output> : run;
+    const output = await (recorders.size > 0 ? recorded(name, family, hooked) : hooked());
     const key = `${name}@${family}`;
     kernelRuns.set(key, (kernelRuns.get(key) ?? 0) + 1);
-    return (implementations[family] as Implementation<Input, Output>)(context, input);
+    return output;
+  };
+
+  const dispatch: Implementation<Input, Output> = async (context, input) => {
+    await context.checkpoint();
+    try {
+      return await runOn(runsOn(context.family), context, input);
+    } catch (error) {
+      if (!(error instanceof HandOver)) throw error;
+      return runOn(processor(), context, input);
+    }
   };
   return Object.assign(dispatch, { reference: implementations.cpu, runsOn });
 }

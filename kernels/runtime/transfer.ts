@@ -4,18 +4,18 @@ import { inBlocks, type KernelContext } from "./context.js";
 import { messageOf, TensorFdaError } from "./error.js";
 import { homeOf, readBack } from "./gpu/read-back.js";
 import type { Block } from "./wasm/heap.js";
-import { adopt, allocate, blockOf } from "./wasm/tensors.js";
+import { adopt, allocate, backendFor, blockOf } from "./wasm/tensors.js";
 
 export type Shape = [rows: number, columns: number];
 
-/** A tensor on the active backend. It takes `values` over: do not write to them afterwards. */
+/** A tensor on the context's backend. It takes `values` over: do not write to them afterwards. */
 export function upload(context: KernelContext, values: Float32Array, shape: Shape): Tensor2D {
-  return context.own(engine().makeTensor(values, shape, "float32") as Tensor2D);
+  return context.own(engine().makeTensor(values, shape, "float32", backendFor(context)) as Tensor2D);
 }
 
 /** Turns a block into a tensor on the active backend: in place on `simd`, by a copy on one that handed a kernel over. */
 export function toTensor(context: KernelContext, block: Block, shape: Shape): Tensor2D {
-  const adopted = adopt(block, shape);
+  const adopted = adopt(context, block, shape);
   return adopted ? context.own(adopted) : upload(context, block.detach(Float32Array), shape);
 }
 

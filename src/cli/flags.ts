@@ -11,6 +11,7 @@ export interface CommonFlags {
   curve?: string;
   backend?: BackendName | "auto";
   json?: boolean;
+  profile?: boolean;
 }
 
 export function addCommonFlags(command: Command): Command {
@@ -19,6 +20,7 @@ export function addCommonFlags(command: Command): Command {
     .option("--curve <name>", "the curve column: x for the columns x_1, x_2, …")
     .option("--backend <name>", "auto (default), webgpu, webgl, simd, cpu or tensorflow")
     .option("--json", "print the result as JSON")
+    .option("--profile", "report on standard error which kernels ran where, and for how long")
     .helpOption("-h, --help", "show this help");
 }
 

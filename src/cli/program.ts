@@ -206,7 +206,10 @@ export function buildProgram(terminal: Terminal): Command {
       const given = command.opts<CommonFlags>();
       const { action } = await load();
       if (given.backend !== undefined) await (await import("../core/backends/select.js")).useBackend(given.backend);
-      await action(terminal, command.args, given as never);
+      const work = (): Promise<void> => action(terminal, command.args, given as never);
+      if (!given.profile) return work();
+      const report = await (await import("../core/profile.js")).profile(work);
+      terminal.note(given.json ? JSON.stringify(report) : String(report));
     });
   }
   return program;

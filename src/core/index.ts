@@ -5,3 +5,4 @@ export { Result } from "./result.js";
 export type { BackendName } from "./backends/loaders.js";
 export { type BackendInfo, type BackendStatus, currentBackend, listBackends, useBackend } from "./backends/select.js";
 export { configure, type Settings } from "./settings.js";
+export { type KernelProfile, Profile, profile } from "./profile.js";

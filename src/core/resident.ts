@@ -1,18 +1,18 @@
-import { backend, keep, type KernelBackend, type Tensor2D } from "@tensorflow/tfjs-core";
+import { backend, keep, type Tensor2D } from "@tensorflow/tfjs-core";
+import { homeOf } from "../../kernels/runtime/gpu/read-back.js";
 import { download, upload } from "../../kernels/runtime/transfer.js";
+import { backendFor } from "../../kernels/runtime/wasm/tensors.js";
 import type { Job } from "./job.js";
 
 /** A tensor that outlives its job. It is shared by counting holders, and follows a change of backend. */
 export class Resident {
   #tensor: Tensor2D;
-  #home: KernelBackend;
   #holders = 1;
 
   static readonly #byTensor = new WeakMap<Tensor2D, Resident>();
 
   private constructor(tensor: Tensor2D) {
     this.#tensor = keep(tensor);
-    this.#home = backend();
     Resident.#byTensor.set(tensor, this);
   }
 
@@ -31,17 +31,21 @@ export class Resident {
   async use(job: Job): Promise<Tensor2D> {
     this.share();
     job.own({ dispose: () => this.dispose() });
-    if (this.#home === backend()) return this.#tensor;
+    if (this.#isInReach(job)) return this.#tensor;
     // TensorFlow.js would move it with a synchronous read, which WebGPU cannot do.
     const values = await download(job, this.#tensor);
-    if (this.#home !== backend()) {
+    if (!this.#isInReach(job)) {
       const moved = keep(job.keep(upload(job, values, this.#tensor.shape)));
       this.#tensor.dispose();
       this.#tensor = moved;
-      this.#home = backend();
       Resident.#byTensor.set(moved, this);
     }
     return this.#tensor;
+  }
+
+  #isInReach(job: Job): boolean {
+    const home = homeOf(this.#tensor);
+    return home === backend() || home === backendFor(job);
   }
 
   dispose(): void {

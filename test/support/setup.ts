@@ -23,7 +23,9 @@ async function usePortable() {
 }
 
 beforeEach(async () => {
-  if (getBackend() !== backend) await (backend === "portable" ? usePortable() : useBackend(backend));
+  if (backend === "portable") return usePortable();
+  // A backend that is merely active need not be the one whose kernels run.
+  if (getBackend() !== backend || !(await currentBackend()).reason.startsWith("requested")) await useBackend(backend);
 });
 
 afterEach(() => expect(getBackend(), "the backend under test").toBe(backend));

@@ -1,6 +1,14 @@
 import { MathBackendCPU } from "@tensorflow/tfjs-backend-cpu";
-import { backend, engine, type Tensor, type Tensor2D, type TensorInfo } from "@tensorflow/tfjs-core";
+import {
+  backend,
+  engine,
+  type KernelBackend,
+  type Tensor,
+  type Tensor2D,
+  type TensorInfo,
+} from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../context.js";
+import { hasWasmSimd } from "./features.js";
 import { Block } from "./heap.js";
 
 const blocks = new WeakMap<object, Block>();
@@ -47,10 +55,15 @@ export function allocate(context: KernelContext, bytes: number): Block {
   return block;
 }
 
-/** A tensor of the `simd` backend that takes the block over; `undefined` if another backend is active. */
-export function adopt(block: Block, shape: [number, number]): Tensor2D | undefined {
-  const active = backend();
-  if (!(active instanceof SimdBackend)) return undefined;
+/** Where a context's tensors are made. Vector kernels keep theirs on `simd`, whichever backend the host has active. */
+export function backendFor({ family }: KernelContext): KernelBackend {
+  return family === "simd" || (family === "portable" && hasWasmSimd()) ? engine().findBackend("simd") : backend();
+}
+
+/** A tensor of the `simd` backend that takes the block over; `undefined` if the context's tensors live elsewhere. */
+export function adopt(context: KernelContext, block: Block, shape: [number, number]): Tensor2D | undefined {
+  const home = backendFor(context);
+  if (!(home instanceof SimdBackend)) return undefined;
   adopted.add(block);
-  return engine().makeTensorFromTensorInfo(active.adopt(block, shape)) as Tensor2D;
+  return engine().makeTensorFromTensorInfo(home.adopt(block, shape), home) as Tensor2D;
 }

@@ -1,5 +1,5 @@
 import { MathBackendCPU } from "@tensorflow/tfjs-backend-cpu";
-import { backend, env, findBackendFactory, registerBackend } from "@tensorflow/tfjs-core";
+import { backend, engine, env, findBackendFactory, registerBackend } from "@tensorflow/tfjs-core";
 import { findGpu, findTensorflow } from "#native";
 import { describeAdapter, describeRenderer } from "../../../kernels/runtime/gpu/adapters.js";
 import { registerSimdBackend } from "../../../kernels/runtime/wasm/backend.js";
@@ -77,7 +77,10 @@ const tensorflowLoader: BackendLoader = {
     findTensorflow();
     return { detail: "the TensorFlow C library, through @tensorflow/tfjs-node" };
   },
-  register: async () => findTensorflow()(),
+  async register() {
+    findTensorflow()();
+    if (hasWasmSimd()) await registerSimdBackend();
+  },
 };
 
 export const LOADERS: Record<BackendName, BackendLoader> = {
@@ -102,6 +105,7 @@ export const LOADERS: Record<BackendName, BackendLoader> = {
 
 /** In Node, the first write to a CPU backend prints an advertisement, and there is no setting against it. */
 export function silenceBanner(): void {
-  const active = backend();
-  if (active instanceof MathBackendCPU) Object.assign(active, { firstUse: false });
+  for (const used of [backend(), engine().findBackend("simd")]) {
+    if (used instanceof MathBackendCPU) Object.assign(used, { firstUse: false });
+  }
 }

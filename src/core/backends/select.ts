@@ -1,6 +1,7 @@
 import { engine, getBackend, ready, setBackend } from "@tensorflow/tfjs-core";
 import type { KernelFamily } from "../../../kernels/runtime/context.js";
 import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
+import { hasWasmSimd } from "../../../kernels/runtime/wasm/features.js";
 import { BACKEND_NAMES, type BackendName, LOADERS, silenceBanner } from "./loaders.js";
 import { readOptions } from "../options.js";
 
@@ -29,7 +30,8 @@ export interface BackendLease {
   release(): void;
 }
 
-let chosen: BackendInfo | undefined;
+/** `family` is the code that jobs run, and need not be that of the backend in `name`. */
+let chosen: (BackendInfo & { family: KernelFamily }) | undefined;
 let change: Promise<unknown> | undefined;
 let leases = 0;
 let whenIdle: (() => void)[] = [];
@@ -43,7 +45,7 @@ async function activate(name: BackendName, reason: string): Promise<void> {
     throw new Error("TensorFlow.js could not start it");
   }
   silenceBanner();
-  chosen = { name, reason };
+  chosen = { name, reason, family: familyOf(name) };
 }
 
 async function activateBest(): Promise<void> {
@@ -72,8 +74,15 @@ async function activateNamed(name: BackendName): Promise<void> {
 /** TensorFlow.js names a backend once the host program has set one or used a tensor. */
 async function followHost(): Promise<void> {
   await ready();
+  const name = getBackend();
+  const reason = "the host program made it active";
+  chosen = { name, reason, family: familyOf(name) };
+  if (hasWasmSimd() && chosen.family !== "webgpu" && chosen.family !== "webgl") {
+    await LOADERS.simd.register();
+    // TensorFlow.js falls back on `cpu` by itself, so that is no wish for our slowest code.
+    if (name === "cpu") chosen = { name, family: "simd", reason: `${reason}; tensorfda's own kernels run on simd` };
+  }
   silenceBanner();
-  chosen = { name: getBackend(), reason: "the host program made it active" };
 }
 
 /** New jobs wait while a change is under way. */
@@ -99,7 +108,8 @@ export async function useBackend(name: BackendName | "auto"): Promise<BackendInf
 export async function currentBackend(): Promise<BackendInfo> {
   const lease = await leaseBackend("currentBackend");
   lease.release();
-  return { ...(chosen as BackendInfo) };
+  const { name, reason } = chosen as BackendInfo;
+  return { name, reason };
 }
 
 /** Which backends can run here, without making any active. */
@@ -124,10 +134,10 @@ export async function leaseBackend(caller: string): Promise<BackendLease> {
   while (change || !chosen || chosen.name !== engine().backendName) {
     await (change ?? startChange(engine().backendName ? followHost : activateBest));
   }
-  const { name } = chosen;
+  const { name, family } = chosen;
   leases++;
   return {
-    family: familyOf(name),
+    family,
     assertActive(): void {
       if (engine().backendName === name) return;
       const problem = `the backend changed from ${name} during the call; switch with useBackend, which waits`;
