@@ -20,6 +20,7 @@ export const REWORDINGS = [
   ["leave it out with take", "take its row out of the file"],
   ['fill them with interpolate(x, { method: "fillExtend" }), or give fitFpca the whole sample', "pass --in-memory"],
   ["use fewer points, raise memoryBudget, or give fitFpca the whole sample", "pass --in-memory"],
+  ['set type: "regression"', "pass --regression"],
   ["lower k", "lower -k"],
 ] as const;
 
@@ -47,8 +48,13 @@ export function describeFailure(error: unknown): string {
         .replace(/^error: /, "")
         .replace(/\s*\n\s*/g, " "),
     );
+  return forTheCommand(problemOf(error));
+}
+
+/** A message of the library, with its advice in terms of flags. */
+export function forTheCommand(message: string): string {
   const reword = (found: string): string => REWORDINGS.find(([advice]) => advice === found)?.[1] ?? found;
-  return escapeControls(adviceAsFlags(problemOf(error).replace(QUOTED_OR_ADVICE, reword)));
+  return escapeControls(adviceAsFlags(message.replace(QUOTED_OR_ADVICE, reword)));
 }
 
 /** The user called no function, so its name is left out. */

@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { show, suggest } from "../core/options.js";
 import { describeFailure } from "./failure.js";
 import { buildProgram } from "./program.js";
 import { type Streams, Terminal } from "./terminal.js";
@@ -16,9 +17,22 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
     if (terminal.pipeClosed || (error instanceof CommanderError && error.exitCode === 0)) return 0;
     // Without a command, the help has been shown.
     if (error instanceof CommanderError && error.code === "commander.help") return BAD_USAGE;
-    terminal.note(`tensorfda: ${describeFailure(error)}`);
+    const typo =
+      error instanceof CommanderError &&
+      error.code.startsWith("commander.missingMandatory") &&
+      misspelt(terminal, args);
+    terminal.note(`tensorfda: ${typo || describeFailure(error)}`);
     return error instanceof CommanderError ? BAD_USAGE : FAILED;
   } finally {
     terminal.clearProgress();
   }
+}
+
+/** Commander misses a required flag before it looks at unknown ones, though one of those is most likely meant for it. */
+function misspelt(terminal: Terminal, [name, ...rest]: readonly string[]): string | undefined {
+  const command = buildProgram(terminal).commands.find((known) => known.name() === name);
+  const flag = command?.parseOptions(rest).unknown[0]?.split("=")[0];
+  if (!command || flag === undefined) return undefined;
+  const flags = command.options.flatMap(({ long }) => long ?? []);
+  return `unknown option ${show(flag)}; ${suggest(flag, flags)}`;
 }

@@ -1,5 +1,7 @@
 import type { Readable, Writable } from "node:stream";
 import type { RunOptions } from "../core/job.js";
+import { NOTE_PREFIX } from "../core/result.js";
+import { forTheCommand } from "./failure.js";
 
 /** What the command uses of its process. */
 export interface Streams {
@@ -17,6 +19,7 @@ export class Terminal {
   /** Whether the reader of standard output has gone, which is no failure. */
   pipeClosed = false;
   #barShown = false;
+  readonly #noted = new Set<string>();
 
   constructor(readonly streams: Streams) {}
 
@@ -34,12 +37,23 @@ export class Terminal {
 
   /** Paragraphs for people, or one line of JSON. */
   report(json: boolean | undefined, data: unknown, paragraphs: readonly unknown[]): Promise<void> {
-    return this.write(`${json ? JSON.stringify(data) : paragraphs.join("\n\n")}\n`);
+    return this.write(`${json ? JSON.stringify(data) : paragraphs.map(String).map(withoutNotes).join("\n\n")}\n`);
   }
 
   note(line: string): void {
     this.clearProgress();
     this.streams.stderr.write(`${line}\n`);
+  }
+
+  /** Prints a note of the library, once however many batches give it. */
+  readonly onNote = (note: string): void => {
+    if (!this.#noted.has(note)) this.note(NOTE_PREFIX + forTheCommand(note));
+    this.#noted.add(note);
+  };
+
+  /** The run options for one step of an analysis: its progress bar and its notes. */
+  run(step: string): RunOptions {
+    return { ...this.progress(step), onNote: this.onNote };
   }
 
   /** Options that draw a bar for one step of the work, if standard error is a terminal. */
@@ -63,4 +77,9 @@ export class Terminal {
     if (this.#barShown) this.streams.stderr.write(CLEAR_LINE);
     this.#barShown = false;
   }
+}
+
+/** A result's notes have gone to standard error. */
+export function withoutNotes(printed: string): string {
+  return printed.split(`\n${NOTE_PREFIX}`)[0];
 }

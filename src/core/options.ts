@@ -16,7 +16,16 @@ export function show(value: unknown): string {
     const flat = value.length <= 4 && Array.from(value).every((item) => typeof item !== "object");
     return flat ? `[${Array.from(value, show).join(", ")}]` : `an array of ${value.length}`;
   }
-  return typeof value === "object" && value !== null ? "an object" : String(value);
+  if (typeof value !== "object" || value === null) return String(value);
+  if (isResult(value)) return value.shownAs();
+  if ("dataId" in value && "shape" in value) return `a tensor of shape ${show(value.shape)}`;
+  if (Symbol.asyncIterator in value) return "a stream";
+  return value instanceof Map ? "a Map" : value instanceof Set ? "a Set" : "an object";
+}
+
+/** `Result` is built on this module, so it is known here by its method. */
+function isResult(value: object): value is { shownAs(): string } {
+  return "shownAs" in value && typeof value.shownAs === "function";
 }
 
 /** Users' text made safe for a terminal: line breaks, escape sequences and direction overrides become visible. */
@@ -61,7 +70,13 @@ export class OptionReader<Name extends string> {
     names: readonly Name[],
   ) {
     if (options === undefined) options = {};
-    if (typeof options !== "object" || options === null || isList(options) || options instanceof Promise) {
+    if (
+      typeof options !== "object" ||
+      options === null ||
+      isList(options) ||
+      options instanceof Promise ||
+      isResult(options)
+    ) {
       throw new TensorFdaError("INVALID_OPTION", caller, `options must be an object, got ${show(options)}`);
     }
     for (const name of Object.keys(options)) {

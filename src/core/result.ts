@@ -1,4 +1,6 @@
-import { escapeControls } from "./options.js";
+import { escapeControls, show } from "./options.js";
+
+export const NOTE_PREFIX = "Note: ";
 
 /** What a function of tensorfda gives, other than plain data. `console.log` prints it as `String` does, with its notes. */
 export abstract class Result {
@@ -15,6 +17,11 @@ export abstract class Result {
     return this.toString();
   }
 
+  /** @internal How an error message calls it. */
+  shownAs(): string {
+    return `a result that prints as ${show(this.describe().split("\n")[0])}`;
+  }
+
   /** @internal The summary without the notes. */
   protected describe(): string {
     return this.constructor.name;
@@ -22,7 +29,7 @@ export abstract class Result {
 
   /** @internal A note that a part of the summary has printed is not repeated. */
   protected withNotes(summary: string): string {
-    const lines = this.notes.map((note) => `Note: ${escapeControls(note)}`);
+    const lines = this.notes.map((note) => NOTE_PREFIX + escapeControls(note));
     return [summary, ...lines.filter((line) => !summary.includes(line))].join("\n");
   }
 }

@@ -1,4 +1,3 @@
-import { bisectLeft } from "d3-array";
 import { inBlocks, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
@@ -6,8 +5,9 @@ import { show } from "../core/options.js";
 import { readInterpolation } from "./create.js";
 import { type CurveLayout, Curves, expectCurves, type Interpolation } from "./curves.js";
 import { unionTooWide, widestUnion } from "./gather-points.js";
-import { sameGrid } from "./grid.js";
+import { identicalGrids } from "./grid.js";
 import { showPoint } from "./show-point.js";
+import { nearestColumns, snapToGrid, unionOfGrids } from "./snap.js";
 
 /** Options of `concat`. */
 export interface ConcatOptions extends RunOptions {
@@ -23,9 +23,16 @@ export interface CombineOptions extends ConcatOptions {
 
 /** The curves of several samples, one sample after another, on the union of their grids. Values are unchanged. */
 export async function concat(samples: readonly Curves[], options?: ConcatOptions): Promise<Curves> {
-  return runJob("concat", options, ["interpolation"], (job, read) =>
-    joinRows(job, samples, readInterpolation(read, "interpolation")),
-  );
+  return runJob("concat", options, ["interpolation"], async (job, read) => {
+    const joined = await joinRows(job, samples, readInterpolation(read, "interpolation"));
+    const m = joined.points.length;
+    if (samples.some((x) => x.length > 0 && x.points.length < m && !x.hasGaps)) {
+      job.note(
+        `The samples are on different grids, so the result has gaps on the union of ${m} points. To avoid them, interpolate all onto one grid.`,
+      );
+    }
+    return joined;
+  });
 }
 
 export async function joinRows(job: Job, list: readonly Curves[], rule?: Interpolation): Promise<Curves> {
@@ -38,7 +45,7 @@ export async function joinRows(job: Job, list: readonly Curves[], rule?: Interpo
   let firstRow = 0;
   for (const x of samples) {
     const context = within(job, firstRow / rows, (firstRow + x.length) / rows);
-    const columns = columnsIn(layout.points, x);
+    const columns = nearestColumns(layout.points, x.points);
     const width = columns.length;
     const source = await job.scope(() => x.dense(job, "float64"));
     await inBlocks(context, x.length, width, (from, to) => {
@@ -64,7 +71,7 @@ export async function combine(pieces: readonly Curves[], options?: CombineOption
     const values = new Float64Array(first.length * m).fill(NaN);
     for (const [index, piece] of pieces.entries()) {
       job.stage(1 / pieces.length);
-      const columns = columnsIn(layout.points, piece);
+      const columns = nearestColumns(layout.points, piece.points);
       const source = await job.scope(() => piece.dense(job, "float64"));
       await inBlocks(job, piece.length, 2 * columns.length, (from, to) => {
         for (let i = from, at = from * columns.length; i < to; i++) {
@@ -131,12 +138,14 @@ function commonLayout(
   }
   const left = samples.reduce((least, x) => Math.min(least, x.domain[0]), Infinity);
   const right = samples.reduce((most, x) => Math.max(most, x.domain[1]), -Infinity);
-  return { points: unionOf(caller, samples, rows), domain: [left, right], interpolation: rule ?? interpolation };
+  const points = unionOf(caller, samples, rows);
+  const [from, to] = snapToGrid(points, Float64Array.of(left, right));
+  return { points, domain: [from, to], interpolation: rule ?? interpolation };
 }
 
 function unionOf(caller: string, samples: readonly Curves[], rows: number): Float64Array {
   const { points } = samples[0];
-  if (samples.every((x) => sameGrid(x.points, points))) return points;
+  if (samples.every((x) => identicalGrids(x.points, points))) return points;
   const filled = samples.reduce((sum, x) => sum + x.length * x.points.length, 0);
   const widest = widestUnion(rows, filled);
   const union = new Set<number>();
@@ -145,9 +154,5 @@ function unionOf(caller: string, samples: readonly Curves[], rows: number): Floa
       if (union.add(point).size > widest) throw unionTooWide(caller, rows, filled, "interpolate onto one grid first");
     }
   }
-  return Float64Array.from(union).sort();
-}
-
-function columnsIn(union: Float64Array, x: Curves): Int32Array {
-  return Int32Array.from(x.points, (point) => bisectLeft(union, point));
+  return unionOfGrids(samples.map((x) => x.points));
 }

@@ -1,7 +1,7 @@
-import { bisectLeft } from "d3-array";
 import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
 import { settings } from "../core/settings.js";
 import type { CurveLayout, Interpolation } from "./curves.js";
+import { mergeNearPoints, nearestColumns } from "./snap.js";
 import { HostStore } from "./stores/host.js";
 import { interpolateRow } from "./interpolation/interpolate-row.js";
 import { showPoint } from "./show-point.js";
@@ -51,6 +51,15 @@ export function gatherPoints(caller: string, observations: Observations, resampl
   return resampling ? resample(caller, observations, resampling) : scatter(caller, observations);
 }
 
+/** The observations, with points that differ only by rounding made equal. */
+export function withMergedPoints(observations: Observations): Observations {
+  const sorted = observations.points.toSorted();
+  const distinct = sorted.filter((point, k) => k === 0 || point > sorted[k - 1]);
+  const grid = mergeNearPoints(distinct);
+  if (grid === distinct) return observations;
+  return { ...observations, points: Float64Array.from(nearestColumns(grid, observations.points), (j) => grid[j]) };
+}
+
 /** The most points that a union grid may have, if `filled` cells of its `rows` will hold a value. */
 export function widestUnion(rows: number, filled: number): number {
   const cells = Math.max(settings.memoryBudget / 8, filled / SPARSE_SHARE);
@@ -64,21 +73,26 @@ export function unionTooWide(caller: string, rows: number, filled: number, advic
   return new TensorFdaError("TOO_LARGE", caller, problem);
 }
 
+/** Points that differ only by rounding are one, unless a single curve has both. */
 function scatter(caller: string, observations: Observations): Gathered {
   const { count, curve, values } = observations;
   const { seen, slots } = numberPoints(caller, observations);
-  const points = Float64Array.from(seen).sort();
-  const m = points.length;
-  const columns = Int32Array.from(seen, (point) => bisectLeft(points, point));
-  // No value is infinite, so that can stand for a cell that nothing has claimed.
-  const matrix = new Float64Array(count * m).fill(Infinity);
-  for (let k = 0; k < values.length; k++) {
-    const at = curve[k] * m + columns[slots[k]];
-    if (matrix[at] !== Infinity) throw repeatedPoint(caller, observations, k);
-    matrix[at] = values[k];
-  }
-  for (let at = 0; at < matrix.length; at++) if (matrix[at] === Infinity) matrix[at] = NaN;
-  return { store: HostStore.of(caller, matrix, m), points };
+  const exact = Float64Array.from(seen).sort();
+  const scatterOn = (points: Float64Array): Gathered => {
+    const m = points.length;
+    const columns = nearestColumns(points, seen);
+    // No value is infinite, so that can stand for a cell that nothing has claimed.
+    const matrix = new Float64Array(count * m).fill(Infinity);
+    for (let k = 0; k < values.length; k++) {
+      const at = curve[k] * m + columns[slots[k]];
+      if (matrix[at] === Infinity) matrix[at] = values[k];
+      else if (points === exact) throw repeatedPoint(caller, observations, k);
+      else return scatterOn(exact);
+    }
+    for (let at = 0; at < matrix.length; at++) if (matrix[at] === Infinity) matrix[at] = NaN;
+    return { store: HostStore.of(caller, matrix, m), points };
+  };
+  return scatterOn(mergeNearPoints(exact));
 }
 
 /** The distinct points in order of appearance, and each entry's place among them. */

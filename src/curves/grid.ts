@@ -1,5 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { isList, show } from "../core/options.js";
+import { snapToGrid } from "./snap.js";
 
 /** A place on a grid. A date counts as its milliseconds since 1970. */
 export type Point = number | Date;
@@ -42,7 +43,12 @@ export function evenGrid(left: number, right: number, count: number): Float64Arr
   );
 }
 
+/** Whether two grids have the same points, but for rounding. */
 export function sameGrid(a: Float64Array, b: Float64Array): boolean {
+  return identicalGrids(a, b) || (a.length === b.length && identicalGrids(a, snapToGrid(a, b)));
+}
+
+export function identicalGrids(a: Float64Array, b: Float64Array): boolean {
   return a === b || (a.length === b.length && a.every((point, j) => point === b[j]));
 }
 

@@ -1,3 +1,4 @@
+import { bisectCenter } from "d3-array";
 import { cellOf } from "../../kernels/rows/observed/contract.js";
 
 /** However large a grid's offset makes its rounding error, a point never moves by more than this share of a spacing. */
@@ -6,7 +7,7 @@ const LONGEST_SNAP = 1e-3;
 /** Moves each point that misses a grid point only by rounding, as 0.1 + 0.2 misses 0.3, onto it. */
 export function snapToGrid(grid: Float64Array, points: Float64Array): Float64Array {
   const last = grid.length - 1;
-  const rounding = 4 * Number.EPSILON * Math.max(Math.abs(grid[0]), Math.abs(grid[last]));
+  const rounding = roundingOf(grid);
   return points.map((point) => {
     const k = Math.max(0, Math.min(last - 1, cellOf(grid, point)));
     const tolerance = last > 0 ? Math.min(rounding, LONGEST_SNAP * (grid[k + 1] - grid[k])) : rounding;
@@ -23,4 +24,45 @@ export function snapToDomain(domain: readonly [number, number], points: Float64A
 /** The place of the first point that lies outside the domain by more than rounding; -1 if there is none. */
 export function firstOutside(domain: readonly [number, number], points: Float64Array): number {
   return snapToDomain(domain, points).findIndex((point) => point < domain[0] || point > domain[1]);
+}
+
+/**
+ * Increasing points, with one for each run of those that differ only by rounding: the one with the fewest digits, so
+ * that the choice does not depend on which curve came first.
+ */
+export function mergeNearPoints(sorted: Float64Array): Float64Array {
+  const rounding = roundingOf(sorted);
+  const merged = new Float64Array(sorted.length);
+  let count = 0;
+  for (let from = 0, to = 1; from < sorted.length; from = to++) {
+    while (to < sorted.length && sorted[to] - sorted[to - 1] <= rounding) to++;
+    const [first, last] = [sorted[from], sorted[to - 1]];
+    const spacing = Math.min(first - (sorted[from - 1] ?? -Infinity), (sorted[to] ?? Infinity) - last);
+    if (to === from + 1) merged[count++] = first;
+    else if (last - first > Math.min(2 * rounding, LONGEST_SNAP * spacing)) {
+      for (let j = from; j < to; j++) merged[count++] = sorted[j];
+    } else {
+      merged[count++] = sorted.subarray(from, to).reduce((a, b) => (String(b).length < String(a).length ? b : a));
+    }
+  }
+  return count === sorted.length ? sorted : merged.slice(0, count);
+}
+
+/** The points of all the grids. Those that differ only by rounding are one, unless a single grid tells them apart. */
+export function unionOfGrids(grids: readonly Float64Array[]): Float64Array {
+  const distinct = new Set<number>();
+  for (const grid of grids) for (const point of grid) distinct.add(point);
+  const exact = Float64Array.from(distinct).sort();
+  const merged = mergeNearPoints(exact);
+  const losesPoints = (grid: Float64Array): boolean => new Set(nearestColumns(merged, grid)).size < grid.length;
+  return merged !== exact && grids.some(losesPoints) ? exact : merged;
+}
+
+/** The place on the grid that is nearest to each point. */
+export function nearestColumns(grid: Float64Array, points: ArrayLike<number>): Int32Array {
+  return Int32Array.from(points, (point) => bisectCenter(grid, point));
+}
+
+function roundingOf(grid: Float64Array): number {
+  return 4 * Number.EPSILON * Math.max(Math.abs(grid[0]), Math.abs(grid[grid.length - 1]));
 }

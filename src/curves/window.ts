@@ -6,6 +6,7 @@ import type { Curves } from "./curves.js";
 import type { Point } from "./grid.js";
 import { showPoint } from "./show-point.js";
 import { readPlaces } from "./grid-rule.js";
+import { snapToGrid } from "./snap.js";
 
 /** A window of the domain, with both ends included. */
 export interface WindowOptions {
@@ -43,5 +44,6 @@ export function readWindow(read: OptionReader<"left" | "right">, x: Curves): Win
 
 function readEnds(read: OptionReader<"left" | "right">, name: "left" | "right", x: Curves, open: number): Float64Array {
   const given = read.raw(name);
-  return given === undefined || given === open ? Float64Array.of(open) : readPlaces(read.caller, name, given, x);
+  if (given === undefined || given === open) return Float64Array.of(open);
+  return snapToGrid(x.points, readPlaces(read.caller, name, given, x));
 }

@@ -7,6 +7,7 @@ import { type Curves, expectCurves } from "./curves.js";
 import { type Point, readGrid } from "./grid.js";
 import { showPoint, showRange } from "./show-point.js";
 import { expectSameKind } from "./grid-rule.js";
+import { snapToGrid } from "./snap.js";
 import { readWindow, type Window, type WindowOptions } from "./window.js";
 import { inParts } from "../core/parts.js";
 
@@ -36,7 +37,7 @@ export async function split(x: Curves, options: SplitOptions): Promise<Curves[]>
     const include = read.choice("include", ["both", "left", "right"]);
     const at = read.raw("at");
     if (at === undefined) throw read.invalid("at", "the points at which to cut");
-    const cuts = readGrid(job.caller, "at", isList(at) ? at : [at]);
+    const cuts = snapToGrid(x.points, readGrid(job.caller, "at", isList(at) ? at : [at]));
     expectSameKind(job.caller, "at", at, x);
     const outside = cuts.find((cut) => cut <= x.domain[0] || cut >= x.domain[1]);
     if (outside !== undefined) {

@@ -1,4 +1,5 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
+import type { Job } from "../core/job.js";
 import { isList, show } from "../core/options.js";
 
 /** A class, or a number to predict. The labels of one sample are all of one type. */
@@ -61,6 +62,22 @@ function labelError(caller: string, name: string, labels: ArrayLike<unknown>, ro
     ? `${found}, but ${name}[0] is ${show(labels[0])}; all must be of one type`
     : `${found}; a label is a string, a finite number or a boolean`;
   return new TensorFdaError("INVALID_INPUT", caller, problem);
+}
+
+/** Fewer rows than this are a toy, in which a class may well have a single row. */
+const FEWEST_ROWS_NOTED = 10;
+
+/** Notes checked labels that look like measurements or ids rather than classes. `remedy` leads to a regression. */
+export function noteOddClasses(job: Job, labels: Labels<Label>, remedy: string): void {
+  const classes = [...new Set(Array.from(labels))];
+  const fractional = classes.some((label) => typeof label === "number" && !Number.isInteger(label));
+  if (!fractional && (labels.length < FEWEST_ROWS_NOTED || 2 * classes.length <= labels.length)) return;
+  const count = `${classes.length} classes for ${labels.length} rows`;
+  job.note(
+    typeof classes[0] === "number"
+      ? `Each number is taken as a class of its own, which makes ${count}; ${remedy} to predict numbers.`
+      : `The labels make ${count}, so most classes have a single row to learn from. Check that they are not ids.`,
+  );
 }
 
 /** The distinct labels. Strings sort by code unit, not by locale, so that the order is the same on every machine. */

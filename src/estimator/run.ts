@@ -5,7 +5,7 @@ import { isList, readOptions, show } from "../core/options.js";
 import { Curves } from "../curves/curves.js";
 import type { Estimator, EstimatorContext, EstimatorInputs, Savable, TrainingContext } from "./estimator.js";
 import type { FeatureMatrix } from "./features.js";
-import type { Label, PredictionType } from "./labels.js";
+import { type Label, noteOddClasses, type PredictionType } from "./labels.js";
 import { OUTPUT_NAMES, type OutputName, type Outputs, type RequestedOutputs } from "./outputs.js";
 import { isPlainObject, readParameters } from "./parameters.js";
 
@@ -80,6 +80,9 @@ export function fitEstimator(
   parameters: Record<string, unknown>,
   task: Target | undefined,
 ): Promise<unknown> {
+  if (estimator.target && task?.type === "classification") {
+    noteOddClasses(job, task.labels, 'give the task { type: "regression" }');
+  }
   return keepOnly(job, () => estimator.fit(x, { ...trainingContext(job, parameters, task), covariates }), resourcesOf);
 }
 

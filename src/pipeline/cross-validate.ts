@@ -1,6 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
-import type { OptionReader } from "../core/options.js";
+import { type OptionReader, show } from "../core/options.js";
 import { inParts } from "../core/parts.js";
 import { Result } from "../core/result.js";
 import { formatNumber, formatTable } from "../core/text-table.js";
@@ -106,13 +106,16 @@ export class CrossValidation extends Result {
 export async function crossValidate(task: Task, options: CrossValidateOptions): Promise<CrossValidation> {
   return runJob("crossValidate", options, [...PIPELINE_OPTIONS, ...FOLD_OPTIONS, "splits"], async (job, read) => {
     expectTask(job.caller, task);
-    const plan = readPipelinePlan(read);
+    const plan = readPipelinePlan(job, read);
     if (!plan.learner?.estimator.outputs.includes("predictions")) {
       throw read.invalid("learner", "one of learners that predicts the target, such as learners.knn()");
     }
     const splits =
       read.raw("splits") === undefined ? readFolds(rowsOf(job.caller, task), read) : readSplits(task, read);
-    const outcomes = await inParts(job, splits, (split) => job.scope(() => runSplit(job, task, plan, split)));
+    noteUnseenClasses(job, task, splits);
+    const outcomes = await job.rewordNotes(firstOfEachWording(), () =>
+      inParts(job, splits, (split) => job.scope(() => runSplit(job, task, plan, split))),
+    );
     return new CrossValidation(task, outcomes);
   });
 }
@@ -126,6 +129,17 @@ async function runSplit(job: Job, task: Task, plan: PipelinePlan, { train, test 
   return { train, test, predictions, guess: bestGuess(training) };
 }
 
+/** Each split says much the same, with counts of its own. */
+function firstOfEachWording(): (note: string) => string | undefined {
+  const said = new Set<string>();
+  return (note) => {
+    const wording = note.replace(/("(?:[^"\\]|\\.)*")|-?\d[\d.,e+-]*/g, "$1");
+    if (said.has(wording)) return undefined;
+    said.add(wording);
+    return note;
+  };
+}
+
 /** An error counts rows within one side of a split; the user knows only the task's. */
 function among(job: Job, rows: readonly number[]): (cause: unknown) => never {
   return (cause) => {
@@ -134,6 +148,18 @@ function among(job: Job, rows: readonly number[]): (cause: unknown) => never {
     const problem = `${problemOf(cause)} (row ${row} of this split is row ${rows[Number(row)]} of the task)`;
     throw new TensorFdaError(cause.code, job.caller, problem, { cause });
   };
+}
+
+function noteUnseenClasses(job: Job, { type, labels }: Task, splits: readonly Split[]): void {
+  if (type === "regression") return;
+  for (const { train, test } of splits) {
+    const seen = new Set(train.map((row) => labels[row]));
+    const row = test.find((held) => !seen.has(labels[held]));
+    if (row === undefined) continue;
+    return job.note(
+      `A split holds out every row of the class ${show(labels[row])}, which then cannot be predicted and lowers the accuracy. Merge rare classes, or leave them out.`,
+    );
+  }
 }
 
 function bestGuess({ type, labels }: Task): Label {

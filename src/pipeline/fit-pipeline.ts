@@ -42,13 +42,13 @@ export interface PipelinePlan {
  */
 export async function fitPipeline<R>(data: Task | Table<R>, options?: FitPipelineOptions): Promise<Pipeline> {
   return runJob("fitPipeline", options, PIPELINE_OPTIONS, (job, read) => {
-    const plan = readPipelinePlan(read);
+    const plan = readPipelinePlan(job, read);
     if (plan.learner?.estimator.target || !(data instanceof Table)) expectTask(job.caller, data);
     return trainPipeline(job, data as Task | Table, plan);
   });
 }
 
-export function readPipelinePlan(read: OptionReader<(typeof PIPELINE_OPTIONS)[number]>): PipelinePlan {
+export function readPipelinePlan(job: Job, read: OptionReader<(typeof PIPELINE_OPTIONS)[number]>): PipelinePlan {
   const given = read.check<Step[]>(
     "steps",
     "an array of steps, such as [steps.smooth(), steps.fpca()]",
@@ -66,7 +66,12 @@ export function readPipelinePlan(read: OptionReader<(typeof PIPELINE_OPTIONS)[nu
     "one of learners, such as learners.knn()",
     (v) => v instanceof Learner,
   );
-  return { steps, learner, warn: readWarningHandler(read) };
+  const onWarning = readWarningHandler(read);
+  const warn = (message: string): void => {
+    job.note(`${message[0].toUpperCase()}${message.slice(1)}.`);
+    onWarning(message);
+  };
+  return { steps, learner, warn };
 }
 
 /** The job owns the pipeline. */

@@ -7,7 +7,9 @@ import { exportTensor } from "../core/export-tensor.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { show } from "../core/options.js";
 import { inParts } from "../core/parts.js";
+import { Result } from "../core/result.js";
 import { isStream, STREAM_PROGRESS_RATE } from "../curves/batches.js";
+import { noteCoverage } from "../estimator/coverage.js";
 import type { Label } from "../estimator/labels.js";
 import type { Table } from "../table/table.js";
 import { type InputColumn, selectInputs } from "../estimator/columns.js";
@@ -123,7 +125,7 @@ export class Pipeline extends DisposableResult {
     const purpose = learner?.estimator.target ? ` for ${show(target)}` : "";
     const chain = [...this.stepIds.map(show), ...(learner ? [learner.estimator.kind + purpose] : [])];
     const title = `Pipeline fitted on ${rows} rows of ${inputs.map(({ name }) => show(name)).join(", ")}`;
-    const detail = this.model instanceof DisposableResult ? `\n${String(this.model)}` : "";
+    const detail = this.model instanceof Result ? `\n${String(this.model)}` : "";
     return `${title}: ${chain.join(" -> ") || "no steps"}${detail}`;
   }
 
@@ -177,6 +179,12 @@ export class Pipeline extends DisposableResult {
     const { inputs, steps } = this.state;
     this.assertLive(job.caller, "the pipeline");
     let data = selectInputs(job, given, inputs);
+    // Without steps, a learner's own model knows better what to expect.
+    const curveInputs = steps.length > 0 || !(this.model instanceof Result) ? inputs.filter(({ grid }) => grid) : [];
+    for (const { name, grid = [] } of curveInputs) {
+      const place = (note: string): string => (curveInputs.length > 1 ? `Column ${show(name)}: ${note}` : note);
+      await job.rewordNotes(place, async () => noteCoverage(job, data.findCurves(job.caller, name), grid));
+    }
     await job.part(0, share, () => inParts(job, steps, async (step) => (data = await advance(job, step, data))));
     return data;
   }

@@ -14,8 +14,14 @@ export interface Query {
   neighbors: boolean;
 }
 
+/** The scores of some rows, and the notes that scoring them gave. */
+export interface Answer {
+  scores: TableScores;
+  notes: string[];
+}
+
 interface Waiting extends Query {
-  resolve(scores: TableScores): void;
+  resolve(answer: Answer): void;
   reject(error: unknown): void;
 }
 
@@ -27,9 +33,9 @@ export class Batcher {
   #queue: Waiting[] = [];
   #running = false;
 
-  constructor(private readonly score: (query: Query) => Promise<TableScores>) {}
+  constructor(private readonly score: (query: Query) => Promise<Answer>) {}
 
-  submit(query: Query): Promise<TableScores> {
+  submit(query: Query): Promise<Answer> {
     return new Promise((resolve, reject) => {
       this.#queue.push({ ...query, resolve, reject });
       if (!this.#running) void this.#drain();
@@ -60,21 +66,26 @@ export class Batcher {
     return batch;
   }
 
-  /** A batch that fails is halved until the request at fault stands alone, and gets an error about its own rows. */
+  /** A batch that fails or gives a note is halved until that request stands alone, and hears only of its own rows. */
   async #settle(batch: Waiting[]): Promise<void> {
     try {
-      const scores = await this.score({
+      const { scores, notes } = await this.score({
         rows: batch.length === 1 ? batch[0].rows : await stack(batch.map(({ rows }) => rows)),
         probabilities: batch.some(({ probabilities }) => probabilities),
         neighbors: batch.some(({ neighbors }) => neighbors),
       });
-      let from = 0;
-      for (const waiting of batch) waiting.resolve(shareOf(scores, waiting, from, (from += waiting.rows.length)));
+      if (notes.length === 0 || batch.length === 1) {
+        let from = 0;
+        for (const waiting of batch) {
+          waiting.resolve({ scores: shareOf(scores, waiting, from, (from += waiting.rows.length)), notes });
+        }
+        return;
+      }
     } catch (error) {
       if (batch.length === 1) return batch[0].reject(error);
-      await this.#settle(batch.slice(0, batch.length >> 1));
-      await this.#settle(batch.slice(batch.length >> 1));
     }
+    await this.#settle(batch.slice(0, batch.length >> 1));
+    await this.#settle(batch.slice(batch.length >> 1));
   }
 }
 

@@ -51,7 +51,10 @@ export function buildHandler(model: Model, read: Reader): ScoringHandler {
   const onError =
     read.check<HandlerOptions["onError"]>("onError", "a function", (v) => typeof v === "function") ?? console.error;
   const reader = new RequestReader(description, read.integer("maxBodyBytes", { min: 1 }) ?? 8 * 2 ** 20);
-  const batcher = new Batcher(({ rows, ...requested }) => scoreTable(model, rows, requested));
+  const batcher = new Batcher(async ({ rows, ...requested }) => {
+    const notes: string[] = [];
+    return { scores: await scoreTable(model, rows, { ...requested, onNote: (note) => notes.push(note) }), notes };
+  });
   let queued = 0;
 
   async function predict(request: Request): Promise<Response> {
@@ -60,8 +63,12 @@ export function buildHandler(model: Model, read: Reader): ScoringHandler {
     if (queued >= maxQueue) return refuse(503, `${maxQueue} requests are waiting; try again`, { "Retry-After": "1" });
     queued++;
     try {
-      const { predictions, ...others } = await batcher.submit(await reader.read(request));
-      return Response.json({ predictions, classes: others.probabilities && description.classes, ...others });
+      const query = await reader.read(request);
+      const answer = await batcher.submit(query);
+      const { predictions, ...others } = answer.scores;
+      const notes = [...query.rows.notes, ...answer.notes];
+      const classes = others.probabilities && description.classes;
+      return Response.json({ predictions, classes, ...others, notes: notes.length > 0 ? notes : undefined });
     } finally {
       queued--;
     }

@@ -137,5 +137,6 @@ function scoresSchema({ classes, outputs }: ModelDescription): Schema {
   };
   const properties = Object.fromEntries(outputs.map((name) => [name, schemas[name]]));
   const required = outputs.filter((name) => name !== "probabilities" && name !== "neighbors");
-  return record({ ...properties, ...(classes && { classes: list(label) }) }, required);
+  const notes = { ...list(STRING), description: "What the sender would want to know of these rows; absent if nothing" };
+  return record({ ...properties, ...(classes && { classes: list(label) }), notes }, required);
 }

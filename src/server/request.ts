@@ -118,7 +118,7 @@ export class RequestReader {
     if (file.length === 0)
       throw badRequest("the CSV has a header but no rows; curl keeps line ends with --data-binary");
     this.#expectRows(file.length);
-    return new Table(
+    const rows = new Table(
       this.model.columns.map(({ name, type }) => [
         name ?? UNNAMED,
         type === "curves" || name === null
@@ -126,6 +126,8 @@ export class RequestReader {
           : file.findScalars("predict", name),
       ]),
     );
+    rows.notes.push(...given.report.notes);
+    return rows;
   }
 
   #expectRows(count: number): void {

@@ -40,6 +40,12 @@ export function cellsOf(column: ScalarColumn): readonly Scalar[] {
   return cells;
 }
 
+/** Lets cells that are gathered from `source` keep its levels. */
+export function inheritLevels(cells: readonly unknown[], source: unknown): void {
+  const levels = levelsOf(source);
+  if (levels) levelsOfCells.set(cells, levels);
+}
+
 /** The ordered levels of an array of cells, if it is a table's column that has them. */
 export function levelsOf(cells: unknown): readonly string[] | undefined {
   return levelsOfCells.get(cells as object);

@@ -1,5 +1,5 @@
 import { inBlocks, type KernelContext } from "../../kernels/runtime/context.js";
-import type { Observations } from "../curves/gather-points.js";
+import { type Observations, withMergedPoints } from "../curves/gather-points.js";
 import { countingSort } from "../core/counting-sort.js";
 
 /** What `nest` does where one id has the same argument twice. */
@@ -10,9 +10,10 @@ export const DUPLICATE_RULES = ["error", "mean", "first", "last"] as const;
 /** One entry for each curve and point. Missing values count only where there is no other. */
 export async function mergeDuplicates(
   context: KernelContext,
-  observations: Observations,
+  given: Observations,
   rule: Exclude<DuplicateRule, "error">,
 ): Promise<Observations> {
+  const observations = withMergedPoints(given);
   const { rows, starts } = countingSort(observations.curve, observations.count);
   const [curve, counts, sources] = [0, 0, 0].map(() => new Int32Array(rows.length));
   const [points, values] = [0, 0].map(() => new Float64Array(rows.length).fill(NaN));

@@ -2,12 +2,6 @@ import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { show } from "../core/options.js";
 import type { TextColumn } from "./column.js";
 
-/** Those of `levels` that occur among `cells`, in their order. */
-export function levelsPresent(levels: readonly string[], cells: ArrayLike<unknown>): string[] {
-  const present = new Set(Array.from(cells));
-  return levels.filter((level) => present.has(level));
-}
-
 /** A column under a user's levels, which must name each of its cells. `null` takes the levels away. */
 export function withLevels(caller: string, name: string, { type, values }: TextColumn, levels: unknown): TextColumn {
   if (levels === null) return { type, values };

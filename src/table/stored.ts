@@ -1,5 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { isList, show } from "../core/options.js";
+import { Result } from "../core/result.js";
 import { Curves } from "../curves/curves.js";
 import { cellAt, isMissing, type ScalarColumn, scalarColumn } from "./column.js";
 import { curveCell, curvesFromCells, isCurveCell } from "./curve-cells.js";
@@ -47,9 +48,9 @@ export function readColumns(
   return new Map(checked.map(({ name, column, cells }) => [name, cells ?? (column as Curves).share()]));
 }
 
-/** A plain object or an instance of a user's class, as opposed to a collection, a date, curves or a promise. */
+/** A plain object or an instance of a user's class, as opposed to a collection, a date, a result or a promise. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === "[object Object]" && !(value instanceof Curves);
+  return Object.prototype.toString.call(value) === "[object Object]" && !(value instanceof Result);
 }
 
 /** A row for a callback. Its curves are cut out on demand, as most callbacks never look at them. */

@@ -253,6 +253,11 @@ export class Table<R = Row> extends DisposableResult {
     super.dispose();
   }
 
+  /** @internal */
+  override shownAs(): string {
+    return "a table";
+  }
+
   /** @internal The lookups name `caller` in their errors. */
   find(caller: string, name: unknown): Stored {
     this.assertLive(caller, "the table");
@@ -320,7 +325,8 @@ function listOf<Name extends string>(names: Name | readonly Name[]): readonly Na
 /** Checks an argument that must be a table. */
 export function expectTable(caller: string, name: string, value: unknown): asserts value is Table {
   if (!(value instanceof Table)) {
-    const problem = `${name} must be a table, got ${show(value)}; make one with table(rows) or readTable(file)`;
+    const advice = value instanceof Curves ? "table({ x: curves })" : "table(rows) or readTable(file)";
+    const problem = `${name} must be a table, got ${show(value)}; make one with ${advice}`;
     throw new TensorFdaError("INVALID_INPUT", caller, problem);
   }
   value.assertLive(caller, name);

@@ -1,9 +1,9 @@
-import { bisectLeft } from "d3-array";
 import { inBlocks, type KernelContext, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { runJob } from "../core/job.js";
 import type { OptionReader } from "../core/options.js";
 import type { Curves } from "../curves/curves.js";
+import { nearestColumns, unionOfGrids } from "../curves/snap.js";
 import { freeName, type ScalarColumn, scalarColumn, takeCells } from "./column.js";
 import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, type HostColumn, onHost } from "./evaluate-columns.js";
 import { type LongShape, shapeOf } from "./long-rows.js";
@@ -102,8 +102,8 @@ async function toLong(context: KernelContext, columns: HostColumn[], keepGaps: b
       "some curve columns have grids of dates and others of numbers; unnest them one at a time with columns";
     throw new TensorFdaError("INVALID_GRID", context.caller, problem);
   }
-  const union = Float64Array.from(new Set(columns.flatMap(({ x }) => x.grid))).sort();
-  const places = columns.map(({ x }) => Int32Array.from(x.points, (point) => bisectLeft(union, point)));
+  const union = unionOfGrids(columns.map(({ x }) => x.points));
+  const places = columns.map(({ x }) => nearestColumns(union, x.points));
   const current = columns.map(() => new Float64Array(union.length).fill(NaN));
   const visit = (from: number, to: number, emit: (row: number, j: number) => void): void => {
     for (let i = from; i < to; i++) {

@@ -7,6 +7,7 @@ import type { Action } from "../action.js";
 import type { DesignFlags, FileFlags, GapFlags } from "../flags.js";
 import { completeRows, Input } from "../input.js";
 import { designOptions } from "../options.js";
+import { withoutNotes } from "../terminal.js";
 
 interface AnovaFlags
   extends FileFlags, DesignFlags, GapFlags, Pick<AnovaOptions, "formula" | "bootstrap" | "multivariate" | "weights"> {
@@ -39,8 +40,9 @@ export const action: Action<AnovaFlags> = async (terminal, [path], flags) => {
     weights,
     missing,
     onProgress,
+    onNote: terminal.onNote,
   });
   input.noteOmitted(omitted, omitted + result.count);
   const json = { ...result.toJSON(), backend: (await currentBackend()).name };
-  await terminal.report(flags.json, json, [result.toString({ digits })]);
+  await terminal.report(flags.json, json, [withoutNotes(result.toString({ digits }))]);
 };

@@ -1,6 +1,7 @@
 import { show } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { showPoint } from "../../curves/show-point.js";
+import { snapToGrid } from "../../curves/snap.js";
 import { extractFeatures, type FeatureOptions } from "../../methods/summaries/extract-features.js";
 import type { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
@@ -18,7 +19,12 @@ export const action: Action<FeaturesFlags> = async (terminal, [path], flags) => 
     for await (const batch of input.batches("extracting")) {
       const added: [string, number[]][] = [];
       for (const curve of input.curveNames(batch)) {
-        const extracted = await extractFeatures(batch.curves(curve), { features, left, right });
+        const extracted = await extractFeatures(batch.curves(curve), {
+          features,
+          left,
+          right,
+          onNote: terminal.onNote,
+        });
         assertWindow(curve, batch.curves(curve), flags);
         for (const [name, values] of Object.entries(extracted)) added.push([`${curve}_${name}`, values]);
       }
@@ -34,7 +40,8 @@ function assertWindow(
   { points, gridType }: Curves,
   { left = -Infinity, right = Infinity }: FeaturesFlags,
 ): void {
-  if (points.some((point) => point >= Number(left) && point <= Number(right))) return;
+  const [from, to] = snapToGrid(points, Float64Array.of(Number(left), Number(right)));
+  if (points.some((point) => point >= from && point <= to)) return;
   const [first, last] = [points[0], points[points.length - 1]].map((point) => showPoint(point, gridType));
   const problem = `no point of the curve ${show(name)}, which runs from ${first} to ${last}, lies in the window`;
   throw commandError("INVALID_OPTION", `${problem}; change --left or --right, or pick another --curve`);

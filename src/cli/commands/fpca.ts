@@ -37,9 +37,8 @@ export const action: Action<FpcaFlags> = async (terminal, [path], flags) => {
   }
   const streamed = !next.done;
   const source = streamed ? whole() : held.length > 1 ? await concat(held.splice(0)) : held[0];
-  using fpca = await fitFpca(source, { components, pve, ...(!streamed && terminal.progress("fitting")) }).finally(() =>
-    batches.return(undefined),
-  );
+  const run = streamed ? { onNote: terminal.onNote } : terminal.run("fitting");
+  using fpca = await fitFpca(source, { components, pve, ...run }).finally(() => batches.return(undefined));
   if (flags.save !== undefined) await saveModel(fpca, { path: flags.save, curve });
   const json = { ...fpca.toJSON(), count: fpca.count, backend: (await currentBackend()).name };
   if (!flags.json || !streamed) return terminal.report(flags.json, json, [fpca]);

@@ -43,16 +43,13 @@ export const action: Action<KnnFlags> = async (terminal, [path], flags) => {
   const data = input.usableRows(all, curve, [label]);
   const labels = regression ? data.numbers(label) : labelsOf(data, label);
   const type = regression ? "regression" : "classification";
-  const options = { ...comparisonOptions(flags), k, weighting, type, ...terminal.progress("fitting") } as const;
+  const options = { ...comparisonOptions(flags), k, weighting, type, ...terminal.run("fitting") } as const;
   using model = await fitKnn(data.curves(curve), labels, options);
-  if (!regression && labels.some((value) => typeof value === "number" && !Number.isInteger(value))) {
-    terminal.note("Each number is taken as a class of its own; pass --regression to predict numbers.");
-  }
   if (save !== undefined) await saveModel(model, { path: save, curve, target: label });
 
   const { predictions, truth } =
     test === undefined
-      ? { predictions: (await model.leaveOneOut(terminal.progress("leave-one-out"))).predictions, truth: labels }
+      ? { predictions: (await model.leaveOneOut(terminal.run("leave-one-out"))).predictions, truth: labels }
       : await predictFile(terminal, model, test, curve, flags);
   const agreement = new Agreement(regression);
   agreement.add(truth, predictions);
@@ -83,7 +80,7 @@ async function predictFile(
   const labelled = data.names.includes(flags.label);
   const truth = !labelled ? [] : flags.regression ? data.numbers(flags.label) : labelsOf(data, flags.label);
   try {
-    return { predictions: await model.predict(x, terminal.progress("predicting")), truth };
+    return { predictions: await model.predict(x, terminal.run("predicting")), truth };
   } catch (error) {
     throw locate(error, input.name);
   }

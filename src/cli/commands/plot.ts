@@ -40,7 +40,7 @@ export const action: Action<PlotFlags> = async (terminal, [path], flags) => {
   const all = await input.whole();
   const curve = input.curveName(all);
   const data = input.usableRows(all, curve, variablesOf(flags));
-  const chart = { title, xLabel, yLabel, width, height, ...terminal.progress("drawing") };
+  const chart = { title, xLabel, yLabel, width, height, ...terminal.run("drawing") };
   const svg = toSvg(await draw(data, curve, flags, chart));
   if (out === undefined) return terminal.report(flags.json, { kind, svg }, [svg.trimEnd()]);
   await writePath("plot", out, svg);
@@ -71,7 +71,7 @@ function variablesOf({ kind, formula, label }: PlotFlags): readonly string[] {
 async function draw(data: Table, curve: string, flags: PlotFlags, chart: ChartOptions): Promise<SVGSVGElement> {
   const { kind, group, facet, label, components, missing } = flags;
   const x = data.curves(curve);
-  const run = { onProgress: chart.onProgress };
+  const run = { onProgress: chart.onProgress, onNote: chart.onNote };
   const cells = (name?: string): readonly unknown[] | undefined =>
     name === undefined ? undefined : data.scalars(name);
   const needed = (name: ColumnFlag): string => {
@@ -107,7 +107,7 @@ async function draw(data: Table, curve: string, flags: PlotFlags, chart: ChartOp
     }
     case "confusion": {
       const labels = labelsOf(data, needed("label"));
-      using knn = await fitKnn(x, labels, { ...comparisonOptions(flags), k: flags.k });
+      using knn = await fitKnn(x, labels, { ...comparisonOptions(flags), k: flags.k, onNote: run.onNote });
       return await plotConfusion(confusionMatrix(labels, (await knn.leaveOneOut(run)).predictions), chart);
     }
     default:

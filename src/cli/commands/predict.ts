@@ -1,4 +1,5 @@
 import { currentBackend } from "../../core/backends/select.js";
+import type { RunOptions } from "../../core/job.js";
 import { loadModel } from "../../io/model-file.js";
 import { textColumns, withModelNames } from "../../io/model-input.js";
 import type { Model } from "../../pipeline/model.js";
@@ -30,7 +31,7 @@ interface Scored {
 
 export const action: Action<PredictFlags> = async (terminal, [modelPath, path], flags) => {
   const output = new Output(terminal, flags);
-  using model = await loadModel(modelPath, terminal.progress("loading"));
+  using model = await loadModel(modelPath, terminal.run("loading"));
   const description = describeModel(model);
   const { type, target, classes, hasNeighbors } = description;
   if (flags.probabilities && !classes) throw commandError("INVALID_OPTION", "only a classifier has --probabilities");
@@ -42,7 +43,14 @@ export const action: Action<PredictFlags> = async (terminal, [modelPath, path], 
     let firstRow = 0;
     for await (const given of input.batches("predicting")) {
       const batch = flags.curve === undefined ? withModelNames(description, given) : given;
-      const scores = await scoreBatch(model, description, input, batch, flags, firstRow);
+      const scores = await scoreBatch(
+        model,
+        description,
+        input,
+        batch,
+        { ...flags, onNote: terminal.onNote },
+        firstRow,
+      );
       if (scores.predictions && target !== undefined && batch.names.includes(target)) {
         agreement.add(labelsOf(batch, target), scores.predictions);
       }
@@ -69,12 +77,12 @@ async function scoreBatch(
   { kind, columns }: ModelDescription,
   input: Input,
   batch: Table,
-  { probabilities, neighbors, curve }: PredictFlags,
+  { probabilities, neighbors, curve, onNote }: PredictFlags & Pick<RunOptions, "onNote">,
   firstRow: number,
 ): Promise<TableScores> {
   const chosen = kind === "pipeline" ? curve : input.curveName(batch, curve ?? columns[0].name ?? undefined);
   try {
-    return await scoreTable(model, batch, { probabilities, neighbors, curve: chosen });
+    return await scoreTable(model, batch, { probabilities, neighbors, curve: chosen, onNote });
   } catch (error) {
     throw locate(error, firstRow > 0 ? `${input.name}, counting from row ${firstRow}` : input.name);
   }

@@ -2,7 +2,7 @@ import { cellOf } from "../../../kernels/rows/observed/contract.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { readInterpolation } from "../create.js";
 import { type CurveLayout, type Curves, expectCurves, type Interpolation } from "../curves.js";
-import { sameGrid } from "../grid.js";
+import { identicalGrids } from "../grid.js";
 import { snapToGrid } from "../snap.js";
 import { applyRule, expectRoom, type GridRule, readGridRule } from "../grid-rule.js";
 import { resampleBasis, type Resampled, resampleOnDevice, resampleToHost, staysOnHost } from "./resample.js";
@@ -46,7 +46,7 @@ export async function interpolateOnto(
   { keepExact = false } = {},
 ): Promise<Curves> {
   const rule = method ?? x.interpolation;
-  if (!x.mask && typeof rule !== "function" && sameGrid(points, x.points)) return job.own(x.share());
+  if (!x.mask && typeof rule !== "function" && identicalGrids(points, x.points)) return job.own(x.share());
   expectRoom(job.caller, x.length, points.length);
   const layout = layoutOn(x, points);
   const targets = { at: snapToGrid(x.points, points), width: points.length };

@@ -2,6 +2,7 @@ import { DisposableResult } from "../../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type CurveSource, forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
+import { noteCoverage } from "../../estimator/coverage.js";
 import type { Label } from "../../estimator/labels.js";
 import type { Outputs, RequestedOutputs } from "../../estimator/outputs.js";
 
@@ -22,6 +23,7 @@ export abstract class CurveModel<L extends Label = Label> extends DisposableResu
     await forEachBatch(job, x, {}, async (batch) => {
       this.assertLive(job.caller, "the model");
       await job.part(0, 1, () => this.addScores(job, batch, scores));
+      noteCoverage(job, batch, this.training.points, this.training.hasGaps);
     });
     return scores;
   }

@@ -5,7 +5,14 @@ import { readOptions } from "../../core/options.js";
 import { inParts } from "../../core/parts.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import type { Estimator } from "../../estimator/estimator.js";
-import { type Coded, encodeLabels, type Label, type Labels, readLabels } from "../../estimator/labels.js";
+import {
+  type Coded,
+  encodeLabels,
+  type Label,
+  type Labels,
+  readLabels,
+  noteOddClasses,
+} from "../../estimator/labels.js";
 import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
 import { codedLabelsSchema, isIncreasing } from "../../estimator/state.js";
 import { COMPARISON_PARAMETERS, type ComparisonOptions, readMetric } from "../distance/comparison.js";
@@ -116,9 +123,11 @@ export async function fitKnnEnsemble<L extends Label>(
   labels: Labels<L>,
   options?: KnnEnsembleOptions,
 ): Promise<KnnEnsemble<L>> {
-  return runJob("fitKnnEnsemble", options, Object.keys(PARAMETERS), (job, read) =>
-    trainEnsemble(job, x, labels, readParameters(read, PARAMETERS)),
-  );
+  return runJob("fitKnnEnsemble", options, Object.keys(PARAMETERS), async (job, read) => {
+    const model = await trainEnsemble(job, x, labels, readParameters(read, PARAMETERS));
+    noteOddClasses(job, labels, 'use fitKnn and set type: "regression"');
+    return model;
+  });
 }
 
 /** The job owns the model. */

@@ -9,6 +9,7 @@ import {
   type Labels,
   PREDICTION_TYPES,
   type PredictionType,
+  noteOddClasses,
 } from "../../estimator/labels.js";
 import type { Neighbors, Weighting } from "../../estimator/neighbors.js";
 import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
@@ -125,9 +126,12 @@ export async function fitKnn(
   labels: Labels<Label>,
   options?: KnnOptions,
 ): Promise<KnnClassifier | KnnRegression> {
-  return runJob("fitKnn", options, [...Object.keys(KNN_PARAMETERS), "type"], (job, read) =>
-    trainKnn(job, x, labels, read.choice("type", PREDICTION_TYPES), readParameters(read, KNN_PARAMETERS)),
-  );
+  return runJob("fitKnn", options, [...Object.keys(KNN_PARAMETERS), "type"], async (job, read) => {
+    const type = read.choice("type", PREDICTION_TYPES);
+    const model = await trainKnn(job, x, labels, type, readParameters(read, KNN_PARAMETERS));
+    if (type !== "regression") noteOddClasses(job, labels, 'set type: "regression"');
+    return model;
+  });
 }
 
 /** The job owns the model. `kScores` are those of a saved fit. */
@@ -153,6 +157,9 @@ async function trainKnn(
   if (choosing) {
     kScores = await job.part(0.1, 1, () => scoreCounts(job, references, voter, counts));
     k = kScores.reduce((best, score) => (score.error < best.error ? score : best)).k;
+    if (k === counts.at(-1) && counts.length > 2 && k < x.length - 1) {
+      job.note(`The best k is ${k}, the largest that was tried. A larger one may do better: add some to k.`);
+    }
   }
   const settings = { comparison, k, weighting, kScores };
   job.keep(references);

@@ -11,6 +11,7 @@ import {
   type Labels,
   likeliest,
   readLabels,
+  noteOddClasses,
 } from "../../estimator/labels.js";
 import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
 import { codedLabelsSchema, nameOrFunction } from "../../estimator/state.js";
@@ -134,9 +135,11 @@ export async function fitKernelClassifier<L extends Label>(
   labels: Labels<L>,
   options?: KernelClassifierOptions,
 ): Promise<KernelClassifier<L>> {
-  return runJob("fitKernelClassifier", options, Object.keys(PARAMETERS), (job, read) =>
-    trainKernelClassifier(job, x, labels, readParameters(read, PARAMETERS)),
-  );
+  return runJob("fitKernelClassifier", options, Object.keys(PARAMETERS), async (job, read) => {
+    const model = await trainKernelClassifier(job, x, labels, readParameters(read, PARAMETERS));
+    noteOddClasses(job, labels, 'use fitKnn and set type: "regression"');
+    return model;
+  });
 }
 
 export const kernelClassifier: Estimator<

@@ -5,6 +5,7 @@ import { isList, type OptionReader, show, suggest } from "../../core/options.js"
 import { readSeed, seededRandom } from "../../core/random.js";
 import { isStream } from "../../curves/batches.js";
 import { expectCurves } from "../../curves/curves.js";
+import { levelsOf } from "../../table/column.js";
 import type { ProcessName } from "../simulation/gaussian-process.js";
 import { adjust } from "./adjust.js";
 import { bootstrapMinimum } from "./bootstrap.js";
@@ -173,9 +174,19 @@ async function buildModel(
   if (count === 0) throw new TensorFdaError("INVALID_INPUT", caller, "data has no rows");
   const variables = [...columns]
     .filter(([name]) => terms.some((term) => term.includes(name)))
-    .map(([name, column]) =>
-      (holdsLevels(column, factors.includes(name)) ? readFactor : readCovariate)(caller, name, column),
-    );
+    .map(([name, column]) => {
+      if (!holdsLevels(column, factors.includes(name))) return readCovariate(caller, name, column);
+      // A matrix of contrasts has a row for each of the sorted levels.
+      const hasMatrix = isList((hypotheses.contrasts as Record<string, unknown>)[name]);
+      const factor = readFactor(caller, name, column, hasMatrix ? undefined : levelsOf(column));
+      const declared = levelsOf(column)?.filter((level) => factor.levels.includes(level));
+      if (declared?.some((level, place) => level !== factor.levels[place]) && hasMatrix) {
+        job.note(
+          `The rows of the contrasts of ${show(name)} stand for its sorted levels, ${factor.levels.map(show).join(", ")}, and not for the table's order. Check that they were written so.`,
+        );
+      }
+      return factor;
+    });
   const design = { count, variables, terms, contrasts: readContrasts(caller, hypotheses.contrasts, variables) };
   return { design, model: hypotheses.heteroscedastic ? boxModel(caller, design) : await linearModel(job, design) };
 }

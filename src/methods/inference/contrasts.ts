@@ -4,9 +4,9 @@ import { largestMagnitude } from "../../curves/scaling.js";
 import { type Factor, isFactor, levelText, type Variable } from "./variables.js";
 
 /**
- * Comparisons among a factor's sorted levels: `"helmert"` (each against the mean of those before), `"sum"` (each against
+ * Comparisons among a factor's levels: `"helmert"` (each against the mean of those before), `"sum"` (each against
  * the last), `"treatment"` (each against the first), a matrix with a row a level and a column a contrast, or the
- * coefficients of one contrast.
+ * coefficients of one contrast. The named ones follow a table's levels; numbers always stand for the sorted levels.
  */
 export type Contrasts = "helmert" | "sum" | "treatment" | readonly ArrayLike<number>[] | ArrayLike<number>;
 

@@ -5,7 +5,7 @@ import { readDigits, significance } from "./decision.js";
 import { type FactorLevel, levelText } from "./variables.js";
 
 /** The fields of a result as plain data, without the mean curves. */
-export type OneWayAnovaJson = Omit<OneWayAnovaResult, "means" | "toString" | "toJSON">;
+export type OneWayAnovaJson = Omit<OneWayAnovaResult, "means" | "toString" | "toJSON" | "shownAs">;
 
 /** What `oneWayAnova` found. It holds no device memory. */
 export class OneWayAnovaResult extends Result {
@@ -15,7 +15,7 @@ export class OneWayAnovaResult extends Result {
   declare readonly p: number;
   /** Whether `p` is at most `1 - level`. */
   readonly rejects: boolean;
-  /** The sorted groups. */
+  /** The groups, in the order of a table's levels, or else sorted. */
   declare readonly groups: FactorLevel[];
   /** The number of curves in each group. */
   declare readonly sizes: number[];
@@ -29,7 +29,7 @@ export class OneWayAnovaResult extends Result {
   declare readonly seed: number;
 
   /** @internal */
-  constructor(fields: Omit<OneWayAnovaResult, "notes" | "rejects" | "toString" | "toJSON">) {
+  constructor(fields: Omit<OneWayAnovaResult, "notes" | "rejects" | "toString" | "toJSON" | "shownAs">) {
     super();
     Object.assign(this, fields);
     this.rejects = fields.p <= significance(fields.level);

@@ -11,6 +11,7 @@ import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/views/dense.js";
 import { multiplyFloat32 } from "../../linalg/products.js";
 import { stack } from "../../linalg/vectors.js";
+import { levelsOf } from "../../table/column.js";
 import { sortIntoCells } from "./cells.js";
 import { readLevel } from "./decision.js";
 import { GapFiller } from "./gaps.js";
@@ -93,7 +94,7 @@ function readGroups(read: OptionReader<"groups">, count: number): { levels: Fact
   if (given.length !== count) {
     throw new TensorFdaError("SHAPE_MISMATCH", read.caller, `groups has ${given.length} values for ${count} curves`);
   }
-  const { levels, codes } = readFactor(read.caller, "groups", given);
+  const { levels, codes } = readFactor(read.caller, "groups", given, levelsOf(given));
   const { rows, starts, sizes } = sortIntoCells({ count: levels.length, cellOf: codes });
   if (sizes.includes(1)) {
     const problem = `the group ${show(levels[sizes.indexOf(1)])} has only one curve, and so no covariance`;

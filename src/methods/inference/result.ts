@@ -30,12 +30,12 @@ export interface AnovaRow {
 }
 
 /** The fields of a result as plain data, with the directions as arrays, and its rows. */
-export type AnovaJson = Omit<AnovaResult, "directions" | "toRows" | "toString" | "toJSON"> & {
+export type AnovaJson = Omit<AnovaResult, "directions" | "toRows" | "toString" | "toJSON" | "shownAs"> & {
   directions: { grid: number[]; values: number[][] };
   rows: AnovaRow[];
 };
 
-export type AnovaFields = Omit<AnovaResult, "notes" | "rejects" | "toRows" | "toString" | "toJSON">;
+export type AnovaFields = Omit<AnovaResult, "notes" | "rejects" | "toRows" | "toString" | "toJSON" | "shownAs">;
 
 /** What `anova` found. It holds no device memory. */
 export class AnovaResult extends Result {

@@ -3,6 +3,7 @@ import type { Job } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
 import { forEachBatch, isStream } from "../../curves/batches.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
+import { inheritLevels } from "../../table/column.js";
 import { groupRows } from "./cells.js";
 import { checkGrid, chooseDirections, type DirectionOption, type Directions } from "./directions.js";
 import { GapFiller } from "./gaps.js";
@@ -103,7 +104,10 @@ async function* curvesOf(
     expectCurves(caller, `x of the batch at row ${rowCount(gathered)}`, x);
     const columns = pickColumns(caller, data, [...gathered.keys()]);
     if (rowCount(columns) !== x.length) throw countMismatch(caller, columns, x.length);
-    for (const [name, values] of gathered) for (const value of Array.from(columns.get(name) ?? [])) values.push(value);
+    for (const [name, values] of gathered) {
+      inheritLevels(values, columns.get(name));
+      for (const value of Array.from(columns.get(name) ?? [])) values.push(value);
+    }
     yield x;
   }
 }

@@ -14,7 +14,7 @@ export type Columns = Map<string, ArrayLike<unknown>>;
 
 export interface Factor {
   name: string;
-  /** Sorted. */
+  /** In the order of a table's levels, or else sorted. */
   levels: FactorLevel[];
   /** Each row's place in `levels`. */
   codes: Int32Array;
@@ -98,11 +98,18 @@ export function readCovariate(caller: string, name: string, column: ArrayLike<un
   return { name, values: Float64Array.from(column, Number) };
 }
 
-export function readFactor(caller: string, name: string, column: ArrayLike<unknown>): Factor {
+/** Without a declared `order`, the levels are sorted. */
+export function readFactor(
+  caller: string,
+  name: string,
+  column: ArrayLike<unknown>,
+  order?: readonly string[],
+): Factor {
   checkValues(caller, name, column);
   const distinct = new Map<unknown, FactorLevel>();
   for (let i = 0; i < column.length; i++) distinct.set(levelKey(column[i]), column[i] as FactorLevel);
-  const levels = [...distinct.values()].sort((a, b) => (a < b ? -1 : 1));
+  const ordered = order?.filter((level) => distinct.has(level));
+  const levels = ordered?.length === distinct.size ? ordered : [...distinct.values()].sort((a, b) => (a < b ? -1 : 1));
   if (levels.length < 2) {
     const problem = `the factor ${show(name)} has only one level, ${show(levels[0])}, so there is nothing to compare`;
     throw new TensorFdaError("INVALID_DESIGN", caller, problem);

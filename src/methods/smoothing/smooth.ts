@@ -6,6 +6,7 @@ import type { OptionReader } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { fitLocalPolynomials } from "./local-polynomial.js";
 import { SmoothedCurves, type Smoothing } from "./smoothed-curves.js";
+import { noteUnchanged } from "./unchanged.js";
 
 /** Options of `smooth`. Each setting belongs to the methods that it names, and is refused with any other. */
 export interface SmoothOptions extends RunOptions {
@@ -49,6 +50,7 @@ export async function smooth(x: Curves, options?: SmoothOptions): Promise<Smooth
   return runJob("smooth", options, ["method", ...SETTINGS], async (job, read) => {
     expectCurves("smooth", "x", x);
     const smoothing = readSmoothing(read, x);
+    noteUnchanged(job, x, smoothing);
     const result = await smoothCurves(job, x, smoothing);
     return job.own(new SmoothedCurves(result, result.layout, smoothing));
   });

@@ -1,29 +1,50 @@
 import { moments } from "../../../kernels/reduce/moments/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import { forEachBatch } from "../../curves/batches.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { pairUp, sharedMask } from "../../curves/arithmetic/operands.js";
+import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { uploadShares } from "./time-shares.js";
+
+/** Options of `crossCorrelation` and `crossCovariance`. */
+export interface CrossOptions extends RunOptions {
+  /** The points at which both samples are read, each by its own rule; a rule is applied to `x`. Default: those of `x`. */
+  grid?: GridRule;
+}
 
 /**
  * Row by row, the correlation of two curves over their domain; either sample may be a single curve. It uses the points
  * that both have, after reading `y` on the grid of `x`. NaN where they share fewer than two, or one is constant on them.
  */
-export function crossCorrelation(x: Curves, y: Curves, options?: RunOptions): Promise<number[]> {
-  return runJob("crossCorrelation", options, [], (job) => crossMoments(job, x, y, true));
+export function crossCorrelation(x: Curves, y: Curves, options?: CrossOptions): Promise<number[]> {
+  return runJob("crossCorrelation", options, ["grid"], (job, read) => crossMoments(job, read, x, y, true));
 }
 
 /**
  * Row by row, the integral of the product of two centred curves, over the length of the range that they share. Points
  * are matched as in `crossCorrelation`. NaN where the curves share fewer than two.
  */
-export function crossCovariance(x: Curves, y: Curves, options?: RunOptions): Promise<number[]> {
-  return runJob("crossCovariance", options, [], (job) => crossMoments(job, x, y, false));
+export function crossCovariance(x: Curves, y: Curves, options?: CrossOptions): Promise<number[]> {
+  return runJob("crossCovariance", options, ["grid"], (job, read) => crossMoments(job, read, x, y, false));
 }
 
-async function crossMoments(job: Job, x: Curves, y: Curves, standardised: boolean): Promise<number[]> {
+async function crossMoments(
+  job: Job,
+  read: OptionReader<"grid">,
+  x: Curves,
+  y: Curves,
+  standardised: boolean,
+): Promise<number[]> {
   expectCurves(job.caller, "x", x);
   expectCurves(job.caller, "y", y);
+  const grid = readGridRule(job, read, x);
+  if (grid) {
+    const onGrid = (sample: Curves): Promise<Curves> =>
+      job.part(0, 0, () => interpolateOnto(job, sample, grid, undefined, { keepExact: true }));
+    [x, y] = [await onGrid(x), await onGrid(y)];
+  }
   const pair = await pairUp(job, x, y);
   const other = pair.lead === pair.a ? pair.b : pair.a;
   const { points, length } = pair.lead;
@@ -41,5 +62,12 @@ async function crossMoments(job: Job, x: Curves, y: Curves, standardised: boolea
         : (xy[i] / weight[i]) * first.scale[i] * second.scale[i % b.length];
     }
   });
+  const undefinedRow = result.findIndex(Number.isNaN);
+  if (undefinedRow >= 0) {
+    const constant = standardised ? ", or one is constant on them" : "";
+    job.note(
+      `The result is NaN for some rows, first for ${pair.lead.nameOf(undefinedRow)}: its two curves share fewer than two points${constant}. Fill gaps with interpolate, or leave such rows out.`,
+    );
+  }
   return result;
 }

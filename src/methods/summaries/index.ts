@@ -7,7 +7,7 @@ export {
   type FenceFunction,
 } from "./boxplot-stats.js";
 export { covariance } from "./covariance.js";
-export { crossCorrelation, crossCovariance } from "./cross-correlation.js";
+export { crossCorrelation, crossCovariance, type CrossOptions } from "./cross-correlation.js";
 export { depth, type DepthMethod, type DepthOptions } from "./depth.js";
 export { extractFeatures, type FeatureFunction, type FeatureName, type FeatureOptions } from "./extract-features.js";
 export { pointwise, type PointwiseMoment, type PointwiseOptions, type PointwiseStatistic } from "./pointwise.js";

@@ -1,9 +1,11 @@
 import type { RunOptions } from "../../core/job.js";
-import { isList } from "../../core/options.js";
-import { readPlace } from "../../curves/grid-rule.js";
+import { isList, readOptions } from "../../core/options.js";
+import { readPlace, readGridRule } from "../../curves/grid-rule.js";
+import { sameGrid } from "../../curves/grid.js";
+import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { FeatureEstimator } from "../../estimator/estimator.js";
 import { isPlainObject } from "../../estimator/parameters.js";
-import { crossCorrelation } from "./cross-correlation.js";
+import { crossCorrelation, type CrossOptions } from "./cross-correlation.js";
 import { extractFeatures, type FeatureFunction, type FeatureName, type FeatureOptions } from "./extract-features.js";
 
 /** The features that `steps.extract` computes. */
@@ -55,14 +57,35 @@ export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, keyof 
   },
 };
 
-export const crossCorrelationStep: FeatureEstimator<"curvePair", object, null> = {
+export const crossCorrelationStep: FeatureEstimator<
+  "curvePair",
+  Pick<CrossOptions, "grid">,
+  { grid: Float64Array } | null
+> = {
   kind: "crossCorrelation",
   help: "The correlation of two curves of the same row",
   takes: "curvePair",
-  parameters: {},
+  parameters: {
+    grid: {
+      type: "other",
+      help: "The points at which both are read, or a rule; by default each row's own points of the first",
+    },
+  },
   outputs: ["features"],
-  fit: () => null,
+  fit([a], { job, parameters }) {
+    const grid = readGridRule(job, readOptions(job.caller, parameters, ["grid"]), a);
+    return grid ? { grid } : null;
+  },
   featureNames: () => ["cor"],
-  apply: async (_, [a, b], { run }) => ({ features: await crossCorrelation(a, b, run) }),
-  state: (s) => s.custom((state) => state === null),
+  async apply(model, [a, b], { job, run }) {
+    // On another grid the second curve is read between its points, and whether it is on another depends on the batch.
+    const fills = !model && b.hasGaps && sameGrid(a.points, b.points);
+    const second = fills ? await interpolateOnto(job, b, a.points, undefined, { keepExact: true }) : b;
+    return { features: await crossCorrelation(a, second, { ...model, ...run }) };
+  },
+  state: (s) =>
+    s.union(
+      s.custom<null>((state) => state === null),
+      s.object({ grid: s.grid }),
+    ),
 };

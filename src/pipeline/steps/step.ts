@@ -87,14 +87,14 @@ export async function advance(job: Job, { method, id, model }: FittedStep, data:
   return result;
 }
 
-/** Runs part of a step, and puts the step and its columns in front of any error of ours. */
+/** Runs part of a step, and puts the step and its columns in front of any note or error of ours. */
 export async function asStep<T>(job: Job, id: string, columns: readonly string[], work: () => Promise<T>): Promise<T> {
+  const place = `${show(id)}${columns.length > 0 ? ` on ${columns.map(show).join(" and ")}` : ""}`;
   try {
-    return await work();
+    return await job.rewordNotes((note) => `Step ${place}: ${note}`, work);
   } catch (cause) {
     if (!(cause instanceof TensorFdaError) || cause.code === "ABORTED") throw cause;
-    const place = `step ${show(id)}${columns.length > 0 ? ` on ${columns.map(show).join(" and ")}` : ""}`;
-    throw new TensorFdaError(cause.code, job.caller, `${place}: ${problemOf(cause)}`, {
+    throw new TensorFdaError(cause.code, job.caller, `step ${place}: ${problemOf(cause)}`, {
       cause,
     });
   }

@@ -2,7 +2,7 @@ import type * as Plot from "@observablehq/plot";
 import { extent, rollup } from "d3-array";
 import { isMissing, labelText, MISSING } from "../figure/text.js";
 import { compare } from "../marks/arrange.js";
-import type { Column } from "../marks/sample.js";
+import { type Column, sortKeys } from "../marks/sample.js";
 import { lineLook, type Style } from "../marks/style.js";
 
 /** Okabe and Ito's colours, which readers with any common colour blindness tell apart, less the yellow; then three more. */
@@ -25,15 +25,17 @@ interface Colouring {
   scale?: Plot.ScaleOptions;
 }
 
-/** The distinct values of a column as text, in their natural order. */
-export function levelsOf({ values }: Column): string[] {
-  return [...new Set([...new Set(values)].sort(compare).map(labelText))];
+/** The distinct values of a column as text, in the order of its levels, or else in their natural order. */
+export function categoriesOf(column: Column): string[] {
+  const keys = sortKeys(column);
+  const distinct = new Map(column.values.map((value, row) => [value, keys[row]]));
+  return [...new Set([...distinct].sort(([, a], [, b]) => compare(a, b)).map(([value]) => labelText(value)))];
 }
 
 /** One colour a distinct value; grey for the missing ones. */
 export function byCategory(column: Column | undefined): Colouring {
   if (!column) return {};
-  const domain = levelsOf(column);
+  const domain = categoriesOf(column);
   const colours: Plot.ScaleOptions =
     domain.length > PALETTE.length
       ? { scheme: "turbo" }

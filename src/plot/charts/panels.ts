@@ -3,7 +3,7 @@ import type { FigureOptions } from "../figure/figure.js";
 import { labelText, shorten } from "../figure/text.js";
 import type { Column } from "../marks/sample.js";
 import type { Chart } from "./chart.js";
-import { levelsOf } from "./colours.js";
+import { categoriesOf } from "./colours.js";
 
 const NARROWEST = 170;
 const HEADING = 22;
@@ -54,7 +54,7 @@ export function panelsOf(
 /** One panel for each distinct value of a column, or a single plain one. */
 export function panelsBy(chart: Chart, column: Column | undefined, mostInRow?: number): Panels {
   if (!column) return { columns: {}, options: {} };
-  const levels = levelsOf(column);
+  const levels = categoriesOf(column);
   const numbers = new Map(levels.map((level, panel) => [level, panel]));
   return panelsOf(
     chart,

@@ -9,7 +9,7 @@ import { arrange, type Block } from "../marks/arrange.js";
 import { reach } from "../marks/curve-mark.js";
 import { heatMark } from "../marks/heat-mark.js";
 import { MOST_LABELS } from "../marks/lasagna.js";
-import { type Column, Sample } from "../marks/sample.js";
+import { type Column, Sample, sortKeys } from "../marks/sample.js";
 import { extents } from "../marks/values.js";
 import { Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";
 import { squareLayout } from "./square.js";
@@ -67,7 +67,7 @@ function isOfOneSample({ rowIds, columnIds }: DistanceMatrix, data: Float64Array
 
 function sideOf(sample: Sample, group?: Column, label?: Column): Side {
   const count = sample.length;
-  const { order, blocks } = arrange(range(count), group?.values);
+  const { order, blocks } = arrange(range(count), group && sortKeys(group));
   const named = label ?? group ?? (count <= MOST_LABELS ? sample.column("label", "id") : undefined);
   const spans: Block[] = named === group ? blocks : order.map((row, place) => ({ from: place, to: place + 1, row }));
   const ticks = named ? spans.map(({ from, to }) => (from + to) / 2) : [];

@@ -13,7 +13,7 @@ import { labelText, shorten, widest } from "../figure/text.js";
 import { arrange, type Block } from "./arrange.js";
 import { reach } from "./curve-mark.js";
 import { heatMark } from "./heat-mark.js";
-import { type Column, partition, type PerCurve, type PlotData, readSource, type Source } from "./sample.js";
+import { type Column, partition, type PerCurve, type PlotData, readSource, type Source, sortKeys } from "./sample.js";
 import { type CurveOption, MARK_OPTIONS, type MarkOptions, plotOptions, readStyle, type Style } from "./style.js";
 import { extents, onGrid, readValues, type Values } from "./values.js";
 
@@ -105,7 +105,7 @@ async function readLayers(
   const given = read.raw("label");
   const label = sample.column("label", given === undefined && sample.length <= MOST_LABELS ? "id" : given);
   const [reverse, separators = true] = [read.boolean("reverse"), read.boolean("separators")];
-  const keys = sort ? [sort.values] : [];
+  const keys = sort ? [sortKeys(sort)] : [];
   const own = read.raw("sortByCurve");
   const feature = typeof own === "function" ? (own as FeatureFunction) : read.choice("sortByCurve", FEATURE_NAMES);
   if (feature)
@@ -115,7 +115,7 @@ async function readLayers(
   const sizes = new Array<number>(sample.length);
   const facets = partition(sample.length, [columns.fx, columns.fy]);
   const blocks = facets.flatMap((rows) => {
-    const arranged = arrange(rows, group?.values, keys, reverse ? -1 : 1);
+    const arranged = arrange(rows, group && sortKeys(group), keys, reverse ? -1 : 1);
     arranged.order.forEach((row, place) => ([places[row], sizes[row]] = [place, rows.length]));
     return arranged.blocks;
   });

@@ -5,6 +5,7 @@ import type { OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { sameGrid } from "../../curves/grid.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { unionOfGrids } from "../../curves/snap.js";
 import type { Table } from "../../table/table.js";
 import { cover, curveMark, reach, tracer } from "./curve-mark.js";
 import { bandPath, polyline, stretches } from "./path.js";
@@ -87,7 +88,7 @@ async function readAligned(job: Job, read: OptionReader<"grid">, a: Curves, b: C
   // A rule such as "minmax" gives each sample a grid of its own.
   [a, b] = [await onGrid(job, read, a), await onGrid(job, read, b)];
   if (!sameGrid(a.points, b.points)) {
-    const union = Float64Array.from(new Set([...a.points, ...b.points])).sort();
+    const union = unionOfGrids([a.points, b.points]);
     [a, b] = [await interpolateOnto(job, a, union), await interpolateOnto(job, b, union)];
   }
   const pair = [await readValues(job, a), await readValues(job, b)];

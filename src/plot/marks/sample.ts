@@ -2,6 +2,8 @@ import { group } from "d3-array";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, type OptionReader, show, suggest } from "../../core/options.js";
 import { type Curves, expectCurves, type Id } from "../../curves/curves.js";
+import { levelsOf } from "../../table/column.js";
+import { levelCodes } from "../../table/levels.js";
 import { Table } from "../../table/table.js";
 
 // TypeScript takes a subclass, such as FileTable, for a `Table` but not for a `Table<unknown>`.
@@ -19,6 +21,8 @@ export interface Column {
   values: unknown[];
   /** Its name, if it was a column of the data. */
   name?: string;
+  /** The order of its values, if it comes from a table's column that has one. */
+  levels?: readonly string[];
 }
 
 /** The rows behind a mark, and the reading of options that refer to them. */
@@ -53,12 +57,15 @@ export class Sample {
   column(option: string, given: unknown): Column | undefined {
     if (given === undefined || given === null) return undefined;
     if (typeof given === "function") return { values: this.rows.map(given as (row: CurveRow) => unknown) };
-    if (typeof given === "string") return { values: Array.from(this.#named(option, given)), name: given };
+    if (typeof given === "string") {
+      const cells = this.#named(option, given);
+      return { values: Array.from(cells), name: given, levels: levelsOf(cells) };
+    }
     if (!isList(given)) {
       const problem = `${option} must be a column's name, one value a curve or a function, got ${show(given)}`;
       throw new TensorFdaError("INVALID_OPTION", this.caller, problem);
     }
-    if (given.length === this.length) return { values: Array.from(given) };
+    if (given.length === this.length) return { values: Array.from(given), levels: levelsOf(given) };
     const problem = `${option} has ${given.length} values for ${this.length} curves`;
     throw new TensorFdaError("SHAPE_MISMATCH", this.caller, problem);
   }
@@ -128,6 +135,11 @@ function fromTable(caller: string, table: Table, given: string | undefined): Sou
     x,
     name,
   };
+}
+
+/** What orders a column's rows: its values, or their places among its levels. */
+export function sortKeys({ values, levels }: Column): readonly unknown[] {
+  return levels ? Array.from(levelCodes(values as (string | null)[], levels)) : values;
 }
 
 /** The rows that agree in all the given columns, in order of first appearance. */
