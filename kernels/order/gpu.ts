@@ -83,7 +83,7 @@ export async function ranksGpu(context: KernelContext, input: RanksInput): Promi
     const integers = { ...sorted.integers, highest: Number(input.ties === "highest") };
     const cost = 40 * Math.log2(2 * n);
     const y = await gpu.map("float", { ...sorted, source: RANK_SHADER, rows: n, columns: lines, cost, integers });
-    if (lines === m) return void (whole = gpu.toTensor(y, [n, m]));
+    if (lines === m) return void (whole = await gpu.toTensor(y, [n, m]));
     const block = await gpu.readFloats(y);
     const target = (pieced ??= new Float32Array(n * m));
     y.dispose();

@@ -2,7 +2,7 @@ import type { WebGPUBackend } from "@tensorflow/tfjs-backend-webgpu";
 import { engine, type Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, type KernelContext } from "./context.js";
 import { messageOf, TensorFdaError } from "./error.js";
-import { homeOf, readBack } from "./gpu/read-back.js";
+import { homeOf, mapTensor, readBack } from "./gpu/read-back.js";
 import type { Block } from "./wasm/heap.js";
 import { adopt, allocate, backendFor, blockOf } from "./wasm/tensors.js";
 
@@ -68,8 +68,11 @@ export function needsAsyncRead(tensor: Tensor): boolean {
 
 /** Reads a large tensor block by block, without a copy where the backend allows. */
 export async function downloadRows(context: KernelContext, tensor: Tensor2D, visit: RowVisitor): Promise<void> {
-  const source = blockOf(tensor) ?? (await download(context, tensor));
+  const mapped = await mapTensor(context, tensor);
+  const inPlace = mapped ? new Float32Array(mapped.words.buffer, 0, tensor.size) : blockOf(tensor);
+  const source = inPlace ?? (await download(context, tensor));
   await inBlocks(context, tensor.shape[0], tensor.shape[1], (from, to) =>
     visit(source instanceof Float32Array ? source : source.float32(), from, to),
   );
+  mapped?.dispose();
 }

@@ -20,11 +20,14 @@ const forgotten = new FinalizationRegistry((resources: readonly Resource[]) => {
 export abstract class DisposableResult extends Result {
   #resources: readonly Resource[] | null;
 
-  /** @internal The resources must not refer back to this object, or it is never collected. */
-  protected constructor(resources: readonly Resource[]) {
+  /**
+   * @internal The resources must not refer back to this object, or it is never collected. They need no watching if
+   * the collector alone frees all that they hold.
+   */
+  protected constructor(resources: readonly Resource[], needWatching = resources.length > 0) {
     super();
     this.#resources = resources;
-    if (resources.length > 0) forgotten.register(this, resources, this);
+    if (needWatching) forgotten.register(this, resources, this);
   }
 
   /** Frees the memory behind this result. Calling it again does nothing. */

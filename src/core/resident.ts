@@ -21,6 +21,11 @@ export class Resident {
     return Resident.#byTensor.get(tensor)?.share() ?? new Resident(job ? job.keep(tensor) : tensor);
   }
 
+  /** The tensor where it lies, valid until the next `await`. */
+  get tensor(): Tensor2D {
+    return this.#tensor;
+  }
+
   /** Adds a holder, who must call `dispose` once. */
   share(): this {
     this.#holders++;

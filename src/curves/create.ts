@@ -54,16 +54,25 @@ export function curves(values: CurveValues, options?: CurvesOptions): Curves {
   const byColumn = read.choice("by", ["row", "column"]) === "column";
   const asGiven = readMatrix(values, given?.length, byColumn);
   const matrix = byColumn ? transpose(asGiven) : asGiven;
-  const points = given ?? Float64Array.from({ length: matrix.columns }, (_, j) => j + 1);
-  if (points.length !== matrix.columns) {
-    const problem = `the grid has ${points.length} points, but each curve has ${matrix.columns} values`;
-    throw new TensorFdaError("SHAPE_MISMATCH", "curves", problem);
-  }
-  const layout = readLayout(read, matrix.values.length / matrix.columns, points, gridTypeOf(grid));
+  const layout = matrixLayout(read, [matrix.values.length / matrix.columns, matrix.columns], given);
   const owned = matrix.borrowed
     ? HostMatrix.copyOf("curves", matrix.values, matrix.columns)
     : HostMatrix.over(matrix.values, matrix.columns);
   return new Curves(HostStore.over("curves", owned), layout);
+}
+
+/** The layout of a matrix with a curve in each row, on the `given` points or else on 1, 2, …. */
+export function matrixLayout(
+  read: OptionReader<"grid" | (typeof SAMPLE_OPTIONS)[number]>,
+  [rows, columns]: [number, number],
+  given: Float64Array | undefined,
+): CurveLayout {
+  const points = given ?? Float64Array.from({ length: columns }, (_, j) => j + 1);
+  if (points.length !== columns) {
+    const problem = `the grid has ${points.length} points, but each curve has ${columns} values`;
+    throw new TensorFdaError("SHAPE_MISMATCH", read.caller, problem);
+  }
+  return readLayout(read, rows, points, gridTypeOf(read.raw("grid")));
 }
 
 /** Checks the options that describe a new sample of `count` curves. */

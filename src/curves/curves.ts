@@ -31,7 +31,7 @@ export class Curves extends DisposableResult {
   /** @internal Takes a store over, or shares the values of other curves. */
   constructor(source: CurveStore | Curves, layout: CurveLayout) {
     const store = source instanceof Curves ? source.#store.take() : source;
-    super(store.needsDisposal ? [store] : []);
+    super([store], store.needsDisposal);
     this.length = store.length;
     this.layout = layout;
     this.#store = store;
@@ -96,9 +96,10 @@ export class Curves extends DisposableResult {
 
   /** A new float32 `[curves, points]` tensor on the active backend, with NaN in gaps. The caller disposes it. */
   async toTensor(options?: RunOptions): Promise<Tensor2D> {
-    return runJob("toTensor", options, [], async (job) =>
-      exportTensor(job, await this.dense(job, "float64"), [this.length, this.points.length]),
-    );
+    return runJob("toTensor", options, [], async (job) => {
+      const direct = this.length > 0 ? await this.#borrow(job).toGpuTensor?.(job) : undefined;
+      return direct ?? exportTensor(job, await this.dense(job, "float64"), [this.length, this.points.length]);
+    });
   }
 
   /** The curves at the given rows (from 0; any order, repeats allowed), or where one boolean a curve is true. */

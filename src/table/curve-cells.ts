@@ -34,7 +34,7 @@ export function isCurveCell(cell: unknown): boolean {
 export function curvesFromCells(caller: string, name: string, cells: readonly unknown[]): Curves {
   const places = cells.map((cell) => origins.get(cell as Curves));
   const origin = places[0]?.sample;
-  if (origin && !origin.isExact && places.every((place) => place?.sample === origin)) {
+  if (origin && !origin.exactValues && places.every((place) => place?.sample === origin)) {
     return origin.take(places.map((place) => place?.row ?? 0));
   }
   const sample = joinPoints(caller, name, readCells(caller, name, cells));

@@ -1,6 +1,7 @@
 import { backend } from "@tensorflow/tfjs-core";
-import { afterEach, expect, inject, test, vi } from "vitest";
-import { lowerLimits } from "../../kernels/runtime/gpu/device.js";
+import { afterEach, beforeEach, expect, inject, test, vi } from "vitest";
+import { devices, lowerLimits } from "../../kernels/runtime/gpu/device.js";
+import { releaseSpare } from "../../kernels/runtime/gpu/memory.js";
 import { runRows } from "../../kernels/runtime/gpu/rows.js";
 import { runJob } from "../../src/core/job.js";
 import { curves, derive, distances } from "../../src/index.js";
@@ -13,6 +14,12 @@ const lines = () =>
     [0, 1, 2],
     [6, 4, 2],
   ]);
+
+// With spare memory at hand, an allocation is not made at all, or is tried again.
+beforeEach(async () => {
+  await expectWorking();
+  releaseSpare(devices.get(backend()));
+});
 
 afterEach(() => {
   vi.restoreAllMocks();

@@ -1,4 +1,4 @@
-import { expect, inject, test } from "vitest";
+import { expect, test } from "vitest";
 import { affine } from "../../kernels/map/affine/index.js";
 import { normalize } from "../../kernels/map/normalize/index.js";
 import { screen } from "../../kernels/reduce/screen/index.js";
@@ -22,7 +22,7 @@ test.each([1, 2, 3, 4, 7, 33])("normalize of rows of %i, in both precisions and 
   }
 });
 
-test("screen spans the entries outside their limits, and narrows the spans on the processor", async () => {
+test("screen spans the entries outside their limits", async () => {
   const rows = [
     [2, 2, 2, 2, 2],
     [2, 1, 2, 9, 2],
@@ -32,6 +32,5 @@ test("screen spans the entries outside their limits, and narrows the spans on th
     const x = await affine(job, { x: upload(job, Float32Array.from(rows.flat()), [3, 5]) });
     return screen(job, { x, floors: Float32Array.of(2, 1.5, 0), ceiling: 3 });
   });
-  const narrows = ["cpu", "simd"].includes(inject("backend"));
-  expect([...spans]).toEqual(narrows ? [0, 0, 1, 4, 4, 5] : [0, 5, 0, 5, 0, 5]);
+  expect([...spans]).toEqual([0, 0, 1, 4, 4, 5]);
 });

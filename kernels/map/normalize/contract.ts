@@ -1,12 +1,15 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import type { HostMatrix } from "../../runtime/host-matrix.js";
+import type { KernelMatrix } from "../../runtime/precision.js";
 
 export interface NormalizeInput {
-  x: HostMatrix;
-  /** Whether there is a shift and a factor for each row or for each column. */
+  /** Exact values of either precision, NaN in gaps. */
+  x: KernelMatrix;
+  /** Whether there is a shift and a factor for each row or for each column. Neither array may change afterwards. */
   by: "row" | "column";
   shifts: Float64Array;
   factors: Float64Array;
+  /** Lets `sizes` be empty, which spares a GPU a read. */
+  withoutSizes?: boolean;
 }
 
 export interface Normalized {

@@ -1,9 +1,16 @@
 import type { KernelContext } from "../../runtime/context.js";
 import type { Normalized, NormalizeInput } from "./contract.js";
-import { uploadRows } from "../../runtime/transfer.js";
+import { HostMatrix } from "../../runtime/host-matrix.js";
+import type { KernelMatrix } from "../../runtime/precision.js";
+import { download, uploadRows } from "../../runtime/transfer.js";
+
+export async function onHost(context: KernelContext, x: KernelMatrix): Promise<HostMatrix> {
+  return x instanceof HostMatrix ? x : HostMatrix.over(await download(context, x), x.shape[1]);
+}
 
 export async function normalizeCpu(context: KernelContext, input: NormalizeInput): Promise<Normalized> {
-  const { x, shifts, factors } = input;
+  const { shifts, factors } = input;
+  const x = await onHost(context, input.x);
   const m = x.columns;
   const byColumn = input.by === "column";
   const sizes = new Float32Array(x.rows);

@@ -2,14 +2,25 @@ import { type KernelContext, within } from "../../runtime/context.js";
 import type { Normalized, NormalizeInput } from "./contract.js";
 import { normalizeRows } from "../../generated/normalize.js";
 import { toTensor } from "../../runtime/transfer.js";
+import type { Block } from "../../runtime/wasm/heap.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
+import { onHost } from "./reference.js";
 
 /** Values outside WebAssembly memory are copied in about this many at a time, so that they are read from the cache. */
 const STAGED_VALUES = 2 ** 19;
 
 export async function normalizeSimd(context: KernelContext, input: NormalizeInput): Promise<Normalized> {
-  const { x, by } = input;
+  const { out, sizes } = await normalizeIntoBlock(context, input);
+  return { values: toTensor(context, out, input.x.shape), sizes };
+}
+
+export async function normalizeIntoBlock(
+  context: KernelContext,
+  input: NormalizeInput,
+): Promise<{ out: Block; sizes: Float32Array }> {
+  const { by } = input;
+  const x = await onHost(context, input.x);
   const [n, m] = [x.rows, x.columns];
   const out = allocate(context, 4 * n * m);
   const sizes = allocate(context, 4 * n);
@@ -27,5 +38,5 @@ export async function normalizeSimd(context: KernelContext, input: NormalizeInpu
     const part = within(context, firstRow / n, (firstRow + items) / n);
     await runSimd(part, normalizeRows, { items, cost: 8 * m, scratchBytes: 16 }, parameters);
   }
-  return { values: toTensor(context, out, [n, m]), sizes: sizes.detach(Float32Array) };
+  return { out, sizes: sizes.detach(Float32Array) };
 }

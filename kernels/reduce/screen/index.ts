@@ -1,4 +1,5 @@
 import { defineKernel } from "../../runtime/kernel.js";
+import { screenGpu } from "./gpu.js";
 import { screenCpu } from "./reference.js";
 import { screenSimd } from "./simd.js";
 
@@ -6,4 +7,4 @@ import { screenSimd } from "./simd.js";
  * `[n, 2]`: for each row, a span `[first, end)` that holds all entries outside `[floors[row], ceiling]`, NaN included.
  * It may hold others. It saves the host from reading every entry of a result in search of a few.
  */
-export const screen = defineKernel("screen", { cpu: screenCpu, simd: screenSimd });
+export const screen = defineKernel("screen", { cpu: screenCpu, simd: screenSimd, gpu: screenGpu });

@@ -1,9 +1,12 @@
-import { backend, engine, findBackendFactory, setBackend, type Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
-import { type KernelContext, within } from "../context.js";
+import { engine, findBackendFactory, setBackend, type Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
+import { HandOver, type KernelContext, within } from "../context.js";
 import { formatBytes, messageOf, TensorFdaError } from "../error.js";
 import type { Shape } from "../transfer.js";
+import type { Block } from "../wasm/heap.js";
+import { blockOf } from "../wasm/tensors.js";
 import { WebglDevice } from "../webgl/device.js";
 import { WebgpuDevice } from "../webgpu/device.js";
+import { Batch } from "./batch.js";
 import {
   type Device,
   type DeviceArray,
@@ -16,12 +19,17 @@ import {
   TRANSFER_WORDS,
   WORDS,
 } from "./device.js";
+import { allocate, releaseSpare } from "./memory.js";
 import { homeOf, onDevice, readBack, readWords } from "./read-back.js";
+import { findUpload, keepUpload } from "./uploads.js";
 
 /** Operations in one dispatch: some tens of milliseconds on a slow GPU, or on a processor that stands in for one. */
 const DISPATCH_COST = { hardware: 2 ** 32, emulated: 2 ** 24 };
 
-/** What a shader can read. An absent input leaves its constant `has_NAME` false. */
+/** Operations in one thread: about a tenth of a second. No dispatch is shorter than its longest thread. */
+const THREAD_COST = 2 ** 23;
+
+/** What a shader can read. An array must not change until the kernel ends. An absent input leaves its constant `has_NAME` false. */
 export type Input = Tensor | Float32Array | Int32Array | null | undefined;
 
 /**
@@ -40,7 +48,10 @@ export interface GpuLaunch extends Omit<Launch, "source" | "inputs"> {
   inputs: Record<string, Input | DeviceArray>;
 }
 
-/** The active device, as one call uses it. The context owns every array made through it. */
+/**
+ * The device, as one kernel uses it. The context owns every array made through it. Launches are gathered, and go to
+ * the device together when there are enough of them or a result is asked for.
+ */
 export class Gpu {
   /** The most words in one array. */
   readonly capacity: number;
@@ -48,22 +59,24 @@ export class Gpu {
 
   private constructor(
     readonly context: KernelContext,
-    private readonly device: Device,
+    readonly device: Device,
+    private readonly batch: Batch,
   ) {
     this.capacity = Math.min(device.capacity, lowerLimits.capacity);
-    this.dispatchCost = Math.min(DISPATCH_COST[device.emulated ? "emulated" : "hardware"], lowerLimits.dispatchCost);
+    this.dispatchCost = dispatchCostOf(device);
   }
 
   /** Replaces the device first if it was lost. */
   static async open(context: KernelContext): Promise<Gpu> {
-    const device = activeDevice(context);
-    if (device.lost !== undefined) await restart(context, device);
-    return new Gpu(context, activeDevice(context));
+    const found = deviceOf(context);
+    if (found.lost !== undefined) await restart(context, found);
+    const device = deviceOf(context);
+    return new Gpu(context, device, context.own(new Batch(context, device, dispatchCostOf(device))));
   }
 
   /** The same, with progress that covers only `[from, to]` of this one's. */
   within(from: number, to: number): Gpu {
-    return new Gpu(within(this.context, from, to), this.device);
+    return new Gpu(within(this.context, from, to), this.device, this.batch);
   }
 
   /** The same, for the work on `count` of `total` items. */
@@ -76,43 +89,48 @@ export class Gpu {
     return Math.min(this.capacity, Math.floor(this.context.memoryBudget / 4 / arrays));
   }
 
+  /** An array for a shader to write. */
   async create(element: Element, length: number): Promise<DeviceArray> {
-    const words = length * WORDS[element];
-    if (words > this.capacity) {
-      const sizes = `${formatBytes(4 * words)} in one piece, and this GPU allows ${formatBytes(4 * this.capacity)}`;
-      throw new TensorFdaError(
-        "TOO_LARGE",
-        this.context.caller,
-        `the work needs ${sizes}; use a coarser grid or the simd backend`,
-      );
-    }
-    return this.context.own(await this.#try(() => this.device.create(element, length)));
+    const { array, isRecycled } = await this.#allocate(element, length);
+    if (isRecycled) this.batch.add(() => this.device.clear(array), [array]);
+    return array;
   }
 
   /** An input on the device. A tensor stays there; anything else is freed when the array is disposed. */
   async bind(input: NonNullable<Input>): Promise<DeviceArray> {
-    if (ArrayBuffer.isView(input)) return this.#upload(input);
+    if (ArrayBuffer.isView(input)) return this.#write(() => input);
     const { device } = this;
     const isOnThisBackend = homeOf(input) === device.backend;
-    if (!isOnThisBackend || !device.holds(input)) {
-      gpuCounts.uploads++;
-      const array = await this.#upload(await readBack(this.context, input));
-      // Another call may have brought the tensor over meanwhile.
-      if (!isOnThisBackend || device.holds(input)) return array;
-      device.attach(input, array);
-    }
-    return this.context.own(await this.#try(() => device.view(input)));
+    if (isOnThisBackend && device.holds(input)) return this.context.own(await this.#try(() => device.view(input)));
+    const block = blockOf(input);
+    if (block) return this.#bindBlock(block);
+    const values = await readBack(this.context, input);
+    const array = await this.upload(() => values);
+    // Another call may have brought the tensor over meanwhile.
+    if (isOnThisBackend && !device.holds(input)) device.attach(input, array);
+    return array;
   }
 
-  /** A tensor that takes the array over. */
-  toTensor(array: DeviceArray, shape: Shape): Tensor2D {
+  /** An array that other calls may use at once. The memory behind `values` may move, so it is asked for anew. */
+  async upload(values: () => Float32Array | Int32Array): Promise<DeviceArray> {
+    gpuCounts.uploads++;
+    const array = await this.#write(values);
+    await this.batch.submit();
+    return array;
+  }
+
+  /** A tensor that takes this hold on the array over. */
+  async toTensor(array: DeviceArray, shape: Shape): Promise<Tensor2D> {
+    await this.batch.submit();
     const tensor = engine().makeTensor(new Float32Array(0), shape, "float32", this.device.backend) as Tensor2D;
     this.device.attach(tensor, array);
+    array.dispose();
     return this.context.own(tensor);
   }
 
   /** The first words of an array, bit for bit. */
-  read(array: DeviceArray, words: number): Promise<Int32Array> {
+  async read(array: DeviceArray, words: number): Promise<Int32Array> {
+    await this.batch.submit();
     return readWords(this.context, this.device, array, words);
   }
 
@@ -120,26 +138,29 @@ export class Gpu {
     return new Float32Array((await this.read(array, array.length)).buffer);
   }
 
-  /** Runs a shader in short dispatches, between which the call can be aborted. */
+  /** Runs a shader in short dispatches, between which the call can be aborted. A long thread hands the kernel over. */
   async launch(launch: GpuLaunch): Promise<void> {
+    const family = this.context.family === "webgpu" ? "webgpu" : "webgl";
+    const threads = family === "webgpu" ? (launch.lanes ?? 1) : 1;
+    if (launch.cost / threads > Math.min(THREAD_COST, lowerLimits.threadCost)) throw new HandOver();
     const inputs: Launch["inputs"] = {};
     const bound: DeviceArray[] = [];
     for (const [name, input] of Object.entries(launch.inputs)) {
       if (!input || "element" in input) inputs[name] = input ?? null;
       else bound.push((inputs[name] = await this.bind(input)));
     }
-    const family = this.context.family === "webgpu" ? "webgpu" : "webgl";
     const source = typeof launch.source === "string" ? launch.source : launch.source[family];
-    const prepared = this.context.own(await this.#try(() => this.device.prepare({ ...launch, source, inputs })));
-    const { rows, columns } = prepared;
-    const step = Math.max(1, Math.min(prepared.limit, Math.floor(this.dispatchCost / Math.max(1, launch.cost))));
+    const { rows, columns, limit, dispatch } = await this.#try(() => this.device.prepare({ ...launch, source, inputs }));
+    const arrays = [...Object.values(inputs), ...Object.values(launch.outputs)].filter((array) => array !== null);
+    const step = Math.max(1, Math.min(limit, Math.floor(this.dispatchCost / Math.max(1, launch.cost))));
     for (const span of spans(rows, columns, step)) {
+      const cells = span.rows * span.columns;
       gpuCounts.dispatches++;
-      await this.#try(() => prepared.dispatch(span));
-      await this.#throttle(span.rows * span.columns * launch.cost);
-      await this.context.checkpoint((span.row * columns + span.column + span.rows * span.columns) / (rows * columns));
+      this.batch.add(() => dispatch(span), arrays, cells * launch.cost);
+      if (this.batch.isFull) await this.batch.submit();
+      await this.context.checkpoint((span.row * columns + span.column + cells) / (rows * columns));
     }
-    for (const resource of [prepared, ...bound]) resource.dispose();
+    for (const array of bound) array.dispose();
   }
 
   /** Runs a shader whose one output `y` has an element for each item. */
@@ -149,25 +170,42 @@ export class Gpu {
     return y;
   }
 
-  async #upload(values: Float32Array | Int32Array): Promise<DeviceArray> {
-    const array = await this.create(values instanceof Int32Array ? "int" : "float", values.length);
-    gpuCounts.bytesUploaded += values.byteLength;
-    for (let from = 0; from < values.length; from += TRANSFER_WORDS) {
-      if (from > 0) await this.context.checkpoint();
-      await this.#try(() => this.device.write(array, from, values.subarray(from, from + TRANSFER_WORDS)));
-    }
+  /** A tensor of the `simd` backend stays there, and its copy is cached. */
+  async #bindBlock(block: Block): Promise<DeviceArray> {
+    const found = findUpload(this.device, block, () => true);
+    if (found) return this.context.own(found.array);
+    const array = await this.upload(() => block.float32());
+    keepUpload(this.device, block, { array, note: null });
     return array;
   }
 
-  /** Keeps about two full dispatches queued: enough to keep the device busy, and little to wait for after an abort. */
-  async #throttle(cost: number): Promise<void> {
-    const queue = queues.get(this.device) ?? { cost: 0 };
-    queues.set(this.device, queue);
-    queue.cost += cost;
-    if (queue.cost < this.dispatchCost / 2) return;
-    const { earlier } = queue;
-    Object.assign(queue, { cost: 0, earlier: this.device.finished() });
-    await earlier;
+  async #allocate(element: Element, length: number): ReturnType<typeof allocate> {
+    const words = length * WORDS[element];
+    if (words > this.capacity) {
+      const sizes = `${formatBytes(4 * words)} in one piece, and this GPU allows ${formatBytes(4 * this.capacity)}`;
+      throw new TensorFdaError(
+        "TOO_LARGE",
+        this.context.caller,
+        `the work needs ${sizes}; use a coarser grid or the simd backend`,
+      );
+    }
+    if (this.batch.bytesKeptAlive > this.context.memoryBudget / 16) await this.batch.submit();
+    const allocation = await this.#try(() => allocate(this.device, element, length));
+    this.context.own(allocation.array);
+    return allocation;
+  }
+
+  async #write(values: () => Float32Array | Int32Array): Promise<DeviceArray> {
+    const { array } = await this.#allocate(values() instanceof Int32Array ? "int" : "float", values().length);
+    gpuCounts.bytesUploaded += array.bytes;
+    for (let from = 0; from < array.length; from += TRANSFER_WORDS) {
+      if (from > 0) {
+        await this.batch.submit();
+        await this.context.checkpoint();
+      }
+      this.batch.add(() => this.device.write(array, from, values().subarray(from, from + TRANSFER_WORDS)), [array]);
+    }
+    return array;
   }
 
   #try<T>(work: () => Promise<T>): Promise<T> {
@@ -175,8 +213,11 @@ export class Gpu {
   }
 }
 
-const queues = new WeakMap<Device, { cost: number; earlier?: Promise<void> }>();
 const restarts = new WeakMap<Device, Promise<void>>();
+
+function dispatchCostOf({ emulated }: Device): number {
+  return Math.min(DISPATCH_COST[emulated ? "emulated" : "hardware"], lowerLimits.dispatchCost);
+}
 
 /** Cuts a grid into spans of at most `step` cells. */
 function* spans(rows: number, columns: number, step: number): Generator<Span> {
@@ -188,20 +229,21 @@ function* spans(rows: number, columns: number, step: number): Generator<Span> {
   }
 }
 
-function activeDevice({ caller, family }: KernelContext): Device {
-  const active = backend();
+function deviceOf({ caller, family }: KernelContext): Device {
+  const backend = engine().registry[family];
   const device =
-    devices.get(active) ?? (family === "webgpu" ? new WebgpuDevice(active) : new WebglDevice(caller, active));
-  devices.set(active, device);
+    devices.get(backend) ?? (family === "webgpu" ? new WebgpuDevice(backend) : new WebglDevice(caller, backend));
+  devices.set(backend, device);
   return device;
 }
 
 /** Starts the backend anew from its own factory. The swap is instant, so other calls never find no backend. */
 async function restart({ caller, family }: KernelContext, lost: Device): Promise<void> {
   const replace = async (): Promise<void> => {
+    releaseSpare(lost);
     lost.backend.dispose();
     engine().registry[family] = await findBackendFactory(family)();
-    await setBackend(family);
+    if (engine().backendName === family) await setBackend(family);
   };
   const pending = restarts.get(lost) ?? replace();
   restarts.set(lost, pending);

@@ -1,7 +1,8 @@
 import { engine, type KernelBackend, type Tensor } from "@tensorflow/tfjs-core";
-import type { KernelContext } from "../context.js";
+import type { KernelContext, Resource } from "../context.js";
 import { messageOf, TensorFdaError } from "../error.js";
-import { type Device, type DeviceArray, devices, gpuCounts, TRANSFER_WORDS } from "./device.js";
+import { type Device, type DeviceArray, devices, gpuCounts, type Mapped, TRANSFER_WORDS } from "./device.js";
+import { withRoom } from "./memory.js";
 
 /** Runs work on the device, and turns any failure of it, or the loss of the device, into our error. */
 export async function onDevice<T>(context: KernelContext, device: Device, work: () => Promise<T>): Promise<T> {
@@ -10,7 +11,7 @@ export async function onDevice<T>(context: KernelContext, device: Device, work: 
     if (device.lost === undefined) {
       const result = await work();
       if (device.lost === undefined) return result;
-      (result as Partial<DeviceArray> | undefined)?.dispose?.();
+      (result as Partial<Resource> | undefined)?.dispose?.();
     }
   } catch (error) {
     cause = error;
@@ -22,6 +23,19 @@ export async function onDevice<T>(context: KernelContext, device: Device, work: 
   throw new TensorFdaError("DEVICE_ERROR", context.caller, problem, { cause });
 }
 
+async function map(
+  context: KernelContext,
+  device: Device,
+  array: DeviceArray,
+  offset: number,
+  count: number,
+): Promise<Mapped> {
+  if (offset === 0) gpuCounts.downloads++;
+  gpuCounts.bytesDownloaded += 4 * count;
+  const read = (): Promise<Mapped> => device.pacer.timed(device.read(array, offset, count));
+  return context.own(await onDevice(context, device, () => withRoom(device, read)));
+}
+
 /** The first words of an array, bit for bit. */
 export async function readWords(
   context: KernelContext,
@@ -30,11 +44,13 @@ export async function readWords(
   count: number,
 ): Promise<Int32Array> {
   const words = new Int32Array(count);
-  gpuCounts.downloads++;
-  gpuCounts.bytesDownloaded += words.byteLength;
-  for (let from = 0; from < count; from += TRANSFER_WORDS) {
-    if (from > 0) await context.checkpoint();
-    await onDevice(context, device, () => device.read(array, from, words.subarray(from, from + TRANSFER_WORDS)));
+  for (let offset = 0; offset < count; offset += device.longestRead) {
+    const mapped = await map(context, device, array, offset, Math.min(device.longestRead, count - offset));
+    for (let from = 0; from < mapped.words.length; from += TRANSFER_WORDS) {
+      if (offset + from > 0) await context.checkpoint();
+      words.set(mapped.words.subarray(from, from + TRANSFER_WORDS), offset + from);
+    }
+    mapped.dispose();
   }
   return words;
 }
@@ -43,18 +59,34 @@ export function homeOf(tensor: Tensor): KernelBackend | undefined {
   return engine().state.tensorInfo.get(tensor.dataId)?.backend;
 }
 
+/** The device that has the only copy of a float tensor's values. */
+function soleHolder(tensor: Tensor): Device | undefined {
+  const home = homeOf(tensor);
+  const device = home && devices.get(home);
+  return device && tensor.dtype === "float32" && !device.recordOf(tensor).values ? device : undefined;
+}
+
 /**
  * The values of a tensor, for reading only. TensorFlow.js's own read of a GPU tensor checks for no errors, waits for
  * ever on a lost WebGL context, and compiles a shader for each shape.
  */
 export async function readBack(context: KernelContext, tensor: Tensor): Promise<Float32Array> {
-  const home = homeOf(tensor);
-  const device = home && devices.get(home);
-  if (!device || tensor.dtype !== "float32" || device.recordOf(tensor).values) return tensor.data<"float32">();
+  const device = soleHolder(tensor);
+  if (!device) return tensor.data<"float32">();
   const record = device.recordOf(tensor);
   const view = context.own(await onDevice(context, device, () => device.view(tensor)));
   const values = new Float32Array((await readWords(context, device, view, tensor.size)).buffer);
   view.dispose();
   record.values = values;
   return values;
+}
+
+/** A GPU tensor's values where the device put them for the host, if it can give them in one piece. */
+export async function mapTensor(context: KernelContext, tensor: Tensor): Promise<Mapped | undefined> {
+  const device = soleHolder(tensor);
+  if (!device || tensor.size > device.longestRead) return undefined;
+  const view = context.own(await onDevice(context, device, () => device.view(tensor)));
+  const mapped = await map(context, device, view, 0, tensor.size);
+  view.dispose();
+  return mapped;
 }

@@ -39,8 +39,9 @@ export async function runRows<Output extends string>(
   const outputs = Object.entries<number>(work.outputs);
   if (step >= work.rows) {
     const arrays = await runBlock(gpu, source, work, 0);
-    const tensors = outputs.map(([name, width]) => [name, gpu.toTensor(arrays[name], [work.rows, width])]);
-    return Object.fromEntries(tensors) as Record<Output, Tensor2D>;
+    const tensors: Record<string, Tensor2D> = {};
+    for (const [name, width] of outputs) tensors[name] = await gpu.toTensor(arrays[name], [work.rows, width]);
+    return tensors;
   }
   // What the device cannot hold in one piece stays on the host, and passes through the device in blocks.
   const results = outputs.map(([, width]) => new Float32Array(work.rows * width));

@@ -4,15 +4,19 @@ import { describeRenderer } from "../gpu/adapters.js";
 import {
   compileOnce,
   type Device,
-  type DeviceArray,
+  DeviceArray,
   type Element,
   type Launch,
+  type Mapped,
   type PreparedLaunch,
   type Span,
+  TRANSFER_WORDS,
 } from "../gpu/device.js";
+import { Pacer } from "../gpu/pacer.js";
+import { Pool } from "../gpu/pool.js";
 import { checked, compile, finished, type Gl } from "./context.js";
 import { fragmentHeader, fragmentSource } from "./source.js";
-import { createTexture, layoutOf, TextureArray, writeTexture } from "./texture.js";
+import { createTexture, layoutOf, textureOf, writeTexture } from "./texture.js";
 
 interface StockTexture {
   texture: WebGLTexture;
@@ -49,12 +53,15 @@ const UNPACK = "fn run(row: i32, column: i32) { y[item] = x[column >> 2][column 
 export class WebglDevice implements Device {
   readonly backend: StockBackend;
   readonly emulated: boolean;
+  readonly longestRead = TRANSFER_WORDS;
+  readonly pacer = new Pacer();
+  readonly pool = new Pool<DeviceArray>();
   readonly #gl: Gl;
   readonly #framebuffer: WebGLFramebuffer;
   readonly #vertices: WebGLVertexArrayObject;
   readonly #programs = new Map<string, Promise<WebGLProgram>>();
-  /** How to free each of our textures that a tensor has taken over. */
-  readonly #attached = new WeakMap<StockTexture, () => void>();
+  /** The holds that tensors have on our textures. */
+  readonly #attached = new WeakMap<StockTexture, DeviceArray>();
   #wasLost = false;
 
   constructor(caller: string, backend: KernelBackend) {
@@ -73,7 +80,11 @@ export class WebglDevice implements Device {
     // The backend's own pool keeps a texture of every shape that it ever saw, so ours stay out of it.
     const manager = this.backend.textureManager;
     const release = manager.releaseTexture.bind(manager);
-    manager.releaseTexture = (texture, ...rest) => (this.#attached.get(texture) ?? (() => release(texture, ...rest)))();
+    manager.releaseTexture = (texture, ...rest) => {
+      const array = this.#attached.get(texture);
+      if (array) array.dispose();
+      else release(texture, ...rest);
+    };
   }
 
   get capacity(): number {
@@ -89,14 +100,23 @@ export class WebglDevice implements Device {
     return createTexture(this.#gl, element, length);
   }
 
-  async write(array: DeviceArray, offset: number, values: Float32Array | Int32Array): Promise<void> {
-    writeTexture(this.#gl, array as TextureArray, offset, values);
+  async submit(record: () => void): Promise<void> {
+    checked(this.#gl, record);
   }
 
-  async read(array: DeviceArray, offset: number, target: Int32Array): Promise<void> {
+  write(array: DeviceArray, offset: number, values: Float32Array | Int32Array): void {
+    writeTexture(this.#gl, array, offset, values);
+  }
+
+  clear(): void {
+    // A draw writes every element of its outputs.
+  }
+
+  async read(array: DeviceArray, offset: number, count: number): Promise<Mapped> {
     const gl = this.#gl;
-    const packed = createTexture(gl, "ivec4", Math.ceil(target.length / 4));
-    const { width, height } = packed.layout;
+    const words = new Int32Array(count);
+    const packed = createTexture(gl, "ivec4", Math.ceil(count / 4));
+    const { width, height } = layoutOf(packed.length);
     const pixels = gl.createBuffer();
     try {
       const source = `fn run(row: i32, column: i32) { let at = u.offset + 4 * column; y[item] = ${PACKERS[array.element]}; }`;
@@ -112,9 +132,10 @@ export class WebglDevice implements Device {
       await finished(gl);
       checked(gl, () => {
         gl.bindBuffer(gl.PIXEL_PACK_BUFFER, pixels);
-        gl.getBufferSubData(gl.PIXEL_PACK_BUFFER, 0, target);
+        gl.getBufferSubData(gl.PIXEL_PACK_BUFFER, 0, words);
         gl.bindBuffer(gl.PIXEL_PACK_BUFFER, null);
       });
+      return { words, dispose: () => undefined };
     } finally {
       gl.deleteBuffer(pixels);
       packed.dispose();
@@ -124,13 +145,13 @@ export class WebglDevice implements Device {
   async prepare(launch: Launch): Promise<PreparedLaunch> {
     const key = fragmentHeader(launch) + launch.source;
     const program = await compileOnce(this.#programs, key, () => compile(this.#gl, fragmentSource(launch)));
-    const outputs = Object.values(launch.outputs) as TextureArray[];
+    const outputs = Object.values(launch.outputs);
     if (outputs.some(({ length }) => length !== launch.rows * launch.columns)) {
       throw new Error("a fragment shader writes exactly one element of each output for each item");
     }
-    const { width, height } = outputs[0].layout;
+    const { width, height } = layoutOf(outputs[0].length);
     const gl = this.#gl;
-    const draw = (span: Span): void => {
+    const dispatch = (span: Span): void => {
       gl.useProgram(program);
       setUniforms(gl, program, launch);
       gl.bindVertexArray(this.#vertices);
@@ -139,8 +160,7 @@ export class WebglDevice implements Device {
       gl.scissor(span.column, span.row, span.columns, span.rows);
       this.#withTargets(outputs, () => gl.drawArrays(gl.TRIANGLES, 0, 3));
     };
-    const dispatch = async (span: Span): Promise<void> => checked(gl, () => draw(span));
-    return { rows: height, columns: width, limit: Infinity, dispatch, dispose: () => undefined };
+    return { rows: height, columns: width, limit: Infinity, dispatch };
   }
 
   finished(): Promise<void> {
@@ -157,17 +177,17 @@ export class WebglDevice implements Device {
 
   async view(tensor: Tensor): Promise<DeviceArray> {
     const { texture, slice } = this.recordOf(tensor);
-    if (texture && !slice && this.#attached.has(texture))
-      return new TextureArray(texture.texture, "float", tensor.size);
+    const ours = texture && !slice && this.#attached.get(texture);
+    if (ours) return ours.share();
     // A stock operation made it, in one of several layouts. TensorFlow.js can turn each into a dense one.
     const texels = Math.ceil(tensor.size / 4);
     const { width, height } = layoutOf(texels);
     const dense = checked(this.#gl, () => this.backend.decode(tensor.dataId, [height, width]));
-    let copy: TextureArray | undefined;
+    let copy: DeviceArray | undefined;
     try {
       copy = createTexture(this.#gl, "float", tensor.size);
       const packed = this.backend.texData.get(dense.dataId).texture as StockTexture;
-      await this.#convert(UNPACK, new TextureArray(packed.texture, "vec4", texels), copy);
+      await this.#convert(UNPACK, new DeviceArray(packed.texture, "vec4", texels), copy);
       return copy;
     } catch (error) {
       copy?.dispose();
@@ -178,27 +198,26 @@ export class WebglDevice implements Device {
   }
 
   attach(tensor: Tensor, array: DeviceArray): void {
-    const owned = array as TextureArray;
-    const { width, height } = owned.layout;
-    const texture: StockTexture = { texture: owned.texture, texShape: [height, width] };
-    this.#attached.set(texture, owned.release());
+    const { width, height } = layoutOf(array.length);
+    const texture: StockTexture = { texture: textureOf(array), texShape: [height, width] };
+    this.#attached.set(texture, array.share());
     this.backend.numBytesInGPU += 4 * width * height;
     Object.assign(this.recordOf(tensor), { texture, texShape: texture.texShape, isPacked: false, values: null });
   }
 
   /** Fills `y` from `x` in one draw. */
-  async #convert(source: string, x: DeviceArray, y: TextureArray, integers?: Launch["integers"]): Promise<void> {
+  async #convert(source: string, x: DeviceArray, y: DeviceArray, integers?: Launch["integers"]): Promise<void> {
     const launch = { source, rows: 1, columns: y.length, cost: 1, inputs: { x }, outputs: { y }, integers };
     const { rows, columns, dispatch } = await this.prepare(launch);
-    await dispatch({ row: 0, rows, column: 0, columns });
+    await this.submit(() => dispatch({ row: 0, rows, column: 0, columns }));
   }
 
   /** A texture that stays attached to a framebuffer outlives its deletion. */
-  #withTargets(targets: TextureArray[], work: () => void): void {
+  #withTargets(targets: DeviceArray[], work: () => void): void {
     const gl = this.#gl;
     const slots = targets.map((_, at) => gl.COLOR_ATTACHMENT0 + at);
     gl.bindFramebuffer(gl.FRAMEBUFFER, this.#framebuffer);
-    slots.forEach((slot, at) => gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, targets[at].texture, 0));
+    slots.forEach((slot, at) => gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, textureOf(targets[at]), 0));
     gl.drawBuffers(slots);
     work();
     for (const slot of slots) gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, null, 0);
@@ -211,11 +230,11 @@ function setUniforms(gl: Gl, program: WebGLProgram, { rows, columns, inputs, int
   const items = { itemShift: layoutOf(rows * columns).shift, itemCount: rows * columns, itemsInRow: columns };
   for (const [name, value] of Object.entries({ ...items, ...integers })) gl.uniform1i(place(`u.${name}`), value);
   for (const [name, value] of Object.entries(floats ?? {})) gl.uniform1f(place(`u.${name}`), value);
-  const present = Object.entries(inputs).filter((entry): entry is [string, TextureArray] => entry[1] !== null);
+  const present = Object.entries(inputs).filter((entry): entry is [string, DeviceArray] => entry[1] !== null);
   for (const [unit, [name, array]] of present.entries()) {
     gl.activeTexture(gl.TEXTURE0 + unit);
-    gl.bindTexture(gl.TEXTURE_2D, array.texture);
+    gl.bindTexture(gl.TEXTURE_2D, textureOf(array));
     gl.uniform1i(place(`${name}_texture`), unit);
-    gl.uniform1i(place(`${name}_shift`), array.layout.shift);
+    gl.uniform1i(place(`${name}_shift`), layoutOf(array.length).shift);
   }
 }

@@ -1,4 +1,4 @@
-import { countMemory, DeviceArray, type Element, WORDS } from "../gpu/device.js";
+import { DeviceArray, type Element } from "../gpu/device.js";
 import { checked, type Gl } from "./context.js";
 
 const FORMATS = { float: "R32F", int: "R32I", ivec2: "RG32I", vec4: "RGBA32F", ivec4: "RGBA32I" } as const;
@@ -15,20 +15,12 @@ export function layoutOf(length: number): Layout {
   return { shift, width: 2 ** shift, height: Math.max(1, Math.ceil(length / 2 ** shift)) };
 }
 
-export class TextureArray extends DeviceArray {
-  readonly layout = layoutOf(this.length);
-
-  constructor(
-    readonly texture: WebGLTexture,
-    ...array: ConstructorParameters<typeof DeviceArray>
-  ) {
-    super(...array);
-  }
+export function textureOf(array: DeviceArray): WebGLTexture {
+  return array.handle as WebGLTexture;
 }
 
-export function createTexture(gl: Gl, element: Element, length: number): TextureArray {
+export function createTexture(gl: Gl, element: Element, length: number): DeviceArray {
   const { width, height } = layoutOf(length);
-  const bytes = 4 * WORDS[element] * width * height;
   const texture = gl.createTexture();
   try {
     checked(gl, () => {
@@ -43,21 +35,15 @@ export function createTexture(gl: Gl, element: Element, length: number): Texture
     gl.deleteTexture(texture);
     throw error;
   }
-  countMemory(bytes);
-  return new TextureArray(texture, element, length, () => {
-    countMemory(-bytes);
-    gl.deleteTexture(texture);
-  });
+  return new DeviceArray(texture, element, length, () => gl.deleteTexture(texture));
 }
 
 /** `offset` is at the start of a row of the texture. */
-export function writeTexture(gl: Gl, array: TextureArray, offset: number, values: Float32Array | Int32Array): void {
-  const { width } = array.layout;
+export function writeTexture(gl: Gl, array: DeviceArray, offset: number, values: Float32Array | Int32Array): void {
+  const { width } = layoutOf(array.length);
   const [format, type] = values instanceof Int32Array ? [gl.RED_INTEGER, gl.INT] : [gl.RED, gl.FLOAT];
   const [top, rows, rest] = [offset / width, Math.floor(values.length / width), values.length % width];
-  checked(gl, () => {
-    gl.bindTexture(gl.TEXTURE_2D, array.texture);
-    if (rows > 0) gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, top, width, rows, format, type, values, 0);
-    if (rest > 0) gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, top + rows, rest, 1, format, type, values, rows * width);
-  });
+  gl.bindTexture(gl.TEXTURE_2D, textureOf(array));
+  if (rows > 0) gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, top, width, rows, format, type, values, 0);
+  if (rest > 0) gl.texSubImage2D(gl.TEXTURE_2D, 0, 0, top + rows, rest, 1, format, type, values, rows * width);
 }

@@ -1,11 +1,16 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly } from "../../../kernels/runtime/context.js";
+import { isOnActiveGpu } from "../../../kernels/runtime/gpu/residence.js";
+import { affine } from "../../../kernels/map/affine/index.js";
 import { takeRows } from "../../../kernels/map/take-rows/index.js";
 import type { Job } from "../../core/job.js";
 import { Resident } from "../../core/resident.js";
 import { type DeviceCurves, readDeviceCurves, uploadMask } from "../views/dense.js";
 import { copyRows, type Mask } from "../mask.js";
 import { CurveStore } from "./store.js";
+
+/** Units within this factor of 1 leave float32 ample room. */
+const WIDEST = 2 ** 60;
 
 interface Tensors {
   values: Resident;
@@ -50,6 +55,15 @@ export class DeviceStore extends CurveStore {
   async toHost(job: Job): Promise<Float64Array> {
     const { offset, scale } = this;
     return readDeviceCurves(job, { values: await this.#rowsOf(job, this.tensors.values), offset, scale }, this.mask);
+  }
+
+  override async toGpuTensor(job: Job): Promise<Tensor2D | undefined> {
+    const { tensors, offset, scale } = this;
+    // A shader cannot be relied on to write NaN or to report an overflow.
+    const isInRange = scale.every((size, i) => size > 1 / WIDEST && size + Math.abs(offset[i]) < WIDEST);
+    if (this.mask || !isInRange || !isOnActiveGpu(tensors.values.tensor)) return undefined;
+    const x = await this.#rowsOf(job, tensors.values);
+    return affine(job, { x, rowScale: new Float32Array(scale), rowShift: new Float32Array(offset) });
   }
 
   take(rows?: Int32Array): DeviceStore {

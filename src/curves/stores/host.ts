@@ -1,33 +1,26 @@
 import { quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
-import { normalize } from "../../../kernels/map/normalize/index.js";
 import { widen } from "../../../kernels/map/widen/index.js";
 import type { Job } from "../../core/job.js";
 import { copyRows, Mask } from "../mask.js";
-import { CurveStore, type Ranges } from "./store.js";
-import { type DeviceCurves, type HostValues, type Precision, uploadMask } from "../views/dense.js";
-import { levelOf, powerOfTwoAbove, scaleFlatCurves } from "../scaling.js";
-import type { Frame, FramedCurves } from "../views/framed.js";
+import type { HostValues, Precision } from "../views/dense.js";
+import { type ExactRanges, ExactStore } from "./exact.js";
 
 /** A run of rows with this many values shares its memory with the whole; a shorter one is copied. */
 const WORTH_SHARING = 2 ** 18;
 
-/** Exact values on the host. They are uploaded for each call that needs them, so they hold no tensor. */
-export class HostStore extends CurveStore {
-  readonly length: number;
-  override readonly isExact = true;
+/** Exact values on the host. They hold no tensor; a GPU may keep a copy of them among its cached uploads. */
+export class HostStore extends ExactStore {
   override readonly precision: Precision;
   override readonly needsDisposal: boolean;
 
   private constructor(
     private readonly matrix: HostMatrix,
     readonly mask: Mask | null,
-    private readonly low: Float64Array,
-    private readonly high: Float64Array,
+    ranges: ExactRanges,
   ) {
-    super();
-    this.length = low.length;
+    super(ranges);
     this.precision = matrix.isFloat64 ? "float64" : "float32";
     this.needsDisposal = matrix.block !== undefined;
   }
@@ -47,20 +40,11 @@ export class HostStore extends CurveStore {
       matrix.dispose();
       throw error;
     }
-    return new HostStore(matrix, hasNaN ? maskOf(matrix.peek(), matrix.columns) : null, low, high);
+    return new HostStore(matrix, hasNaN ? maskOf(matrix.peek(), matrix.columns) : null, { low, high });
   }
 
-  async toDevice(job: Job): Promise<DeviceCurves> {
-    const { length, low, high } = this;
-    const [offset, scale, factors] = [0, 0, 0].map(() => new Float64Array(length));
-    for (let i = 0; i < length; i++) {
-      offset[i] = levelOf(low[i], high[i]);
-      if (low[i] < high[i]) scale[i] = powerOfTwoAbove(Math.max(high[i] - offset[i], offset[i] - low[i]));
-    }
-    scaleFlatCurves({ offset, scale });
-    for (let i = 0; i < length; i++) factors[i] = 1 / scale[i];
-    const { values } = await normalize(quietly(job), { x: this.matrix, by: "row", shifts: offset, factors });
-    return { values, mask: await uploadMask(job, this.mask), offset, scale };
+  protected async operand(): Promise<HostMatrix> {
+    return this.matrix;
   }
 
   async toHost(): Promise<HostValues> {
@@ -79,29 +63,17 @@ export class HostStore extends CurveStore {
     return this.matrix.peek();
   }
 
-  /** The centre is subtracted before anything is rounded. */
-  override async framed(job: Job, { center, scale }: Frame, weights?: Float64Array): Promise<FramedCurves> {
-    const factors = center.map((_, j) => (weights?.[j] ?? 1) / scale);
-    const { values, sizes } = await normalize(quietly(job), { x: this.matrix, by: "column", shifts: center, factors });
-    return { values, sizes, mask: await uploadMask(job, this.mask) };
-  }
-
-  override async ranges(): Promise<Ranges> {
-    return { low: this.low, high: this.high };
-  }
-
   take(rows?: Int32Array): HostStore {
-    const { matrix, mask, low, high } = this;
+    const { matrix, mask } = this;
     const { columns } = matrix;
-    if (!rows) return new HostStore(matrix.slice(0, this.length), mask, low, high);
+    if (!rows) return new HostStore(matrix.slice(0, this.length), mask, this.rangesOf());
     const shares = rows.length * columns >= WORTH_SHARING && rows.every((row, i) => row === rows[0] + i);
     return new HostStore(
       shares
         ? matrix.slice(rows[0], rows[0] + rows.length)
         : HostMatrix.over(copyRows(matrix.peek(), columns, rows), columns),
       mask?.takeRows(rows) ?? null,
-      copyRows(low, 1, rows),
-      copyRows(high, 1, rows),
+      this.rangesOf(rows),
     );
   }
 

@@ -1,3 +1,4 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { widen } from "../../../kernels/map/widen/index.js";
 import { quietly, type Resource } from "../../../kernels/runtime/context.js";
 import type { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
@@ -33,8 +34,10 @@ export abstract class CurveStore implements Resource {
   abstract take(rows?: Int32Array): CurveStore;
   abstract dispose(): void;
 
-  /** An exact store gives its dense view without waiting. */
-  toHostSync?(): HostValues;
+  /** A new tensor in the user's units, if the active GPU can make it without the host. */
+  toGpuTensor?(job: Job): Promise<Tensor2D | undefined>;
+  /** An exact store gives its dense view without waiting, unless WebGPU alone has it. */
+  toHostSync?(): HostValues | undefined;
   /** The same for printing: it moves no memory, and is valid only until the next `await` or allocation. */
   peek?(): HostValues;
 

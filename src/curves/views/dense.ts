@@ -1,7 +1,8 @@
 // The dense view: an `[n, m]` matrix on the sample's grid.
 import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { unpackMask } from "../../../kernels/map/unpack-mask/index.js";
 import { quietly } from "../../../kernels/runtime/context.js";
-import { downloadRows, uploadRows } from "../../../kernels/runtime/transfer.js";
+import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import type { Mask } from "../mask.js";
 
@@ -25,11 +26,7 @@ export interface DeviceCurves {
 }
 
 export async function uploadMask(job: Job, mask: Mask | null): Promise<Tensor2D | null> {
-  if (!mask) return null;
-  const { observed, columns } = mask;
-  return uploadRows(quietly(job), [mask.counts.length, columns], (target, from, to) =>
-    target.set(observed.subarray(from * columns, to * columns), from * columns),
-  );
+  return mask && unpackMask(quietly(job), { observed: mask.observed, columns: mask.columns });
 }
 
 /** Device values in the user's units, NaN in gaps. */

@@ -1,0 +1,7 @@
+import { defineKernel } from "../../runtime/kernel.js";
+import { rowRangesGpu } from "./gpu.js";
+import { rowRangesCpu } from "./reference.js";
+import { rowRangesSimd } from "./simd.js";
+
+/** `[n, 2]`: each row's least and greatest value; both NaN for a row that holds a NaN. */
+export const rowRanges = defineKernel("rowRanges", { cpu: rowRangesCpu, simd: rowRangesSimd, gpu: rowRangesGpu });
