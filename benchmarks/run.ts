@@ -5,7 +5,7 @@ import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { formatTable } from "../src/core/text-table.js";
-import { readBuffer, writeInputs } from "./inputs.js";
+import { disagreement, readBuffer, writeInputs } from "./inputs.js";
 import { type PeerResult, runPeers } from "./peers/index.js";
 import { WORKLOADS } from "./workloads/index.js";
 
@@ -20,17 +20,6 @@ const { values: flags, positionals } = parseArgs({
     keep: { type: "string" },
   },
 });
-
-/** The largest difference, as a share of the largest magnitude. */
-function disagreement(ours: Float32Array, theirs: Float32Array): number {
-  if (ours.length !== theirs.length) return Infinity;
-  let [gap, size] = [0, 0];
-  for (let at = 0; at < ours.length; at++) {
-    gap = Math.max(gap, Math.abs(ours[at] - theirs[at]));
-    size = Math.max(size, Math.abs(theirs[at]));
-  }
-  return gap / size;
-}
 
 /** Fastest first. */
 function timePeers(name: string, folder: string): PeerResult[] {

@@ -150,7 +150,9 @@ export class Gpu {
       else bound.push((inputs[name] = await this.bind(input)));
     }
     const source = typeof launch.source === "string" ? launch.source : launch.source[family];
-    const { rows, columns, limit, dispatch } = await this.#try(() => this.device.prepare({ ...launch, source, inputs }));
+    const { rows, columns, limit, dispatch } = await this.#try(() =>
+      this.device.prepare({ ...launch, source, inputs }),
+    );
     const arrays = [...Object.values(inputs), ...Object.values(launch.outputs)].filter((array) => array !== null);
     const step = Math.max(1, Math.min(limit, Math.floor(this.dispatchCost / Math.max(1, launch.cost))));
     for (const span of spans(rows, columns, step)) {

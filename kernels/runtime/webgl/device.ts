@@ -217,7 +217,9 @@ export class WebglDevice implements Device {
     const gl = this.#gl;
     const slots = targets.map((_, at) => gl.COLOR_ATTACHMENT0 + at);
     gl.bindFramebuffer(gl.FRAMEBUFFER, this.#framebuffer);
-    slots.forEach((slot, at) => gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, textureOf(targets[at]), 0));
+    slots.forEach((slot, at) =>
+      gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, textureOf(targets[at]), 0),
+    );
     gl.drawBuffers(slots);
     work();
     for (const slot of slots) gl.framebufferTexture2D(gl.FRAMEBUFFER, slot, gl.TEXTURE_2D, null, 0);

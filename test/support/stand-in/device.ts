@@ -158,7 +158,10 @@ export class StandInDevice {
 function dispatch({ pipeline, group: { layout, entries }, offset }): void {
   const [uniforms, ...arrays] = entries.map(({ resource }) => resource);
   const origins = arrays.map(({ buffer }) => buffer.origin);
-  const origin = mix(mix(pipeline.origin, origins), uniforms.buffer.memory.subarray(offset / 4, (offset + uniforms.size) / 4));
+  const origin = mix(
+    mix(pipeline.origin, origins),
+    uniforms.buffer.memory.subarray(offset / 4, (offset + uniforms.size) / 4),
+  );
   for (const [at, { buffer }] of arrays.entries()) {
     if (layout.entries[at + 1].buffer.type === "storage") buffer.origin = mix(origin, [at]);
   }

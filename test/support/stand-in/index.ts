@@ -51,12 +51,14 @@ export class StandIn implements Hardware {
     const processor = { ...quietly(context), family: "simd" as const };
     const copies = new Map<Tensor, Tensor>();
     const onHost = (value) => {
-      if (value?.constructor === Object) return Object.fromEntries(Object.entries(value).map(([key, v]) => [key, onHost(v)]));
+      if (value?.constructor === Object)
+        return Object.fromEntries(Object.entries(value).map(([key, v]) => [key, onHost(v)]));
       const buffer = value instanceof Tensor && bufferOf(value);
       if (!buffer) return value;
       // A tensor of unknown origin is zeros, as a read of it would be.
       const content = this.contents.get(buffer.origin) ?? new Int32Array(value.size);
-      if (!copies.has(value)) copies.set(value, upload(processor, new Float32Array(content.buffer), (value as Tensor2D).shape));
+      if (!copies.has(value))
+        copies.set(value, upload(processor, new Float32Array(content.buffer), (value as Tensor2D).shape));
       return copies.get(value);
     };
     const expected = await onProcessor(processor, onHost(input));
