@@ -1,3 +1,5 @@
+import { keep, Tensor } from "@tensorflow/tfjs-core";
+
 /** Which set of kernels runs. `portable` is stock tensor operations, for any other TensorFlow.js backend. */
 export type KernelFamily = "cpu" | "simd" | "webgpu" | "webgl" | "portable";
 
@@ -5,11 +7,18 @@ export interface Resource {
   dispose(): void;
 }
 
+/** A scope that the host program holds open across an `await` would free any tensor that we make meanwhile. */
+export function outOfScopes<T extends Resource>(resource: T): T {
+  return resource instanceof Tensor ? keep(resource) : resource;
+}
+
 /** What a kernel may know of the call that it serves. */
 export interface KernelContext {
   /** The public function, for error messages. */
   readonly caller: string;
   readonly family: KernelFamily;
+  /** Set inside a kernel that `auto` has placed: those that it calls stay with it. */
+  readonly isRouted?: boolean;
   /** Bytes of working memory, beyond inputs and results, that a kernel may hold at once. */
   readonly memoryBudget: number;
   /** Frees the resource when the call ends, however it ends. Disposing it sooner is fine. */
@@ -44,6 +53,7 @@ export function within(context: KernelContext, from: number, to: number): Kernel
   return {
     caller: context.caller,
     family: context.family,
+    isRouted: context.isRouted,
     memoryBudget: context.memoryBudget,
     own: (resource) => context.own(resource),
     checkpoint: (done) => context.checkpoint(done === undefined ? undefined : from + done * (to - from)),

@@ -1,5 +1,6 @@
 import { HandOver, type KernelContext, type KernelFamily } from "./context.js";
 import { recorded, recorders } from "./recording.js";
+import { routing, type Work } from "./routing/route.js";
 import { hasWasmSimd } from "./wasm/features.js";
 
 /** An implementation leaves its inputs alone, and the context owns every tensor that it makes. */
@@ -11,6 +12,8 @@ interface Implementations<Input, Output> extends Partial<Record<KernelFamily, Im
   simd: Implementation<Input, Output>;
   /** Serves both `webgpu` and `webgl`. */
   gpu?: Implementation<Input, Output>;
+  /** For `auto`, if the kernel has a shader and takes more than a few operations for each value of its inputs. */
+  work?(input: NoInfer<Input>): Work;
 }
 
 export interface DefinedKernel<Input, Output> extends Implementation<Input, Output> {
@@ -41,30 +44,35 @@ function processor(): KernelFamily {
 /* @__NO_SIDE_EFFECTS__ */
 export function defineKernel<Input, Output>(
   name: string,
-  { gpu, ...others }: Implementations<Input, Output>,
+  { gpu, work, ...others }: Implementations<Input, Output>,
 ): DefinedKernel<Input, Output> {
   const implementations = { webgpu: gpu, webgl: gpu, ...others };
   const runsOn = (family: KernelFamily): KernelFamily => (implementations[family] ? family : processor());
 
   const runOn = async (family: KernelFamily, context: KernelContext, input: Input): Promise<Output> => {
-    const run = (): Promise<Output> => (implementations[family] as Implementation<Input, Output>)(context, input);
+    const bare = (): Promise<Output> => (implementations[family] as Implementation<Input, Output>)(context, input);
     const { around } = kernelHook;
     const call = { name, context, input, onProcessor: implementations.simd };
-    const hooked = around && family === "webgpu" ? () => around(call, run) as Promise<Output> : run;
+    const hooked = around && family === "webgpu" ? () => around(call, bare) as Promise<Output> : bare;
     const output = await (recorders.size > 0 ? recorded(name, family, hooked) : hooked());
     const key = `${name}@${family}`;
     kernelRuns.set(key, (kernelRuns.get(key) ?? 0) + 1);
     return output;
   };
 
-  const dispatch: Implementation<Input, Output> = async (context, input) => {
-    await context.checkpoint();
+  const run: Implementation<Input, Output> = async (context, input) => {
     try {
       return await runOn(runsOn(context.family), context, input);
     } catch (error) {
       if (!(error instanceof HandOver)) throw error;
       return runOn(processor(), context, input);
     }
+  };
+
+  const dispatch: Implementation<Input, Output> = async (context, input) => {
+    await context.checkpoint();
+    const router = context.isRouted ? undefined : routing.router;
+    return router ? router.route(context, { name, input, work: work?.(input), runsOn, run }) : run(context, input);
   };
   return Object.assign(dispatch, { reference: implementations.cpu, runsOn });
 }

@@ -1,9 +1,9 @@
-import { concat, slice, type Tensor, type Tensor2D, tidy } from "@tensorflow/tfjs-core";
+import { concat, getBackend, slice, type Tensor, type Tensor2D, tidy } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "./context.js";
 import { messageOf, TensorFdaError } from "./error.js";
 
-/** Operations in one block. A stock operation cannot be interrupted, and may be plain JavaScript. */
-const BLOCK_COST = 2 ** 24;
+/** Operations in one block, which cannot be interrupted: on TensorFlow's C library, and on what may be plain JavaScript. */
+const BLOCK_COST = { tensorflow: 2 ** 32, other: 2 ** 24 };
 
 /** Intermediate tensors that an expression may hold at once. */
 const LIVE_TENSORS = 16;
@@ -19,7 +19,8 @@ export function stock<T extends Tensor>(context: KernelContext, operations: () =
 
 /** How many items go in a block, if each takes `words` of every intermediate tensor and `cost` operations. */
 export function itemsPerBlock({ memoryBudget }: KernelContext, words: number, cost: number): number {
-  return Math.max(1, Math.floor(Math.min(memoryBudget / (4 * LIVE_TENSORS * words), BLOCK_COST / cost)));
+  const blockCost = BLOCK_COST[getBackend() === "tensorflow" ? "tensorflow" : "other"];
+  return Math.max(1, Math.floor(Math.min(memoryBudget / (4 * LIVE_TENSORS * words), blockCost / cost)));
 }
 
 export function rowsOf(x: Tensor2D, from: number, to: number): Tensor2D {

@@ -1,4 +1,5 @@
-import type { KernelContext, KernelFamily, Resource } from "../../kernels/runtime/context.js";
+import { Tensor } from "@tensorflow/tfjs-core";
+import { type KernelContext, type KernelFamily, outOfScopes, type Resource } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { pauseIfDue } from "./event-loop.js";
 import { type OptionReader, readOptions } from "./options.js";
@@ -48,7 +49,7 @@ export class Job implements KernelContext {
   }
 
   own<T extends Resource>(resource: T): T {
-    this.#owned.add(resource);
+    this.#owned.add(outOfScopes(resource));
     return resource;
   }
 
@@ -130,6 +131,8 @@ export class Job implements KernelContext {
       if (result instanceof Result) result.notes.push(...this.notes.filter((note) => !result.notes.includes(note)));
       this.#run.onProgress?.(1);
       this.#owned.delete(result as Resource);
+      // The caller's tensor is the caller's scopes' to free.
+      if (result instanceof Tensor) result.kept = false;
       return result;
     } finally {
       this.#free([...this.#owned]);

@@ -38,13 +38,13 @@ test.each([
 });
 
 /** The real package downloads a binary when it is installed. This stand-in registers the CPU kernels under its name. */
-function standInForTfjsNode() {
+function standInForTfjsNode(name) {
   const folder = mkdtempSync(join(tmpdir(), "tensorfda-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
-  mkdirSync(join(folder, "@tensorflow/tfjs-node"), { recursive: true });
+  mkdirSync(join(folder, name), { recursive: true });
   const installed = (name) => `require(${JSON.stringify(join(process.cwd(), "node_modules/@tensorflow", name))})`;
   writeFileSync(
-    join(folder, "@tensorflow/tfjs-node/index.js"),
+    join(folder, name, "index.js"),
     `const tf = ${installed("tfjs-core")};
     for (const kernel of tf.getKernelsForBackend("cpu")) tf.registerKernel({ ...kernel, backendName: "tensorflow" });
     tf.registerBackend("tensorflow", () => new (${installed("tfjs-backend-cpu")}.MathBackendCPU)(), 3);`,
@@ -54,7 +54,9 @@ function standInForTfjsNode() {
 
 const REFUSAL = `await fda.useBackend("tensorflow").catch(({ code, message }) => code + " " + message)`;
 
-test("tensorflow is loaded only on request, runs the portable kernels, and explains Node 23", () => {
+const PACKAGES = ["@tensorflow/tfjs-node", "@tensorflow/tfjs-node-gpu"];
+
+test.each(PACKAGES)("%s is loaded only on request, leaves searches to simd, and explains Node 23", (name) => {
   const { auto, refusal, active, kernels } = resultOf(
     `const { default: util } = await import("node:util");
     const { kernelRuns } = await import("./dist/kernels/runtime/kernel.js");
@@ -63,14 +65,16 @@ test("tensorflow is loaded only on request, runs the portable kernels, and expla
     const refusal = ${REFUSAL};
     util.isNullOrUndefined = (value) => value == null;
     const active = await fda.useBackend("tensorflow");
-    await fda.distances(fda.curves([[0, 1], [2, 5]]), { metric: "manhattan" });
+    const x = fda.curves([Float32Array.of(0, 1, 3), Float32Array.of(2, 5, 1)]);
+    await fda.derive(x);
+    await (await fda.fitKnn(x, ["a", "b"], { k: 1 })).predict(x);
     return { auto, refusal, active, kernels: [...kernelRuns.keys()] };`,
-    standInForTfjsNode(),
+    standInForTfjsNode(name),
   );
   expect(auto.name).not.toBe("tensorflow");
   expect(refusal).toMatch(/^BACKEND_UNAVAILABLE .*which Node 23 removed.*use Node 20 or 22/);
   expect(active.name).toBe("tensorflow");
-  expect(kernels).toContain("pairwise@portable");
+  expect(kernels).toEqual(expect.arrayContaining(["banded@portable", "nearest@simd"]));
 });
 
 test("without its package, tensorflow says what to install", () => {

@@ -1,7 +1,6 @@
 import { nearestCpu } from "../pairwise/reference.js";
 import { nearestWebgl, nearestWebgpu } from "./gpu.js";
 import { defineKernel } from "../../runtime/kernel.js";
-import { nearestPortable } from "./portable.js";
 import { nearestSimd } from "./simd.js";
 
 /** For each row of `x`, the `k` smallest entries of `pairwise`, without ever holding that whole matrix. */
@@ -10,5 +9,9 @@ export const nearest = defineKernel("nearest", {
   simd: nearestSimd,
   webgpu: nearestWebgpu,
   webgl: nearestWebgl,
-  portable: nearestPortable,
+  work: ({ x, y, reduction }) => {
+    const operations = x.size * y.shape[0];
+    // The processor's bounds spare it most Euclidean distances.
+    return { operations, onProcessor: reduction === "euclidean" ? operations / 50 : operations, results: 0 };
+  },
 });

@@ -1,6 +1,6 @@
+import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
 import { defineKernel } from "../../runtime/kernel.js";
 import { pairwiseGpu } from "./gpu.js";
-import { pairwisePortable } from "./portable.js";
 import { pairwiseCpu } from "./reference.js";
 import { pairwiseSimd } from "./simd.js";
 
@@ -9,5 +9,10 @@ export const pairwise = defineKernel("pairwise", {
   cpu: pairwiseCpu,
   simd: pairwiseSimd,
   gpu: pairwiseGpu,
-  portable: pairwisePortable,
+  work: ({ x, y, reduction }) => {
+    const operations = x.size * y.shape[0];
+    // The processor takes Euclidean distances from a matrix product.
+    const onProcessor = reduction === "euclidean" ? operations / PRODUCT_SPEED : operations;
+    return { operations, onProcessor, results: x.shape[0] * y.shape[0] };
+  },
 });

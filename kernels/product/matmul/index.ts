@@ -1,4 +1,5 @@
 import { matmulGpu } from "./gpu.js";
+import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
 import { defineKernel } from "../../runtime/kernel.js";
 import { matmulPortable } from "./portable.js";
 import { matmulCpu } from "./reference.js";
@@ -10,4 +11,8 @@ export const matmul = defineKernel("matmul", {
   simd: matmulSimd,
   gpu: matmulGpu,
   portable: matmulPortable,
+  work: ({ a, b, transposeA, transposeB }) => {
+    const [rows, columns] = [a.shape[transposeA ? 1 : 0], b.shape[transposeB ? 0 : 1]];
+    return { operations: (a.size * columns) / PRODUCT_SPEED, results: rows * columns };
+  },
 });

@@ -11,4 +11,5 @@ export const spatialSigns = defineKernel("spatialSigns", {
   cpu: spatialSignsCpu,
   simd: spatialSignsSimd,
   gpu: spatialSignsGpu,
+  work: ({ x }) => ({ operations: 3 * x.size * x.shape[0] }),
 });

@@ -1,4 +1,5 @@
 // Preludes for shaders that work on each row's own values. Value `k` is a row's `k`th, whatever its column.
+import { ROUNDED_SHADER } from "../../runtime/gpu/rounded.js";
 
 /** Needs the inputs `x` and `scan` (see `gapScan`), and the integer `m`. */
 export const OBSERVED_SHADER = /* wgsl */ `
@@ -20,10 +21,10 @@ fn indexAt(row: i32, column: i32) -> i32 {
 fn windowStart(k: i32, width: i32, count: i32) -> i32 { return max(0, min(count - width, k - width / 2)); }`;
 
 /** Also needs the table `grid` and the float `gridScale` of `splitGrid`. */
-export const GRIDDED_SHADER = /* wgsl */ `${OBSERVED_SHADER}
+export const GRIDDED_SHADER = /* wgsl */ `${OBSERVED_SHADER}${ROUNDED_SHADER}
+fn partSpacing(a: i32, b: i32, part: i32) -> f32 { return rounded(grid[3 * b + part] - grid[3 * a + part]); }
 fn gridSpacing(a: i32, b: i32) -> f32 {
-  let parts = vec3f(grid[3 * b], grid[3 * b + 1], grid[3 * b + 2]) - vec3f(grid[3 * a], grid[3 * a + 1], grid[3 * a + 2]);
-  return ((parts.x + parts.y) + parts.z) * u.gridScale;
+  return rounded(rounded(partSpacing(a, b, 0) + partSpacing(a, b, 1)) + partSpacing(a, b, 2)) * u.gridScale;
 }
 fn spacing(row: i32, a: i32, b: i32) -> f32 { return gridSpacing(columnOf(row, a), columnOf(row, b)); }
 fn secant(row: i32, k: i32) -> f32 { return (valueOf(row, k + 1) - valueOf(row, k)) / spacing(row, k, k + 1); }`;

@@ -8,4 +8,6 @@ export const rollingMedian = defineKernel("rollingMedian", {
   cpu: rollingMedianCpu,
   simd: rollingMedianSimd,
   gpu: rollingMedianGpu,
+  // A shader selects anew in each window, and the processor slides a sorted one.
+  work: ({ x, window }) => ({ operations: x.size * 16 * window, onProcessor: x.size * Math.min(400, 25 + 3 * window) }),
 });

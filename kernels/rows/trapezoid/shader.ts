@@ -3,9 +3,9 @@ import { GRIDDED_SHADER, SCAN_LANES, SCAN_SHADER } from "../observed/shader.js";
 /** A sum is a total and what rounding has added to it (Kahan), so that a long row loses nothing. */
 const AREAS_SHADER = /* wgsl */ `${GRIDDED_SHADER}${SCAN_SHADER}
 fn addArea(sum: vec2f, row: i32, k: i32) -> vec2f {
-  let area = 0.5 * spacing(row, k, k + 1) * (valueOf(row, k) + valueOf(row, k + 1)) - sum.y;
-  let total = sum.x + area;
-  return vec2f(total, (total - sum.x) - area);
+  let area = rounded(0.5 * spacing(row, k, k + 1) * (valueOf(row, k) + valueOf(row, k + 1)) - sum.y);
+  let total = rounded(sum.x + area);
+  return vec2f(total, rounded(rounded(total - sum.x) - area));
 }
 fn areaOf(row: i32, intervals: vec2i) -> f32 {
   var sum = vec2f(0.0);

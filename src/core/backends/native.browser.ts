@@ -11,7 +11,12 @@ export async function findGpu(): Promise<GpuSource> {
   return { open: async () => gpu };
 }
 
-/** Returns the function that loads `@tensorflow/tfjs-node`. */
+/** Why `auto` must not start WebGPU here, if so. */
+export function gpuHazard(): string | undefined {
+  return undefined;
+}
+
+/** Returns the function that loads TensorFlow's C library. */
 export function findTensorflow(): () => void {
   throw new Error("it runs only in Node");
 }

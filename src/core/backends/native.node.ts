@@ -1,18 +1,29 @@
 import { createRequire } from "node:module";
 import util from "node:util";
+import { isMainThread } from "node:worker_threads";
+import { findBackendFactory } from "@tensorflow/tfjs-core";
 import type { GpuSource } from "./native.browser.js";
 import { findSwiftShader, hasVulkanDriver, loadVulkan, withDriver } from "./vulkan.node.js";
 
 /** Optional packages are named by variables, so that bundlers do not look for them. */
 const DAWN = "webgpu";
-const TENSORFLOW = "@tensorflow/tfjs-node";
+const TENSORFLOW = ["@tensorflow/tfjs-node-gpu", "@tensorflow/tfjs-node"];
 
-function assertInstalled(name: string): void {
+function isInstalled(name: string): boolean {
   try {
-    createRequire(import.meta.url).resolve(name);
-  } catch (cause) {
-    throw new Error(`the optional package ${name} is not installed; run npm install ${name}`, { cause });
+    return Boolean(createRequire(import.meta.url).resolve(name));
+  } catch {
+    return false;
   }
+}
+
+function notInstalled(name: string): Error {
+  return new Error(`the optional package ${name} is not installed; run npm install ${name}`);
+}
+
+/** WebGPU that the runtime or the host program provides. */
+function runtimeGpu(): GPU | undefined {
+  return (globalThis.navigator as Partial<Navigator> | undefined)?.gpu;
 }
 
 async function startDawn(): Promise<GPU> {
@@ -38,7 +49,7 @@ async function startSwiftShader(manifest: string): Promise<GPU> {
 }
 
 async function searchForGpu(): Promise<GpuSource> {
-  assertInstalled(DAWN);
+  if (!isInstalled(DAWN)) throw notInstalled(DAWN);
   // Dawn prints warnings when it finds no Vulkan, so on Linux it starts only where it may succeed.
   if (process.platform !== "linux" || (hasVulkanDriver() && loadVulkan())) {
     const { gpu, hasAdapter } = await startOnDriver();
@@ -54,20 +65,28 @@ async function searchForGpu(): Promise<GpuSource> {
 let found: Promise<GpuSource> | undefined;
 
 export async function findGpu(): Promise<GpuSource> {
-  const gpu = (globalThis.navigator as Partial<Navigator> | undefined)?.gpu;
+  const gpu = runtimeGpu();
   return gpu ? { open: async () => gpu } : (found ??= searchForGpu());
 }
 
-/** Returns the function that loads `@tensorflow/tfjs-node`. */
+/** Why `auto` must not start WebGPU here, if so. */
+export function gpuHazard(): string | undefined {
+  if (isMainThread || runtimeGpu()) return undefined;
+  return "this is a worker thread, and Dawn aborts the whole process if one is terminated while it runs";
+}
+
+/** Returns the function that loads TensorFlow's C library. */
 export function findTensorflow(): () => void {
-  assertInstalled(TENSORFLOW);
+  const installed = TENSORFLOW.filter(isInstalled);
+  if (installed.length === 0) throw notInstalled(TENSORFLOW[1]);
   if (!("isNullOrUndefined" in util)) {
-    const cause = `${TENSORFLOW} calls util.isNullOrUndefined, which Node 23 removed`;
+    const cause = `${installed[0]} calls util.isNullOrUndefined, which Node 23 removed`;
     throw new Error(`${cause}, and this is Node ${process.versions.node}; use Node 20 or 22, or the simd backend`);
   }
   return () => {
     // Otherwise the native library announces itself on the terminal.
     process.env.TF_CPP_MIN_LOG_LEVEL ??= "2";
-    createRequire(import.meta.url)(TENSORFLOW);
+    // Both register the same backend, and the host program may have loaded its choice already.
+    if (!findBackendFactory("tensorflow")) createRequire(import.meta.url)(installed[0]);
   };
 }

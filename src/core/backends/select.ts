@@ -1,13 +1,15 @@
 import { engine, getBackend, ready, setBackend } from "@tensorflow/tfjs-core";
+import { gpuHazard } from "#native";
 import type { KernelFamily } from "../../../kernels/runtime/context.js";
 import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
+import { routing } from "../../../kernels/runtime/routing/route.js";
 import { hasWasmSimd } from "../../../kernels/runtime/wasm/features.js";
 import { BACKEND_NAMES, type BackendName, LOADERS, silenceBanner } from "./loaders.js";
 import { readOptions } from "../options.js";
 
 /** The backend in use. */
 export interface BackendInfo {
-  /** Its TensorFlow.js name: one of ours, or any other that the host program made active. */
+  /** Its TensorFlow.js name: one of ours, or any that the host program made active. Under `auto`, the GPU if one may be used. */
   name: string;
   /** Why it is in use. */
   reason: string;
@@ -45,15 +47,36 @@ async function activate(name: BackendName, reason: string): Promise<void> {
     throw new Error("TensorFlow.js could not start it");
   }
   silenceBanner();
+  routing.router = undefined;
   chosen = { name, reason, family: familyOf(name) };
+}
+
+/** The GPU is TensorFlow.js's backend, but our jobs live on the processor and send it only what pays. */
+async function activateRouted(name: "webgpu" | "webgl", detail: string, passedOver: string[]): Promise<void> {
+  const { CostRouter } = await import("../../../kernels/runtime/routing/router.js");
+  const home = await LOADERS.simd.probe();
+  await LOADERS.simd.register();
+  const routed = `auto: work is routed by measured cost between ${detail} and ${home.detail}`;
+  const reason = [routed, ...passedOver].join("; ");
+  await activate(name, reason);
+  const router = new CostRouter(name, (why) => {
+    if (chosen && routing.router === router) chosen.reason += `; the GPU failed its trial, and gets no work: ${why}`;
+  });
+  routing.router = router;
+  chosen = { name, reason, family: "simd" };
 }
 
 async function activateBest(): Promise<void> {
   const passedOver: string[] = [];
   for (const name of ["webgpu", "webgl", "simd", "cpu"] as const) {
     try {
+      const hazard = name === "webgpu" && gpuHazard();
+      if (hazard) throw new Error(hazard);
       const { detail, emulated } = await LOADERS[name].probe();
       if (emulated) throw new Error(`${detail} is a software device`);
+      // Plain JavaScript is no match for any GPU.
+      if ((name === "webgpu" || name === "webgl") && hasWasmSimd())
+        return await activateRouted(name, detail, passedOver);
       return await activate(name, [`auto: ${detail}`, ...passedOver].join("; "));
     } catch (error) {
       if (name === "cpu") throw error;
@@ -74,6 +97,7 @@ async function activateNamed(name: BackendName): Promise<void> {
 /** TensorFlow.js names a backend once the host program has set one or used a tensor. */
 async function followHost(): Promise<void> {
   await ready();
+  routing.router = undefined;
   const name = getBackend();
   const reason = "the host program made it active";
   chosen = { name, reason, family: familyOf(name) };

@@ -1,7 +1,6 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
-import { messageOf } from "../../../kernels/runtime/error.js";
 
 const LOADER = "libvulkan.so.1";
 const GPU_FILES = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0", "/dev/kgsl-3d0"];
@@ -12,6 +11,7 @@ const CHROMIUM_FOLDERS = [
   "/usr/lib64/chromium-browser",
   "/opt/google/chrome",
 ];
+const MAPPED_FILES = "/proc/self/maps";
 const RTLD_NODELETE = 0x1000;
 
 function chosenDriver(): string | undefined {
@@ -41,20 +41,20 @@ export function findSwiftShader(): string | undefined {
 }
 
 /** Node refuses a library that is not an addon, but only after loading it, and this flag keeps it loaded. */
-function loadLibrary(path: string): boolean {
+function loadLoader(path: string): boolean {
   try {
     process.dlopen({ exports: {} }, path, constants.dlopen.RTLD_LAZY | RTLD_NODELETE);
-    return true;
-  } catch (error) {
-    return messageOf(error).includes("did not self-register");
+  } catch {
+    // Each runtime words this refusal, and a missing file, in its own way. What counts is whether the library is there.
   }
+  return existsSync(MAPPED_FILES) && readFileSync(MAPPED_FILES, "utf8").includes("/libvulkan.so");
 }
 
 /** Loads the system's Vulkan loader or else Chromium's, so that Dawn finds it by name. */
 export function loadVulkan(): boolean {
   const driver = chosenDriver() ?? findSwiftShader();
   const folders = driver ? [dirname(driver), ...CHROMIUM_FOLDERS] : CHROMIUM_FOLDERS;
-  return [LOADER, ...folders.map((folder) => join(folder, LOADER))].some(loadLibrary);
+  return [LOADER, ...folders.map((folder) => join(folder, LOADER))].some(loadLoader);
 }
 
 /** Mesa's layer for choosing a GPU asks the desktop, and prints errors where there is none. */

@@ -1,0 +1,179 @@
+import { pairwiseGpu } from "../../pairs/pairwise/gpu.js";
+import { pairwiseSimd } from "../../pairs/pairwise/simd.js";
+import { type KernelContext, type KernelFamily, outOfScopes, type Resource } from "../context.js";
+import { messageOf } from "../error.js";
+import { Gpu } from "../gpu/gpu.js";
+import { queueDrained, recorded } from "../recording.js";
+import { upload } from "../transfer.js";
+
+/** What this machine was measured to do. All but `latency` are for each millisecond. */
+export interface Rates {
+  /** Milliseconds until the GPU answers a read. */
+  latency: number;
+  bytesUploaded: number;
+  bytesDownloaded: number;
+  gpuOperations: number;
+  processorOperations: number;
+}
+
+/** Calibration takes at most this share of the time of the kernels so far, the coming one included. */
+const SHARE = 0.15;
+/** A kernel shorter than this, in milliseconds, is never held up; nor is any until all have taken `WORTH_STARTING`. */
+const SMALL_KERNEL = 5;
+const WORTH_STARTING = 50;
+/** Milliseconds that a step may take beyond its waits for the GPU. */
+const STEP = 5;
+/** No timing is trusted below this many milliseconds. */
+const RESOLUTION = 0.2;
+
+/** The trial kernel finds L1 distances among at most this many rows, of this many values. */
+const [ROWS, COLUMNS] = [1024, 2048];
+
+/** Measures `Rates` a step at a time, inside kernels that are large enough not to notice. */
+export class Calibration {
+  rates: Rates | undefined;
+  #spent = 0;
+  #warmUp: Promise<void> | undefined;
+  /** Set once the GPU has answered, with how long the next step should take. */
+  #next: { steps: AsyncGenerator<number, Rates>; ms: number } | undefined;
+  #isStepping = false;
+  #isOver = false;
+
+  constructor(
+    private readonly gpu: KernelFamily,
+    private readonly onFailure: (why: string) => void,
+  ) {}
+
+  /** Takes the steps that fit before a kernel of about `coming` milliseconds, after kernels of `past` in all. */
+  async advance(context: KernelContext, past: number, coming: number): Promise<void> {
+    if (this.#isOver || this.#isStepping) return;
+    if (coming < SMALL_KERNEL || past + coming < WORTH_STARTING) return;
+    const start = performance.now();
+    const deadline = start + Math.min(coming, SHARE * (past + coming) - this.#spent);
+    if (start + (this.#next?.ms ?? 0) > deadline) return;
+    this.#isStepping = true;
+    try {
+      await recorded("calibration", "simd", () => this.#stepUntil(context, deadline));
+    } finally {
+      this.#isStepping = false;
+      this.#spent += performance.now() - start;
+    }
+  }
+
+  async #stepUntil(context: KernelContext, deadline: number): Promise<void> {
+    const fail = (error: unknown): undefined => {
+      this.#isOver = true;
+      this.onFailure(messageOf(error));
+    };
+    // Nothing bounds a GPU's first answer, so this step alone may go on behind the kernel.
+    if (!this.#next) await until(deadline, (this.#warmUp ??= this.#wake(context.memoryBudget).catch(fail)));
+    while (this.#next && performance.now() + this.#next.ms <= deadline) {
+      await context.checkpoint();
+      const step = await this.#next.steps.next().catch(fail);
+      if (step?.done) [this.rates, this.#isOver] = [step.value, true];
+      this.#next = step && !step.done ? { ...this.#next, ms: step.value } : undefined;
+    }
+  }
+
+  async #wake(memoryBudget: number): Promise<void> {
+    const trials = new Trials(this.gpu, memoryBudget);
+    await trials.distances(this.gpu, 4);
+    const latency = await trials.latency();
+    this.#next = { steps: measure(trials, this.gpu), ms: latency };
+  }
+}
+
+function until(deadline: number, work: Promise<void>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, deadline - performance.now());
+    void work.then(() => (clearTimeout(timer), resolve()));
+  });
+}
+
+/** Yields before each step how long it should take. The better of two trials counts, as the first finds memory cold. */
+async function* measure(trials: Trials, gpu: KernelFamily): AsyncGenerator<number, Rates> {
+  let latency = await trials.latency();
+  if (latency < STEP) latency = Math.min(latency, await trials.latency(), await trials.latency());
+  const net = (ms: number): number => Math.max(RESOLUTION, ms - latency);
+  const rates = { latency, bytesUploaded: 0, bytesDownloaded: 0, gpuOperations: 0, processorOperations: 0 };
+  for (let trial = 0; trial < 2; trial++) {
+    yield STEP + 2 * latency;
+    const { bytes, up, down } = await trials.transfers();
+    rates.bytesUploaded = Math.max(rates.bytesUploaded, bytes / net(up));
+    rates.bytesDownloaded = Math.max(rates.bytesDownloaded, bytes / net(down));
+    yield STEP;
+    const ms = Math.max(RESOLUTION, await trials.distances("simd", 128));
+    rates.processorOperations = Math.max(rates.processorOperations, (128 ** 2 * COLUMNS) / ms);
+  }
+  // The trial grows until it stands out from the latency, so a slow GPU gets a small one.
+  for (let rows = 64, ms = 0; rows <= ROWS && ms < Math.max(STEP, latency) / 4; rows *= 2) {
+    yield STEP + latency;
+    ms = net(await trials.distances(gpu, rows));
+    rates.gpuOperations = Math.max(rates.gpuOperations, (rows ** 2 * COLUMNS) / ms);
+    if (4 * ms < latency) rows *= 2;
+  }
+  return rates;
+}
+
+async function timed(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** Timings in milliseconds. They belong to no call, so none can abort them. */
+class Trials {
+  #values: Float32Array | undefined;
+
+  constructor(
+    private readonly gpu: KernelFamily,
+    private readonly memoryBudget: number,
+  ) {}
+
+  latency(): Promise<number> {
+    return this.#on(this.gpu, async (context) => {
+      const gpu = await Gpu.open(context);
+      const word = await gpu.bind(new Float32Array(1));
+      return timed(() => gpu.read(word, 1));
+    });
+  }
+
+  transfers(): Promise<{ bytes: number; up: number; down: number }> {
+    return this.#on(this.gpu, async (context) => {
+      const gpu = await Gpu.open(context);
+      const values = this.#rows(ROWS).subarray(0, gpu.capacity);
+      const start = performance.now();
+      const array = await gpu.bind(values);
+      await gpu.read(array, 1);
+      const up = performance.now() - start;
+      return { bytes: values.byteLength, up, down: await timed(() => gpu.read(array, values.length)) };
+    });
+  }
+
+  distances(family: KernelFamily, rows: number): Promise<number> {
+    return this.#on(family, async (context) => {
+      const [x, y] = [0, 1].map(() => upload(context, this.#rows(rows), [rows, COLUMNS]));
+      if (family === "simd") return timed(() => pairwiseSimd(context, { x, y, reduction: "manhattan" }));
+      const gpu = await Gpu.open(context);
+      for (const tensor of [x, y]) await gpu.bind(tensor);
+      return timed(() => pairwiseGpu(context, { x, y, reduction: "manhattan" }).then(() => queueDrained(family)));
+    });
+  }
+
+  #rows(count: number): Float32Array {
+    const size = count * COLUMNS;
+    if (!this.#values || this.#values.length < size) this.#values = new Float32Array(size).fill(1);
+    return this.#values.subarray(0, size);
+  }
+
+  async #on<T>(family: KernelFamily, trial: (context: KernelContext) => Promise<T>): Promise<T> {
+    const owned: Resource[] = [];
+    const own = <R extends Resource>(resource: R): R => (owned.push(resource), outOfScopes(resource));
+    const { memoryBudget } = this;
+    try {
+      return await trial({ caller: "auto", family, isRouted: true, memoryBudget, own, checkpoint: async () => {} });
+    } finally {
+      for (const resource of owned.reverse()) resource.dispose();
+    }
+  }
+}
