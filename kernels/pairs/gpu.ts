@@ -71,8 +71,8 @@ export async function allPairs(gpu: Gpu, pairs: Pairs): Promise<Tensor2D> {
   return upload(gpu.context, result, [nx, ny]);
 }
 
-/** More queries at once would leave the blocks of `y` too thin to fill a tile. */
-const MAX_QUERIES = 4096;
+/** Each block of queries costs a wait. More at once would leave the blocks of `y` too thin to fill a tile. */
+const MAX_QUERIES = { webgpu: 2 ** 15, webgl: 2 ** 13 };
 
 /** Passes all of `y` by each block of queries, and reads back only their `k` best. */
 export async function nearestPairs(
@@ -92,7 +92,8 @@ export async function nearestPairs(
     return best.finish();
   }
   const rowsOf = (width: number): number => Math.max(1, 4 * Math.floor(words / width / 4));
-  const xStep = Math.min(MAX_QUERIES, rowsOf(Math.max(mx, 2 * k, 64)));
+  const mostQueries = MAX_QUERIES[gpu.context.family === "webgpu" ? "webgpu" : "webgl"];
+  const xStep = Math.min(mostQueries, rowsOf(Math.max(mx, 2 * k, 64)));
   for (const queries of ranges(nx, xStep)) {
     const stripe = gpu.part(queries, nx);
     const a = await panelOf(gpu, pairs.x, queries);

@@ -50,8 +50,8 @@ export interface Hardware {
   readonly counts: { waits: number; errorChecks: number; submissions: number; buffers: number };
   readonly isRecording: boolean;
   readonly contents: Map<Origin, Int32Array>;
-  /** The content of a buffer that is being read. */
-  answer(buffer: StandInBuffer): Int32Array | undefined;
+  /** At least the first `words` of a buffer that is being read. */
+  answer(buffer: StandInBuffer, words: number): Int32Array | undefined;
 }
 
 let ring: Int32Array | undefined;
@@ -122,7 +122,7 @@ export class StandInDevice {
       copyBufferToBuffer: (source: StandInBuffer, from: number, target: StandInBuffer, _: number, size: number) =>
         commands.push(() => {
           this.#occupy(size / this.hardware.bytesPerMs);
-          const answer = this.hardware.answer(source)?.subarray(from / 4, (from + size) / 4);
+          const answer = this.hardware.answer(source, (from + size) / 4)?.subarray(from / 4, (from + size) / 4);
           if (answer) target.memory?.set(answer);
           else target.memory?.fill(0);
         }),

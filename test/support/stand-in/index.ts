@@ -38,9 +38,9 @@ export class StandIn implements Hardware {
     }
   }
 
-  answer(buffer: StandInBuffer): Int32Array | undefined {
+  answer(buffer: StandInBuffer, words: number): Int32Array | undefined {
     const { name, reads } = this.#running ?? {};
-    if (reads) this.contents.set(buffer.origin, reads(buffer.size / 4));
+    if (reads) this.contents.set(buffer.origin, reads(words));
     const content = this.contents.get(buffer.origin);
     if (!content && name) throw new Error(`the kernel ${name} reads an array back; add it to the stand-in's LAYOUTS`);
     if (!content) this.misses++;

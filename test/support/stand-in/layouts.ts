@@ -18,7 +18,12 @@ function interleave(first: Int32Array, second: Int32Array): Int32Array {
   return new Int32Array(2 * first.length).map((_, at) => (at % 2 ? second : first)[at >> 1]);
 }
 
-const neighbours = ({ distances, rows }) => inTurn(interleave(bits(distances), rows));
+/** Each read is of the next block of queries. */
+function neighbours({ distances, rows }): Reads {
+  const entries = interleave(bits(distances), rows);
+  let end = 0;
+  return (words) => entries.subarray(end, (end += words));
+}
 
 /** By the kernel's name, from its result on the processor. */
 export const LAYOUTS: Record<string, (result) => Reads> = {
