@@ -115,6 +115,7 @@ export async function fusedLists(
       rows: queryTiles,
       columns: Math.min(stripes, bTiles),
       cost: Math.ceil(bTiles / stripes) * tileCost,
+      serialCost: Math.ceil(bTiles / stripes) * (launch.serialCost + TILE * insertion),
       outputs: { lists },
       integers: { ...launch.integers, ...integers, bFrom: b.from },
     });

@@ -1,5 +1,6 @@
 import type { DeviceArray } from "../../runtime/gpu/device.js";
 import type { Gpu, GpuLaunch } from "../../runtime/gpu/gpu.js";
+import type { Load } from "../../runtime/gpu/pacer.js";
 import type { Panel } from "./panels.js";
 import { loopFunctions } from "./shader.js";
 import { CHUNK, unroll, type Loop, pairOperations, type TileWork } from "./tile-work.js";
@@ -78,8 +79,10 @@ fn foldTile(aFirst: i32, bFirst: i32, start: i32, end: i32, lane: i32) -> mat4x4
 }`;
 }
 
+type TileLaunch = Omit<GpuLaunch, "rows" | "columns" | "outputs"> & Load;
+
 /** What the shaders that call `foldTile` share. `body` defines `run`, and may use `stage` between tiles. */
-export function tileLaunch(work: TileWork, body: string): Omit<GpuLaunch, "rows" | "columns" | "outputs"> {
+export function tileLaunch(work: TileWork, body: string): TileLaunch {
   const { a, b, loop, tables, exponent = 0 } = work;
   // 16 KiB, which every device has.
   const memory = "var<workgroup> stage: array<vec4f, 1024>;";
@@ -89,6 +92,8 @@ export function tileLaunch(work: TileWork, body: string): Omit<GpuLaunch, "rows"
     cost:
       Math.min(TILE, a.count + 3) * Math.min(TILE, b.count + 3) * pairOperations(work) +
       16 * TILE * Math.min(work.slab, a.depth),
+    // A thread makes its 4 by 4 results however few of the others have any.
+    serialCost: 16 * pairOperations(work),
     inputs: { a: a.tensor, b: b.tensor, levels: tables?.levels, aTotals: tables?.aTotals, bTotals: tables?.bTotals },
     vectors: [...(isAligned(a) ? ["a"] : []), ...(isAligned(b) ? ["b"] : [])],
     integers: {

@@ -1,32 +1,41 @@
 import type { KernelContext, Resource } from "../context.js";
 import { type Device, type DeviceArray, gpuCounts, MAX_DISPATCHES } from "./device.js";
+import type { Load } from "./pacer.js";
 import { onDevice } from "./read-back.js";
 
 /** Some systems reset a GPU that one submission keeps busy for two seconds, so even a fast one gets no more. */
 const MAX_FULL_DISPATCHES = 16;
 
+const IDLE: Load = { cost: 0, serialCost: 0 };
+
 /** The commands of one kernel that have yet to go to the device. Kernels share none, so a failure has one owner. */
 export class Batch implements Resource {
   #commands: (() => void)[] = [];
-  #cost = 0;
+  #load = IDLE;
   /** By handle. An array must not be recycled before the commands that use it are submitted. */
   readonly #holds = new Map<unknown, DeviceArray>();
 
   constructor(
     private readonly context: KernelContext,
     private readonly device: Device,
-    private readonly dispatchCost: number,
+    /** Those of one dispatch. */
+    private readonly limits: Load,
   ) {}
 
-  add(command: () => void, arrays: DeviceArray[], cost = 0): void {
+  add(command: () => void, arrays: DeviceArray[], { cost, serialCost } = IDLE): void {
     this.#commands.push(command);
-    this.#cost += cost;
+    this.#load = { cost: this.#load.cost + cost, serialCost: this.#load.serialCost + serialCost };
     for (const array of arrays) if (!this.#holds.has(array.handle)) this.#holds.set(array.handle, array.share());
   }
 
   get isFull(): boolean {
-    const measured = Math.min(this.device.pacer.windowCost / 4, MAX_FULL_DISPATCHES * this.dispatchCost);
-    return this.#commands.length >= MAX_DISPATCHES || this.#cost >= Math.max(this.dispatchCost / 2, measured);
+    const { limits } = this;
+    const measured = Math.min(this.device.pacer.windowCost / 4, MAX_FULL_DISPATCHES * limits.cost);
+    return (
+      this.#commands.length >= MAX_DISPATCHES ||
+      this.#load.cost >= Math.max(limits.cost / 2, measured) ||
+      this.#load.serialCost >= limits.serialCost
+    );
   }
 
   /** The memory that submitting would free. */
@@ -38,20 +47,20 @@ export class Batch implements Resource {
 
   async submit(): Promise<void> {
     const { context, device } = this;
-    const [commands, cost] = [this.#commands, this.#cost];
+    const [commands, load] = [this.#commands, this.#load];
     if (commands.length === 0) return;
     gpuCounts.submissions++;
-    gpuCounts.operations += cost;
+    gpuCounts.operations += load.cost;
     const checked = onDevice(context, device, () => device.submit(() => commands.forEach((command) => command())));
     this.dispose();
     await checked;
-    await device.pacer.pace(cost, this.dispatchCost / 2, () => device.finished());
+    await device.pacer.pace(load, this.limits, () => device.finished());
   }
 
   dispose(): void {
     for (const array of this.#holds.values()) array.dispose();
     this.#holds.clear();
     this.#commands = [];
-    this.#cost = 0;
+    this.#load = IDLE;
   }
 }

@@ -20,6 +20,7 @@ import {
   WORDS,
 } from "./device.js";
 import { allocate, releaseSpare } from "./memory.js";
+import type { Load } from "./pacer.js";
 import { homeOf, onDevice, readBack, readWords } from "./read-back.js";
 import { findUpload, keepUpload } from "./uploads.js";
 
@@ -46,6 +47,8 @@ export type Shader = string | { webgpu: string; webgl: string };
 export interface GpuLaunch extends Omit<Launch, "source" | "inputs"> {
   source: Shader;
   inputs: Record<string, Input | DeviceArray>;
+  /** The operations of an item's busiest thread. Default: an even share of `cost`. */
+  serialCost?: number;
 }
 
 /**
@@ -63,7 +66,7 @@ export class Gpu {
     private readonly batch: Batch,
   ) {
     this.capacity = Math.min(device.capacity, lowerLimits.capacity);
-    this.dispatchCost = dispatchCostOf(device);
+    this.dispatchCost = limitsOf(device).cost;
   }
 
   /** Replaces the device first if it was lost. */
@@ -71,7 +74,7 @@ export class Gpu {
     const found = deviceOf(context);
     if (found.lost !== undefined) await restart(context, found);
     const device = deviceOf(context);
-    return new Gpu(context, device, context.own(new Batch(context, device, dispatchCostOf(device))));
+    return new Gpu(context, device, context.own(new Batch(context, device, limitsOf(device))));
   }
 
   /** The same, with progress that covers only `[from, to]` of this one's. */
@@ -142,7 +145,8 @@ export class Gpu {
   async launch(launch: GpuLaunch): Promise<void> {
     const family = this.context.family === "webgpu" ? "webgpu" : "webgl";
     const threads = family === "webgpu" ? (launch.lanes ?? 1) : 1;
-    if (launch.cost / threads > Math.min(THREAD_COST, lowerLimits.threadCost)) throw new HandOver();
+    const { serialCost = launch.cost / threads } = launch;
+    if (serialCost > limitsOf(this.device).serialCost) throw new HandOver();
     const inputs: Launch["inputs"] = {};
     const bound: DeviceArray[] = [];
     for (const [name, input] of Object.entries(launch.inputs)) {
@@ -158,7 +162,7 @@ export class Gpu {
     for (const span of spans(rows, columns, step)) {
       const cells = span.rows * span.columns;
       gpuCounts.dispatches++;
-      this.batch.add(() => dispatch(span), arrays, cells * launch.cost);
+      this.batch.add(() => dispatch(span), arrays, { cost: cells * launch.cost, serialCost });
       if (this.batch.isFull) await this.batch.submit();
       await this.context.checkpoint((span.row * columns + span.column + cells) / (rows * columns));
     }
@@ -217,8 +221,12 @@ export class Gpu {
 
 const restarts = new WeakMap<Device, Promise<void>>();
 
-function dispatchCostOf({ emulated }: Device): number {
-  return Math.min(DISPATCH_COST[emulated ? "emulated" : "hardware"], lowerLimits.dispatchCost);
+/** The most that one dispatch may ask. */
+function limitsOf({ emulated }: Device): Load {
+  return {
+    cost: Math.min(DISPATCH_COST[emulated ? "emulated" : "hardware"], lowerLimits.dispatchCost),
+    serialCost: Math.min(THREAD_COST, lowerLimits.threadCost),
+  };
 }
 
 /** Cuts a grid into spans of at most `step` cells. */

@@ -1,3 +1,11 @@
+/** What dispatches ask of a device, in operations. */
+export interface Load {
+  /** Over all threads. */
+  cost: number;
+  /** Along the longest thread of each dispatch in turn, which no number of cores shortens. */
+  serialCost: number;
+}
+
 /** The device's time between two fences. */
 const WINDOW_MS = 200;
 
@@ -6,6 +14,13 @@ const MAX_GROWTH = 16;
 
 /** Work this small takes no time worth counting: a wait for it is all latency. */
 const NEGLIGIBLE_COST = 2 ** 22;
+
+/** The work that was submitted from `start` to `last`. */
+type Window = Load & { start: number; last: number };
+
+function windowFrom(now: number): Window {
+  return { cost: 0, serialCost: 0, start: now, last: now };
+}
 
 /**
  * Keeps about two windows of work queued: enough to keep the device busy while a fence is answered, and little to be
@@ -16,16 +31,17 @@ export class Pacer {
   windowCost = 0;
   #latency: number | undefined;
   /** The work submitted since the last fence or read. */
-  #open = { cost: 0, start: 0, last: 0 };
+  #open = windowFrom(0);
   #earlier: Promise<void> | undefined;
 
-  /** Notes a submission. If that fills a window of at least `leastCost`, waits for the window before it. */
-  async pace(cost: number, leastCost: number, fence: () => Promise<void>): Promise<void> {
+  /** Notes a submission. If that fills a window, waits for the one before it. `limits` are those of one dispatch. */
+  async pace({ cost, serialCost }: Load, limits: Load, fence: () => Promise<void>): Promise<void> {
     const now = performance.now();
     const open = this.#current(now);
     open.cost += cost;
+    open.serialCost += serialCost;
     open.last = now;
-    if (open.cost < Math.max(leastCost, this.windowCost)) return;
+    if (open.cost < Math.max(limits.cost / 2, this.windowCost) && open.serialCost < 2 * limits.serialCost) return;
     const earlier = this.#earlier;
     this.#earlier = this.timed(fence());
     await earlier;
@@ -35,7 +51,7 @@ export class Pacer {
   async timed<T>(wait: Promise<T>): Promise<T> {
     const now = performance.now();
     const { cost, start } = this.#current(now);
-    this.#open = { cost: 0, start: now, last: now };
+    this.#open = windowFrom(now);
     const result = await wait;
     const end = performance.now();
     if (cost < NEGLIGIBLE_COST) this.#latency = Math.min(this.#latency ?? Infinity, end - now);
@@ -48,8 +64,8 @@ export class Pacer {
   }
 
   /** Less than a window of work is done a window later, so a pause starts a new one. */
-  #current(now: number): { cost: number; start: number; last: number } {
-    if (this.#open.cost === 0 || now - this.#open.last > WINDOW_MS) this.#open = { cost: 0, start: now, last: now };
+  #current(now: number): Window {
+    if (this.#open.cost === 0 || now - this.#open.last > WINDOW_MS) this.#open = windowFrom(now);
     return this.#open;
   }
 }
