@@ -140,7 +140,7 @@ if (wanted.length === 0) generateReductions();
 const sources = findSources();
 if (sources.size > TABLE_SLOTS) throw new Error(`more than ${TABLE_SLOTS} modules: raise HEAP_START`);
 for (const file of readdirSync(OUTPUT)) {
-  if (!file.endsWith(".as.ts") && !sources.has(basename(file, ".ts"))) rmSync(join(OUTPUT, file));
+  if (/(?<!\.as)\.ts$/.test(file) && !sources.has(basename(file, ".ts"))) rmSync(join(OUTPUT, file));
 }
 const stale = [...assignSlots([...sources.keys()])].map(describe).filter((module) => !restore(module));
 const processes = Math.min(availableParallelism(), Math.floor(stale.length / MODULES_A_PROCESS));

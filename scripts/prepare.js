@@ -1,8 +1,8 @@
 // Makes any npm script work as the first command in a fresh clone: installs what is missing, and builds what is stale.
-// `prepare.js` stops at the WebAssembly modules, which running from source needs; `prepare.js dist` builds the package.
+// `prepare.js` stops at the compiled kernels, which running from source needs; `prepare.js dist` builds the package.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 const STAMP = "dist/.sources";
@@ -23,12 +23,14 @@ function hashOfSources() {
 
 if (!existsSync("node_modules/assemblyscript")) run("npm ci --include=dev --ignore-scripts");
 run("node --import tsx scripts/build-wasm.ts");
+run("node --import tsx scripts/build-native.ts");
 
 if (process.argv[2] === "dist") {
   const hash = hashOfSources();
   if (!existsSync(STAMP) || readFileSync(STAMP, "utf8") !== hash) {
     rmSync("dist", { recursive: true, force: true });
     run("node node_modules/typescript/bin/tsc --noCheck");
+    cpSync("kernels/generated/native", "dist/kernels/generated/native", { recursive: true });
     chmodSync("dist/src/cli/main.js", 0o755);
     writeFileSync(STAMP, hash);
   }

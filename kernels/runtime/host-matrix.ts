@@ -1,5 +1,6 @@
 import { rowExtremes } from "../generated/extremes.js";
 import type { Resource } from "./context.js";
+import { largeCopy } from "./native/pages.js";
 import { Block } from "./wasm/heap.js";
 import { loadedNow } from "./wasm/module.js";
 
@@ -65,7 +66,7 @@ export class HostMatrix {
   static copyOf(caller: string, values: HostValues, columns: number): HostMatrix {
     const recycles = stagedBytes <= Math.max(MOST_LEFT_STAGED, values.byteLength) && loadedNow(rowExtremes.source);
     const block = values.byteLength >= WORTH_STAGING && recycles ? Block.ifRoom(caller, values.byteLength) : undefined;
-    if (!block) return HostMatrix.over(values.slice(), columns);
+    if (!block) return HostMatrix.over(largeCopy(values), columns);
     stagedBytes += block.bytes;
     block.attach({ dispose: unstage.bind(null, block.bytes) });
     const Values = values instanceof Float64Array ? Float64Array : Float32Array;

@@ -3,6 +3,7 @@ import { engine, type Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, type KernelContext } from "./context.js";
 import { messageOf, TensorFdaError } from "./error.js";
 import { homeOf, mapTensor, readBack } from "./gpu/read-back.js";
+import { largeArray, largeCopy } from "./native/pages.js";
 import type { Block } from "./wasm/heap.js";
 import { adopt, allocate, backendFor, blockOf } from "./wasm/tensors.js";
 
@@ -36,7 +37,7 @@ export async function uploadWith(
     await fill(() => block.float32());
     return toTensor(context, block, shape);
   }
-  const values = new Float32Array(shape[0] * shape[1]);
+  const values = largeArray(Float32Array, shape[0] * shape[1]);
   await fill(() => values);
   return upload(context, values, shape);
 }
@@ -49,7 +50,7 @@ export function uploadRows(context: KernelContext, shape: Shape, fill: RowVisito
 /** A tensor's values, for reading only: on the processor's backends they may be the tensor's own memory. */
 export async function download(context: KernelContext, tensor: Tensor): Promise<Float32Array> {
   const block = blockOf(tensor);
-  if (block) return block.float32().slice();
+  if (block) return largeCopy(block.float32());
   try {
     return await readBack(context, tensor);
   } catch (cause) {

@@ -2,13 +2,13 @@ import type { KernelConfig, TensorInfo } from "@tensorflow/tfjs-core";
 import { multiplyTiles } from "../../generated/matmul.js";
 import { matmulPlan } from "./simd.js";
 import { Block } from "../../runtime/wasm/heap.js";
-import { loadModule } from "../../runtime/wasm/module.js";
+import { loadCode } from "../../runtime/wasm/module.js";
 import type { SimdBackend } from "../../runtime/wasm/tensors.js";
 import { TILE_SCRATCH_BYTES } from "../tiles/simd.js";
 
 /** Gives the host's own `tf.matMul` our product. TensorFlow.js kernels are synchronous, so it runs on one thread. */
 export async function stockMatmulReplacement(): Promise<(kernel: KernelConfig) => KernelConfig> {
-  const { exports } = await loadModule(multiplyTiles.source);
+  const code = await loadCode(multiplyTiles);
 
   const multiply = (backend: SimdBackend, a: TensorInfo, b: TensorInfo, transposes: object): TensorInfo => {
     const { items, shape, sizes } = matmulPlan(a.shape, b.shape, transposes);
@@ -25,7 +25,7 @@ export async function stockMatmulReplacement(): Promise<(kernel: KernelConfig) =
       const [aAddress, bAddress] = [a, b].map((operand) => reserve(4 * operand.shape[0] * operand.shape[1], operand));
       const scratch = reserve(TILE_SCRATCH_BYTES);
       const values = { ...sizes, a: aAddress, b: bAddress, out: reserve(4 * shape[0] * shape[1]) };
-      exports[multiplyTiles.name](0, items, scratch, ...multiplyTiles.parameters.map((name) => values[name]));
+      code.call(0, items, scratch, ...multiplyTiles.parameters.map((name) => values[name]));
       product = blocks[3];
       return backend.adopt(product, shape);
     } finally {

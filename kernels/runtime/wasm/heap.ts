@@ -1,4 +1,5 @@
 import { formatBytes, TensorFdaError } from "../error.js";
+import { HUGE_PAGE, largeCopy, preferHugePages } from "../native/pages.js";
 import { canShareMemory } from "#threads";
 
 const PAGE = 2 ** 16;
@@ -67,10 +68,12 @@ function claim(bytes: number, limit: number): number | undefined {
   if (missing > 0) {
     if (address + bytes > limit) return undefined;
     try {
-      heap.grow(Math.ceil(missing / PAGE));
+      // A huge page is given only where all of it may be used, so the memory ends one further on.
+      heap.grow(Math.ceil(Math.min(missing + HUGE_PAGE, capacity + PAGE - heap.buffer.byteLength) / PAGE));
     } catch {
       return undefined;
     }
+    preferHugePages(heap.buffer);
   }
   span.address += bytes;
   span.bytes -= bytes;
@@ -156,14 +159,14 @@ export class Block {
   /** Moves the content out to an ordinary buffer, unless a kernel is using it. */
   spill(): boolean {
     if (this.#pins > 0) return false;
-    this.#spilled ??= this.uint8().slice().buffer;
+    this.#spilled ??= this.#copy();
     this.#vacate();
     return true;
   }
 
   /** Disposes the block and gives its content as an ordinary array. */
   detach<Values>(Values: new (buffer: ArrayBuffer) => Values): Values {
-    const values = new Values(this.#spilled ?? this.uint8().slice().buffer);
+    const values = new Values(this.#spilled ?? this.#copy());
     this.dispose();
     return values;
   }
@@ -199,6 +202,10 @@ export class Block {
     bytesPlaced -= bytes;
     this.#span = undefined;
     placed.delete(this);
+  }
+
+  #copy(): ArrayBuffer {
+    return largeCopy(this.uint8()).buffer as ArrayBuffer;
   }
 
   #location(): [ArrayBufferLike, number] {

@@ -1,3 +1,4 @@
+import { addonStatus } from "#addon";
 import { canShareMemory } from "#threads";
 import { hasRelaxedSimd } from "./features.js";
 import { wasmMemory } from "./heap.js";
@@ -19,7 +20,7 @@ export interface WasmFunction<Parameters> {
   float64?: WasmFunction<Parameters>;
 }
 
-export interface LoadedModule {
+interface LoadedModule {
   module: WebAssembly.Module;
   exports: Record<string, (...values: number[]) => void>;
 }
@@ -51,4 +52,25 @@ export function loadModule(source: WasmSource): Promise<LoadedModule> {
   const module = loaded.get(source) ?? instantiate(source);
   loaded.set(source, module);
   return module;
+}
+
+/** A function that is ready to run. */
+export interface Code {
+  name: string;
+  /** Takes `from`, `to`, the scratch and the parameters, as numbers. */
+  call(...values: number[]): void;
+  /** What a worker needs to run the same code. */
+  origin: { module: WebAssembly.Module; moduleName: string } | { path: string; set: string };
+}
+
+/** The native function of this name where there is one, and otherwise the WebAssembly function. */
+export async function loadCode({ source, name }: Pick<WasmFunction<never>, "source" | "name">): Promise<Code> {
+  const status = addonStatus();
+  const native = status.addon?.sets[status.set][name];
+  if (status.addon && native) {
+    const call = (...values: number[]): void => native(new Uint8Array(wasmMemory().buffer), ...values);
+    return { name, call, origin: { path: status.path, set: status.set } };
+  }
+  const { module, exports } = await loadModule(source);
+  return { name, call: exports[name], origin: { module, moduleName: source.name } };
 }

@@ -2,7 +2,7 @@ import { canShareMemory, coreCount, startThread } from "#threads";
 import type { KernelContext } from "../context.js";
 import { messageOf, TensorFdaError } from "../error.js";
 import { wasmMemory } from "./heap.js";
-import type { LoadedModule } from "./module.js";
+import type { Code } from "./module.js";
 import { FINISHED, NEXT, type Thread } from "./thread.js";
 
 /** Work is counted in simple float operations; one thread does about 2 ** 23 of them in a millisecond. */
@@ -22,9 +22,7 @@ let waitingTasks = 0;
 const listeners = new Map<number, (error?: string) => void>();
 
 export interface Task {
-  loaded: LoadedModule;
-  moduleName: string;
-  name: string;
+  code: Code;
   items: number;
   work: number;
   /** The arguments after `from` and `to`, for each thread. */
@@ -83,7 +81,8 @@ function holdWorkers(change: 1 | -1): void {
  * never waits for a worker to start. Returns or throws only when no thread is inside the task any more.
  */
 export async function runTask(context: KernelContext, task: Task, threads: number): Promise<void> {
-  const { loaded, moduleName, name, items } = task;
+  const { code, items } = task;
+  const { name } = code;
   const chunkSize = Math.max(1, Math.min(items, Math.floor((CHUNK_WORK * items) / Math.max(1, task.work))));
   const chunks = Math.ceil(items / chunkSize);
   const counters = new Int32Array(threads > 1 ? new SharedArrayBuffer(8) : new ArrayBuffer(8));
@@ -94,15 +93,14 @@ export async function runTask(context: KernelContext, task: Task, threads: numbe
     if (error) failures.push(error);
     wake?.();
   });
-  const code = { module: loaded.module, moduleName, name, memory: wasmMemory() };
-  const message = { id, ...code, counters, chunks, chunkSize, items };
+  const message = { id, name, ...code.origin, memory: wasmMemory(), counters, chunks, chunkSize, items };
   workers.slice(0, threads - 1).forEach((worker, i) => worker.post({ ...message, values: task.valuesFor(i + 1) }));
 
   const values = task.valuesFor(0);
   try {
     for (let chunk; failures.length === 0 && (chunk = Atomics.add(counters, NEXT, 1)) < chunks;) {
       try {
-        loaded.exports[name](chunk * chunkSize, Math.min(items, (chunk + 1) * chunkSize), ...values);
+        code.call(chunk * chunkSize, Math.min(items, (chunk + 1) * chunkSize), ...values);
         Atomics.add(counters, FINISHED, 1);
       } catch (error) {
         failures.push(messageOf(error));

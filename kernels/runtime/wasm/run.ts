@@ -3,7 +3,7 @@ import type { KernelContext } from "../context.js";
 import { HostMatrix } from "../host-matrix.js";
 import { download, type Shape, toTensor } from "../transfer.js";
 import { Block } from "./heap.js";
-import { loadModule, type WasmFunction } from "./module.js";
+import { loadCode, type WasmFunction } from "./module.js";
 import { runTask, threadsFor } from "./pool.js";
 import { allocate, blockOf } from "./tensors.js";
 
@@ -27,7 +27,7 @@ export interface Workload {
   after?(scratch: Uint8Array): void;
 }
 
-/** Runs an AssemblyScript function over a workload, on as many threads as pay off. */
+/** Runs an AssemblyScript function, or its native twin, over a workload, on as many threads as pay off. */
 export async function runSimd<Parameters extends Record<string, Pointer | number | boolean>>(
   context: KernelContext,
   wasm: WasmFunction<Parameters>,
@@ -66,7 +66,7 @@ export async function runSimd<Parameters extends Record<string, Pointer | number
       const block = value instanceof HostMatrix ? value.block : value;
       if (block instanceof Block) pin(block);
     }
-    const loaded = await loadModule(wasm.source);
+    const code = await loadCode(wasm);
     const values: number[] = [];
     for (const name of wasm.parameters) values.push(await resolve(parameters[name]));
     const work = items * workload.cost;
@@ -75,7 +75,7 @@ export async function runSimd<Parameters extends Record<string, Pointer | number
     const addresses = scratch.map(pin);
     for (const block of scratch) workload.before?.(block.uint8());
     const valuesFor = (thread: number): number[] => [addresses[thread], ...values];
-    await runTask(context, { loaded, moduleName: wasm.source.name, name: wasm.name, items, work, valuesFor }, threads);
+    await runTask(context, { code, items, work, valuesFor }, threads);
     for (const block of scratch) workload.after?.(block.uint8());
   } finally {
     for (const block of pinned) block.unpin();

@@ -6,6 +6,11 @@ const PRELUDE = `
 import { parentPort } from "node:worker_threads";
 const send = (message) => parentPort.postMessage(message);
 const listen = (handle) => parentPort.on("message", handle);
+let addon;
+function openAddon(path) {
+  if (!addon) process.dlopen((addon = { exports: {} }), path);
+  return addon.exports;
+}
 `;
 
 export function canShareMemory(): boolean {

@@ -3,8 +3,8 @@ import { backend, engine, env, findBackendFactory, registerBackend } from "@tens
 import { findGpu, findTensorflow } from "#native";
 import { describeAdapter, describeRenderer } from "../../../kernels/runtime/gpu/adapters.js";
 import { registerSimdBackend } from "../../../kernels/runtime/wasm/backend.js";
-import { hasRelaxedSimd, hasWasmSimd } from "../../../kernels/runtime/wasm/features.js";
-import { threadCount } from "../../../kernels/runtime/wasm/pool.js";
+import { describeVectors } from "../../../kernels/runtime/wasm/describe.js";
+import { hasWasmSimd } from "../../../kernels/runtime/wasm/features.js";
 
 /** The backends that tensorfda can start. */
 export type BackendName = "webgpu" | "webgl" | "simd" | "cpu" | "tensorflow";
@@ -90,9 +90,7 @@ export const LOADERS: Record<BackendName, BackendLoader> = {
   simd: {
     async probe() {
       if (!hasWasmSimd()) throw new Error("this runtime has no WebAssembly SIMD");
-      const threads = threadCount();
-      const instructions = hasRelaxedSimd() ? "relaxed SIMD" : "SIMD";
-      return { detail: `WebAssembly ${instructions} on ${threads === 1 ? "one thread" : `${threads} threads`}` };
+      return { detail: describeVectors() };
     },
     register: registerSimdBackend,
   },

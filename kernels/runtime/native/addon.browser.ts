@@ -1,0 +1,5 @@
+import type { AddonStatus } from "./addon.js";
+
+export function addonStatus(): AddonStatus {
+  return {};
+}
