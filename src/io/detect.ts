@@ -4,9 +4,11 @@ import type { Reading } from "./reading.js";
 import type { ReadReport } from "./report.js";
 import { markedEncoding } from "./text/decode.js";
 
-/** What the first bytes of a file show. A zip archive may be a workbook; `"text"` may be CSV or JSON. */
-type Container =
-  NonNullable<ReadReport["compression"]> | Exclude<FileFormat, "xlsx" | "csv" | "json" | "jsonl"> | "text";
+/** What the first bytes of a file show. A zip archive may be a workbook; `"text"` is any of the text formats. */
+type Container = NonNullable<ReadReport["compression"]> | Exclude<FileFormat, "xlsx" | TextFormat> | "text";
+
+const TEXT_FORMATS = ["csv", "json", "jsonl", "ts", "arff"] as const;
+type TextFormat = (typeof TEXT_FORMATS)[number];
 
 export const HEAD_BYTES = 1024;
 
@@ -44,7 +46,7 @@ export function detectContainer(reading: Reading, head: Uint8Array): Container {
   if (start === "") throw reading.invalid("the file is empty");
   const found = MAGIC.find(([pattern]) => pattern.test(start))?.[1];
   const { format } = reading.settings;
-  const isText = format === "csv" || format === "json" || format === "jsonl";
+  const isText = TEXT_FORMATS.some((text) => text === format);
   if (found && (!format || ["gzip", "bzip2", "xz", "zip", format].includes(found))) return found;
   if (isText) return "text";
   if (format)
@@ -55,8 +57,16 @@ export function detectContainer(reading: Reading, head: Uint8Array): Container {
   throw reading.invalid("the file is binary, and none of xlsx, Arrow, Parquet, .npy, .rds and .rda; export it as CSV");
 }
 
+/** The format of a text, by its start. `"json"` may turn out to be JSON Lines. */
+export function detectText(start: string): TextFormat {
+  const has = (tags: string): boolean => new RegExp(`^[ \\t]*(?:${tags})(?:\\s|$)`, "im").test(start);
+  if (looksLikeJson(start.slice(0, HEAD_BYTES))) return "json";
+  if (has("@attribute") && has("@relation|@data")) return "arff";
+  return has("@(?:problemName|timeStamps|univariate|classLabel|targetLabel)") ? "ts" : "csv";
+}
+
 /** JSON starts as no header of a table would: `[ms]` and `{a}` are names. */
-export function looksLikeJson(start: string): boolean {
+function looksLikeJson(start: string): boolean {
   return /^\s*(?:```\w*\s+)?(?:\/\/[^\n]*\s+)*(?:\{\s*(?:["'}]|\/[/*]|\w+\s*:)|\[\s*(?:[[{\]"]|\/[/*]|null|NaN|-?[\d.]+(?:e[-+]?\d+)?\s*,))/i.test(
     start,
   );

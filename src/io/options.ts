@@ -5,7 +5,7 @@ import { DATE_ORDERS, type DateOrder } from "../table/parse-date.js";
 import { isNameList, readNames } from "../table/selection.js";
 
 /** The formats that `readTable` reads. `"csv"` is any delimited text, TSV included; `"r"` is .rds and .rda. */
-export type FileFormat = "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy" | "r";
+export type FileFormat = "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy" | "r" | "ts" | "arff";
 
 /** The mark between a number's whole part and its fraction. */
 export type DecimalMark = "." | ",";
@@ -49,7 +49,7 @@ export interface ReadOptions extends NestOptions, RunOptions {
   maxBytes?: number;
 }
 
-const FORMATS = ["csv", "json", "jsonl", "xlsx", "arrow", "parquet", "npy", "r"] as const;
+const FORMATS = ["csv", "json", "jsonl", "xlsx", "arrow", "parquet", "npy", "r", "ts", "arff"] as const;
 
 export const READ_OPTIONS = [
   ...["format", "encoding", "separator", "decimal", "dateOrder", "skipRows", "skipFooter", "header", "fill"],

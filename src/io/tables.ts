@@ -1,7 +1,7 @@
 import { ambiguous } from "../table/advice.js";
 import type { Table } from "../table/table.js";
 import { type ByteStream, joinBytes, peek, totalLength } from "./bytes.js";
-import { detectContainer, HEAD_BYTES, looksLikeJson } from "./detect.js";
+import { detectContainer, detectText, HEAD_BYTES } from "./detect.js";
 import { unpack } from "./packing/unpack.js";
 import { Zip } from "./packing/zip.js";
 import { LIMITS, type Reading } from "./reading.js";
@@ -41,10 +41,11 @@ export async function* tablesOf(reading: Reading, input: ByteStream, wrappings =
 async function* textTables(reading: Reading, input: ByteStream): AsyncGenerator<Table> {
   const limit = reading.batchCells < Infinity ? Infinity : LIMITS.textBytes;
   const { head, all } = await peek(decodeText(reading, reading.limited(input, limit)), (texts) => texts.length > 0);
-  const { format } = reading.settings;
-  if (format ? format === "csv" : !looksLikeJson(head[0]?.slice(0, HEAD_BYTES) ?? "")) {
-    yield* (await import("./formats/csv.js")).readCsv(reading, all);
-  } else yield* (await import("./formats/json.js")).readJson(reading, all);
+  const format = (reading.report.format = reading.settings.format ?? detectText(head[0] ?? ""));
+  if (format === "csv") yield* (await import("./formats/csv.js")).readCsv(reading, all);
+  else if (format === "ts") yield await (await import("./formats/ts.js")).readTs(reading, all);
+  else if (format === "arff") yield await (await import("./formats/arff.js")).readArff(reading, all);
+  else yield* (await import("./formats/json.js")).readJson(reading, all);
 }
 
 async function* zipTables(reading: Reading, zip: Zip, wrappings: number): AsyncGenerator<Table> {

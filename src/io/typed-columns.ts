@@ -52,12 +52,14 @@ function withoutCodes({ settings: { na }, caller }: Reading, column: Stored): St
   }
   if (column.type === "number") return { type: "number", values: column.values.map(clean) };
   if (column.type !== "string") return column;
-  return { type: "string", values: column.values.map((cell) => (na.includes(cell ?? "") ? null : cell)) };
+  const values = column.values.map((cell) => (na.includes(cell ?? "") ? null : cell));
+  return { type: "string", values, levels: column.levels?.filter((level) => !na.includes(level)) };
 }
 
 async function inRole(reading: Reading, name: string, column: Stored, role: Role): Promise<Stored> {
   if (column instanceof Curves) return column;
-  if (role === "text") return { type: "string", values: cellsOf(column).map(textOf) };
+  if (role === "text")
+    return column.type === "string" ? column : { type: "string", values: cellsOf(column).map(textOf) };
   if (column.type !== "string") return column;
   if (role === "arg" || role === "value") return parseText(reading, name, column, role);
   if (!reading.report.format.startsWith("json")) return column;

@@ -80,7 +80,8 @@ function vectorColumn(value: RValue): ScalarColumn | undefined {
     const levels = stringsOf(value.attributes.get("levels")) ?? [];
     if (values.some((code) => !Number.isNaN(code) && levels[code - 1] === undefined))
       throw new Error("a factor lacks a level");
-    return { type: "string", values: Array.from(values, (code) => levels[code - 1] ?? null) };
+    const order = Object.freeze([...new Set(levels)].filter((level) => level !== null));
+    return { type: "string", values: Array.from(values, (code) => levels[code - 1] ?? null), levels: order };
   }
   if (inherits(value, "integer64")) return longColumn(values);
   const unit = inherits(value, "Date") ? DAY : inherits(value, "POSIXct") ? 1000 : 0;

@@ -1,10 +1,11 @@
 import { show } from "../../core/options.js";
-import { ambiguous } from "../../table/advice.js";
+import { advise, ambiguous } from "../../table/advice.js";
 import { freeName } from "../../table/column.js";
 import type { CurvePlan } from "../../table/gather.js";
 import { letters, matchNames, NameGiver } from "../names.js";
 import type { Reading } from "../reading.js";
-import { extent, runsOneWay } from "./header.js";
+import { extent } from "./header.js";
+import { runsOneWay, startsWithClass } from "./headless.js";
 import { roleOf } from "./scalars.js";
 import { bare, isBlank, isNumber, isQuoted, labelOf, missingTest, type Token } from "./tokens.js";
 
@@ -36,6 +37,12 @@ export function planColumns(reading: Reading, header: Token[] | undefined, sampl
   const isNumeric = (columns: number[]): boolean => mostlyNumbers(reading, columns, sample);
   const plans = reading.planCurves(given, candidates, isNumeric);
   assertByRow(reading, given, plans, sample);
+  if (!header && plans[0]?.columns.includes(0) && startsWithClass(sample)) {
+    const advice = `pass ${advise("text", given[0])}`;
+    reading.note(
+      `Column ${show(given[0])} was read as the curves' first point, but looks like a class; if it is, ${advice}.`,
+    );
+  }
   const gathered = new Set(plans.flatMap((plan) => plan.columns));
   const giver = new NameGiver(
     reading,
@@ -85,6 +92,13 @@ function readNames(reading: Reading, header: Token[], sample: readonly Token[][]
 
 function widestOf(sample: readonly Token[][]): number {
   return sample.reduce((most, row) => Math.max(most, extent(row)), 0);
+}
+
+/** The header that a file of the UCR archive lacks. */
+export function classHeader(reading: Reading, sample: readonly Token[][]): Token[] {
+  const advice = `if it is a point of the curves, pass ${advise("header", false)}`;
+  reading.note(`There is no header, and the first column was read as the class; ${advice}.`);
+  return Array.from({ length: widestOf(sample) }, (_, j) => (j === 0 ? "class" : `x_${j}`));
 }
 
 function defaultNames(sample: readonly Token[][]): string[] {

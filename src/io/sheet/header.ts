@@ -2,7 +2,7 @@ import { show } from "../../core/options.js";
 import { advise, ambiguous } from "../../table/advice.js";
 import type { Reading } from "../reading.js";
 import { hasBareNumber } from "./dialect.js";
-import { parseNumber } from "./numbers.js";
+import { isEvenlySpaced, looseNumber, runsOneWay, startsWithClass } from "./headless.js";
 import { bare, isBlank, isQuoted, isValue, missingTest, type RowBlock, type Token } from "./tokens.js";
 
 /** Where the names and the data are among the first rows that are not empty. */
@@ -10,6 +10,8 @@ interface HeaderPlace {
   /** -1 if there is none. */
   header: number;
   firstData: number;
+  /** What the first column of a sheet without a header was found to hold. */
+  first?: "class";
 }
 
 /** How many rows are looked at. A preamble may take up to half of them. */
@@ -97,6 +99,9 @@ export function findHeader(reading: Reading, sample: RowBlock): HeaderPlace {
   const header = skipRows === undefined ? pickHeader(sample, profile, start) : 0;
   if (headerRows !== undefined) return { header, firstData: header + headerRows };
   if (profile.isData(rows[header]) && !isGrid(rows, header, profile)) {
+    const data = rows.slice(header).filter((row) => profile.isData(row));
+    if (reading.settings.by !== "column" && startsWithClass(data))
+      return { header: -1, firstData: header, first: "class" };
     const problem = `line ${sample.lines[header]} holds numbers, which could be the grid or the first row of data`;
     throw ambiguous(reading.caller, problem, "header", [true, false]);
   }
@@ -123,25 +128,13 @@ function pickHeader({ rows, lines }: RowBlock, profile: Profile, start: number):
 /** Whether a row of numbers is a header: it has a column's name, or it runs one way and is unlike the rows below. */
 function isGrid(rows: readonly Token[][], header: number, profile: Profile): boolean {
   if (rows[header].some((token) => LABEL_NAME.test(bare(token)))) return true;
-  const [own, ...below] = rows
-    .slice(header, header + 11)
-    .map((row) => profile.numeric.map((j) => parseNumber(bare(row[j]).replace(",", "."), ".")));
+  const [own, ...below] = rows.slice(header, header + 11).map((row) => profile.numeric.map((j) => looseNumber(row[j])));
   // Dates above numbers.
   if (own.length > 1 && own.every(Number.isNaN)) return below.some((values) => !values.every(Number.isNaN));
   if (own.length < 2 || !runsOneWay(own)) return false;
   if (isBlank(rows[header][0]) || liesApart(own, below)) return true;
   if (own.length > 2 && isEvenlySpaced(own)) return below.length === 0 || !below.every(isEvenlySpaced);
   return own.length > 4 && !below.some(runsOneWay);
-}
-
-const stepsOf = (values: number[]): number[] => values.slice(1).map((value, j) => value - values[j]);
-
-export function runsOneWay(values: number[]): boolean {
-  return stepsOf(values).every((step) => step > 0) || stepsOf(values).every((step) => step < 0);
-}
-
-function isEvenlySpaced(values: number[]): boolean {
-  return stepsOf(values).every((step, _, [first]) => Math.abs(step / first - 1) < 0.02);
 }
 
 /** Whether each number is further from those below it than twice their range. */

@@ -3,7 +3,7 @@ import { peek, totalLength } from "../bytes.js";
 import type { Reading } from "../reading.js";
 import { bodyRows, joinBlocks, skipRow, sliceBlock, withoutEmptyRows } from "./body.js";
 import { TableBuilder } from "./builder.js";
-import { planColumns } from "./columns.js";
+import { classHeader, planColumns } from "./columns.js";
 import { Dialect } from "./dialect.js";
 import { findHeader, SAMPLE_ROWS } from "./header.js";
 import { bare, type RowBlock } from "./tokens.js";
@@ -18,13 +18,13 @@ export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBloc
   await reading.job.checkpoint();
   const sample = sliceBlock(joinBlocks(head), 0, SAMPLE_ROWS);
   for (const row of sample.rows) reading.assertShape(1, row.length);
-  const { header, firstData } = findHeader(reading, sample);
+  const { header, firstData, first } = findHeader(reading, sample);
   sample.rows.slice(0, firstData).forEach((row, i) => {
     if (i !== header)
       skipRow(reading, row, sample.lines[i], header < 0 || i < header ? "a title" : "part of the header");
   });
   const data = sample.rows.slice(firstData);
-  const columns = planColumns(reading, sample.rows[header], data);
+  const columns = planColumns(reading, first === "class" ? classHeader(reading, data) : sample.rows[header], data);
   const builder = new TableBuilder(new Dialect(reading, data), columns);
   const shape = {
     header: sample.rows[header] ?? [],
