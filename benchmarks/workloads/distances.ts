@@ -1,5 +1,5 @@
 import { distances, fitKnn, type KnnParameters, type Metric } from "tensorfda";
-import { eachRow, toCurves, type Workload } from "./workload.js";
+import { eachRow, flatten, toCurves, type Workload } from "./workload.js";
 
 const EUCLIDEAN = { k: 5, metric: "euclidean" } as const;
 const SINGLE_QUERIES = 50;
@@ -12,7 +12,7 @@ function search(options: KnnParameters): Workload["prepare"] {
       using training = toCurves(x);
       using queries = toCurves(y);
       using model = await fitKnn(training, labels, options);
-      return (await model.neighbors(queries)).distances.flat();
+      return flatten((await model.neighbors(queries)).distances);
     };
   };
 }

@@ -27,3 +27,11 @@ export const toCurves = ({ values, grid }: Sample): Curves => curves(values, { g
 
 export const eachRow = <T>({ values, grid }: Sample, cell: (row: number) => T): T[] =>
   Array.from({ length: values.length / grid.length }, (_, row) => cell(row));
+
+/** `Array.prototype.flat` is slow enough to show in a search's time. */
+export function flatten(rows: number[][]): Float64Array {
+  const width = rows[0].length;
+  const values = new Float64Array(rows.length * width);
+  for (let i = 0; i < rows.length; i++) for (let j = 0; j < width; j++) values[i * width + j] = rows[i][j];
+  return values;
+}

@@ -33,7 +33,7 @@ export async function normalizeGpu(context: KernelContext, input: NormalizeInput
   const [rows, columns] = x.shape;
   const gpu = await Gpu.open(context);
   if (Math.max(rows * columns, 3 * rows, 3 * columns) > gpu.capacity) throw new HandOver();
-  const tables = x instanceof HostMatrix && x.isFloat64 ? undefined : splitTables(input);
+  const tables = x instanceof HostMatrix && x.isFloat64 ? undefined : tablesOf(input);
   if (!tables) {
     if (x instanceof HostMatrix) return uploadNormalized(gpu, x, input);
     throw new HandOver();
@@ -53,6 +53,15 @@ export async function normalizeGpu(context: KernelContext, input: NormalizeInput
   const sizes = new Float32Array(ranges.length / 2);
   for (let i = 0; i < sizes.length; i++) sizes[i] = Math.max(Math.abs(ranges[2 * i]), Math.abs(ranges[2 * i + 1]));
   return { values: await gpu.toTensor(y, x.shape), sizes };
+}
+
+/** By the factors: a store gives the same arrays to every call. */
+const splits = /* @__PURE__ */ new WeakMap<Float64Array, { shifts: Float64Array; tables: Tables | undefined }>();
+
+function tablesOf(input: NormalizeInput): Tables | undefined {
+  const { shifts, factors } = input;
+  if (splits.get(factors)?.shifts !== shifts) splits.set(factors, { shifts, tables: splitTables(input) });
+  return splits.get(factors)?.tables;
 }
 
 /** Nothing if float32 lacks the range. */

@@ -79,15 +79,25 @@ fn foldTile(aFirst: i32, bFirst: i32, start: i32, end: i32, lane: i32) -> mat4x4
 }`;
 }
 
+/** By body, and then by all else that the text depends on. A search launches the same source hundreds of times. */
+const sources = /* @__PURE__ */ new Map<string, Record<string, string>>();
+
+function sourceOf({ a, b, loop }: TileWork, body: string): string {
+  const variants = sources.get(body) ?? {};
+  sources.set(body, variants);
+  const key = [isAligned(a), isAligned(b), a.transposed, b.transposed, loop.step, loop.join, loop.finish].join();
+  // 16 KiB, which every device has.
+  const memory = "var<workgroup> stage: array<vec4f, 1024>;";
+  return (variants[key] ??= [memory, staging("a", a), staging("b", b), folding(loop), body].join("\n"));
+}
+
 type TileLaunch = Omit<GpuLaunch, "rows" | "columns" | "outputs"> & Load;
 
 /** What the shaders that call `foldTile` share. `body` defines `run`, and may use `stage` between tiles. */
 export function tileLaunch(work: TileWork, body: string): TileLaunch {
-  const { a, b, loop, tables, exponent = 0 } = work;
-  // 16 KiB, which every device has.
-  const memory = "var<workgroup> stage: array<vec4f, 1024>;";
+  const { a, b, tables, exponent = 0 } = work;
   return {
-    source: [memory, staging("a", a), staging("b", b), folding(loop), body].join("\n"),
+    source: sourceOf(work, body),
     lanes: 256,
     cost:
       Math.min(TILE, a.count + 3) * Math.min(TILE, b.count + 3) * pairOperations(work) +

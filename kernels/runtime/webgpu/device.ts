@@ -15,7 +15,7 @@ import {
 } from "../gpu/device.js";
 import { Pacer } from "../gpu/pacer.js";
 import { Pool } from "../gpu/pool.js";
-import { GROUP_SIZE, moduleSource, SPAN_FIELDS } from "./source.js";
+import { GROUP_SIZE, moduleFrame } from "./source.js";
 
 /** The parts of TensorFlow.js's `WebGPUBackend` that we use. */
 interface StockBackend extends KernelBackend {
@@ -50,13 +50,15 @@ export class WebgpuDevice implements Device {
   readonly pool = new Pool<DeviceArray>();
   lost: string | undefined;
   readonly #device: GPUDevice;
-  readonly #pipelines = new Map<string, Promise<Pipeline>>();
+  /** By source, and then by frame: joining the two for every launch would cost more than the launch. */
+  readonly #pipelines = new Map<string, Map<string, Promise<Pipeline>>>();
   /** The holds that tensors have on our buffers. */
   readonly #attached = new WeakMap<GPUBuffer, DeviceArray[]>();
   readonly #uniforms: GPUBuffer;
   #unshared: Int32Array<ArrayBuffer> | undefined;
   /** The submission that is being recorded. */
   readonly #slots = new Int32Array(MAX_DISPATCHES * SLOT_WORDS);
+  readonly #floatSlots = new Float32Array(this.#slots.buffer);
   #slotsUsed = 0;
   #encoder: GPUCommandEncoder | undefined;
 
@@ -88,13 +90,14 @@ export class WebgpuDevice implements Device {
   }
 
   async prepare(launch: Launch): Promise<PreparedLaunch> {
-    const { rows, columns, lanes, rowsAtOnce = rows } = launch;
+    const { source, rows, columns, lanes, rowsAtOnce = rows } = launch;
     const inputs = Object.values(launch.inputs).filter((array) => array !== null);
     const outputs = Object.values(launch.outputs);
-    const code = moduleSource(launch);
-    const compile = (): Promise<Pipeline> => this.#compile(code, inputs.length, outputs.length);
-    const { pipeline, layout } = await compileOnce(this.#pipelines, code, compile);
-    const words = uniformWords(launch);
+    const frame = moduleFrame(launch);
+    const variants = this.#pipelines.get(source) ?? new Map<string, Promise<Pipeline>>();
+    this.#pipelines.set(source, variants);
+    const compile = (): Promise<Pipeline> => this.#compile(`${frame}\n${source}`, inputs.length, outputs.length);
+    const { pipeline, layout } = await compileOnce(variants, frame, compile);
     const entries = [
       { buffer: this.#uniforms, size: 4 * SLOT_WORDS },
       ...[...inputs, ...outputs].map((array) => ({ buffer: bufferOf(array) })),
@@ -105,8 +108,10 @@ export class WebgpuDevice implements Device {
     const dispatch = (span: Span): void => {
       const items = span.rows * span.columns;
       const slot = SLOT_WORDS * this.#slotsUsed++;
-      words.set([span.row, span.column, span.row * columns + span.column, items, span.columns]);
-      this.#slots.set(words, slot);
+      const integers = [span.row, span.column, span.row * columns + span.column, items, span.columns];
+      integers.push(...Object.values(launch.integers ?? {}));
+      this.#slots.fill(0, slot, slot + SLOT_WORDS).set(integers, slot);
+      this.#floatSlots.set(Object.values(launch.floats ?? {}), slot + integers.length);
       bindGroup ??= this.#device.createBindGroup({ layout, entries });
       const pass = this.#commands.beginComputePass();
       pass.setPipeline(pipeline);
@@ -229,12 +234,4 @@ export class WebgpuDevice implements Device {
 
 function bufferOf(array: DeviceArray): GPUBuffer {
   return array.handle as GPUBuffer;
-}
-
-function uniformWords({ integers = {}, floats = {} }: Launch): Int32Array<ArrayBuffer> {
-  const floatBits = new Int32Array(Float32Array.from(Object.values(floats)).buffer);
-  const values = [...SPAN_FIELDS.map(() => 0), ...Object.values(integers), ...floatBits];
-  const words = new Int32Array(SLOT_WORDS);
-  words.set(values);
-  return words;
 }

@@ -6,7 +6,7 @@ export const GROUP_SIZE = 64;
 const TYPES: Record<Element, string> = { float: "f32", int: "i32", ivec2: "vec2i", vec4: "vec4f", ivec4: "vec4i" };
 
 /** The integers that lead the uniforms: where a dispatch starts, how many items it has, and how many a row. */
-export const SPAN_FIELDS = ["firstRow", "firstColumn", "firstItem", "itemCount", "itemsInRow"];
+const SPAN_FIELDS = ["firstRow", "firstColumn", "firstItem", "itemCount", "itemsInRow"];
 
 function entryPoint(lanes: number | undefined): string {
   const place = "u.firstRow + at / u.itemsInRow, u.firstColumn + at % u.itemsInRow";
@@ -26,8 +26,8 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane:
 }`;
 }
 
-/** The whole module. Binding 0 is the uniforms; then come the inputs that are present, and the outputs. */
-export function moduleSource({ source, inputs, outputs, integers, floats, lanes, vectors }: Launch): string {
+/** All of a module but its source. Binding 0 is the uniforms; then come the inputs that are present, and the outputs. */
+export function moduleFrame({ inputs, outputs, integers, floats, lanes, vectors }: Launch): string {
   const fields = [
     ...[...SPAN_FIELDS, ...Object.keys(integers ?? {})].map((name) => `${name}: i32`),
     ...Object.keys(floats ?? {}).map((name) => `${name}: f32`),
@@ -46,5 +46,5 @@ export function moduleSource({ source, inputs, outputs, integers, floats, lanes,
   for (const [name, array] of Object.entries(outputs)) {
     lines.push(`@group(0) @binding(${binding++}) var<storage, read_write> ${name}: array<${TYPES[array.element]}>;`);
   }
-  return [...lines, source, entryPoint(lanes)].join("\n");
+  return [...lines, entryPoint(lanes)].join("\n");
 }

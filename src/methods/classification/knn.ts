@@ -3,7 +3,7 @@ import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { formatTable } from "../../core/text-table.js";
 import type { CurveSource } from "../../curves/batches.js";
-import type { Curves } from "../../curves/curves.js";
+import type { Curves, Id } from "../../curves/curves.js";
 import type { Comparison } from "../distance/comparison.js";
 import type { ReferenceSet } from "../distance/reference-set.js";
 import { describeComparison, fingerprint } from "./comparison-text.js";
@@ -111,11 +111,18 @@ export abstract class KnnModel<L extends Label = Label> extends CurveModel<L> {
         predictions.push(voter.predict(nearest, start, k));
         if (voter instanceof ClassVoter) probabilities?.push(voter.shares(nearest, start, k));
         if (!neighbors) continue;
-        const rows = Array.from(nearest.rows.subarray(start, start + k));
+        const [rows, distances] = [new Array<number>(k), new Array<number>(k)];
+        const [names, labels] = [new Array<Id>(k), new Array<L>(k)];
+        for (let rank = 0; rank < k; rank++) {
+          const row = (rows[rank] = nearest.rows[start + rank]);
+          distances[rank] = nearest.distances[start + rank];
+          names[rank] = ids ? ids[row] : row;
+          labels[rank] = voter.labelOf(row);
+        }
         neighbors.rows.push(rows);
-        neighbors.ids.push(rows.map((row) => (ids ? ids[row] : row)));
-        neighbors.distances.push(rows.map((_, rank) => nearest.distances[start + rank]));
-        neighbors.labels.push(rows.map((row) => voter.labelOf(row)));
+        neighbors.ids.push(names);
+        neighbors.distances.push(distances);
+        neighbors.labels.push(labels);
       }
     });
   }
