@@ -1,16 +1,16 @@
-// Times one workload on one backend, in a process of its own: measure.ts NAME FOLDER BACKEND RATES
+// Times one workload on one backend, in a process of its own: measure.ts NAME FOLDER BACKEND LATENCY
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type BackendName, currentBackend, useBackend } from "tensorfda";
+import { type BackendName, useBackend } from "tensorfda";
 import { gpuCounts } from "../../kernels/runtime/gpu/device.js";
 import { installStandIn } from "../../test/support/stand-in/index.js";
 import { readInputs } from "../inputs.js";
 import { time } from "../timing.js";
 import { GPU_WORKLOADS } from "./workloads.js";
 
-const [name, folder, backend, rates] = process.argv.slice(2);
-const standIn = installStandIn(JSON.parse(rates));
-await useBackend(backend as BackendName | "auto");
+const [name, folder, backend, latencyMs] = process.argv.slice(2);
+const standIn = installStandIn({ latencyMs: Number(latencyMs) });
+await useBackend(backend as BackendName);
 const workload = GPU_WORKLOADS[name];
 const run = await standIn.record(async () => workload.prepare(readInputs(workload, folder), folder));
 
@@ -36,4 +36,4 @@ const counts = () => {
 const before = counts();
 await run();
 const perCall = Object.entries(counts()).map(([count, total]) => [count, total - before[count]]);
-console.log(JSON.stringify({ ms, backend: await currentBackend(), ...Object.fromEntries(perCall) }));
+console.log(JSON.stringify({ ms, ...Object.fromEntries(perCall) }));
