@@ -1,7 +1,9 @@
 /**
  * Runs one `op` through the public API and returns the fields that its cases expect, as plain numbers, text and arrays.
- * In `args` each `"$name"` has become a `Curves`; the other keys are the options of the public function. The runner
- * disposes of those curves, and of whatever is passed through `own`. Adapters also run in a page: no Node built-ins.
+ * In `args` each `"$name"` has become a `Curves`, and an object of them `channels`; the other keys are the options of
+ * the public function. The runner disposes of those curves, and of whatever is passed through `own`. Adapters
+ * also run in a page: no Node built-ins. A new topic is a file in `ops/`, a line in `ops/index.ts`, and its cases in
+ * `test/fixtures/reference/`.
  *
  * @example
  * ```ts

@@ -1,11 +1,6 @@
-import { currentBackend, curves, useBackend } from "../../src/index.js";
+import * as tensorfda from "../../src/index.js";
 import { type Expectation, firstMismatch } from "./compare.js";
-import { across } from "./ops/across.js";
-import { along } from "./ops/along.js";
-import { anova } from "./ops/anova.js";
-import { basis } from "./ops/basis.js";
-import { distance } from "./ops/distance.js";
-import { neighbors } from "./ops/neighbors.js";
+import * as topics from "./ops/index.js";
 
 export interface Case {
   name: string;
@@ -19,25 +14,48 @@ export interface CaseFile {
   cases: Case[];
 }
 
-const adapters = new Map(Object.entries({ ...along, ...across, ...basis, ...distance, ...anova, ...neighbors }));
+const { currentBackend, curves, useBackend } = tensorfda;
+const library: Record<string, unknown> = tensorfda;
+const adapters = new Map(Object.values(topics).flatMap((topic) => Object.entries(topic)));
+
+const isInput = (value: unknown): value is string => typeof value === "string" && value.startsWith("$");
+
+/** An object of inputs stands for `channels` of them. */
+function isChannels(value: unknown): value is Record<string, string> {
+  const members = value?.constructor === Object ? Object.values(value) : [];
+  return members.length > 0 && members.every(isInput);
+}
+
+/** The public function that a case needs and the library lacks. One that lacks only its adapter must fail instead. */
+export function missingFunction({ op, args }: Case): string | undefined {
+  const needed = [...(adapters.has(op) ? [] : [op]), ...(Object.values(args).some(isChannels) ? ["channels"] : [])];
+  return needed.find((name) => !(name in library));
+}
 
 /** Runs one case on `backend` and says why it fails, or returns `undefined` if it passes. */
 export async function runCase(backend: string, inputs: CaseFile["inputs"], spec: Case): Promise<string | undefined> {
   const owned: { dispose(): void }[] = [];
   const own = <T extends { dispose(): void }>(resource: T): T => (owned.push(resource), resource);
-  const resolve = (value: unknown): unknown => {
-    if (typeof value !== "string" || !value.startsWith("$")) return value;
+  const resolve = async (value: unknown): Promise<unknown> => {
+    if (isChannels(value)) {
+      const channels = library.channels as (members: object) => Promise<{ dispose(): void }>;
+      return own(await channels(await resolveAll(value)));
+    }
+    if (!isInput(value)) return value;
     const input = inputs[value.slice(1)];
     if (!input) throw new Error(`the file has no input ${value}`);
     return own(curves(input.values, { grid: input.grid }));
   };
+  const resolveAll = async (args: object): Promise<Record<string, unknown>> =>
+    Object.fromEntries(await Promise.all(Object.entries(args).map(async ([name, value]) => [name, await resolve(value)])));
   try {
+    const missing = missingFunction(spec);
+    if (missing) return `the library has no function ${JSON.stringify(missing)}`;
     const adapter = adapters.get(spec.op);
-    if (!adapter) return `the op ${JSON.stringify(spec.op)} is not built`;
+    if (!adapter) return `the op ${JSON.stringify(spec.op)} has no adapter in test/reference/ops`;
     const fields = Object.entries(spec.expect ?? {});
     if (fields.length === 0) return "the case expects nothing";
-    const args = Object.fromEntries(Object.entries(spec.args).map(([name, value]) => [name, resolve(value)]));
-    const result = await adapter(args, own);
+    const result = await adapter(await resolveAll(spec.args), own);
     const { name: active } = await currentBackend();
     if (active !== backend) return `it ran on ${active}, not on ${backend}`;
     return (
