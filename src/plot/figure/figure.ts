@@ -7,6 +7,7 @@ import { append, setAttributes } from "./elements.js";
 import { type Drawn, fitFormats, fitMargins, fitSpacing, makeRoomBelow, shortenTicks } from "./fit-axes.js";
 import { drawLegend, type Legend } from "./legend.js";
 import { FONT_FAMILY, FONT_SIZE, labelText, wrap } from "./text.js";
+import { withOrderedScales } from "./ordered-scales.js";
 
 /** The options of Observable Plot's `plot`, with plain text for the headings. */
 export interface FigureOptions extends Omit<Plot.PlotOptions, "title" | "subtitle" | "caption" | "figure"> {
@@ -40,7 +41,7 @@ export function figure(options: FigureOptions): SVGSVGElement {
   checkOptions(options);
   const { title, subtitle, caption, width = 640, ...rest } = options;
   const inner = width - 2 * PADDING;
-  const { svg, legend } = drawFitted({ ...rest, width: inner });
+  const { svg, legend } = drawFitted(withOrderedScales({ ...rest, width: inner }));
   const height = Number(svg.getAttribute("height")) + makeRoomBelow(svg);
 
   const header = append(svg, "g", { "text-anchor": "start" });

@@ -3,6 +3,7 @@ import { color } from "d3-color";
 import type { RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
 import type { GridRule } from "../../curves/grid-rule.js";
+import { declareOrder } from "../figure/ordered-scales.js";
 import type { Column, PerCurve, Sample } from "./sample.js";
 
 /** Options of every mark. */
@@ -74,8 +75,10 @@ export function readStyle<Name extends string>(reader: OptionReader<Name>, sampl
 }
 
 /** A column as a channel of Plot, for the given rows or all. */
-export function channel({ values, name }: Column, rows?: readonly number[]): Plot.ChannelTransform {
-  return { label: name, transform: () => (rows ? rows.map((row) => values[row]) : values) } as Plot.ChannelTransform;
+export function channel({ values, name, levels }: Column, rows?: readonly number[]): Plot.ChannelTransform {
+  const made = { label: name, transform: () => (rows ? rows.map((row) => values[row]) : values) };
+  if (levels) declareOrder(made, { levels, values });
+  return made as Plot.ChannelTransform;
 }
 
 /** The style as options of a Plot mark whose data are the given rows, or all. */
