@@ -8,7 +8,7 @@ import { expectCurves } from "../../curves/curves.js";
 import { levelsOf } from "../../table/column.js";
 import type { ProcessName } from "../simulation/gaussian-process.js";
 import { adjust } from "./adjust.js";
-import { bootstrapMinimum } from "./bootstrap.js";
+import { bootstrapMinimum, conservativeNotes } from "./bootstrap.js";
 import { boxModel } from "./box-model.js";
 import { type Contrasts, readContrasts } from "./contrasts.js";
 import { readLevel } from "./decision.js";
@@ -114,13 +114,15 @@ export async function anova(x: AnovaSource, options: AnovaOptions): Promise<Anov
 
     job.stage(1);
     const plan = { resamples, seed: resampleSeed, counts, minimum: adjusted.minimum };
-    for (const note of [...sample.notes, ...model.notes, ...contrastNotes(design)]) job.note(note);
+    const terms = [...design.terms.map(termLabel), ...design.contrasts.map(({ label }) => label)];
+    const cautions = resamples > 0 ? conservativeNotes(model, observed, terms) : [];
+    for (const note of [...sample.notes, ...model.notes, ...contrastNotes(design), ...cautions]) job.note(note);
     return new AnovaResult({
       formula,
       count: design.count,
       heteroscedastic,
       levels: Object.fromEntries(design.variables.filter(isFactor).map(({ name, levels }) => [name, levels])),
-      terms: [...design.terms.map(termLabel), ...design.contrasts.map(({ label }) => label)],
+      terms,
       directions,
       statistic: observed.map(({ statistic }) => Array.from(statistic)),
       df1: observed.map(({ df1 }) => Array.from(df1)),

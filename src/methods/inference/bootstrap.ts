@@ -1,6 +1,8 @@
+import { median } from "d3-array";
 import { inBlocks, type KernelContext, quietly, within } from "../../../kernels/runtime/context.js";
 import { RESAMPLED_COLUMNS as WIDTH } from "../../../kernels/reduce/bootstrap-sums/contract.js";
 import { bootstrapSums } from "../../../kernels/reduce/bootstrap-sums/index.js";
+import { show } from "../../core/options.js";
 import { type Random, seededRandom } from "../../core/random.js";
 import type { Cells } from "./cells.js";
 import { criticalStatistic, type FTail } from "./f-distribution.js";
@@ -89,6 +91,20 @@ export async function bootstrapMinimum(
     }
   }
   return tallies.map((row) => row.map(({ total }) => (1 + total) / (resamples + 1)));
+}
+
+/** Below this many denominator degrees of freedom, `npm run bench:anova-size` finds levels under 3.5% at 5%. */
+const FEWEST_DEGREES = 50;
+
+/** A resample of a small cell repeats its residuals, so its variance is less steady than that of the data. */
+export function conservativeNotes(model: AnovaModel, observed: readonly TestedProjection[], terms: string[]): string[] {
+  if (!model.unequalVariances) return [];
+  const affected = terms.filter((_, t) => Number(median(observed, ({ df2 }) => df2[t])) < FEWEST_DEGREES);
+  if (affected.length === 0) return [];
+  const which = affected.length === terms.length ? "" : ` for ${affected.map(show).join(", ")}`;
+  return [
+    `The bootstrap may be conservative${which}: the variance rests on few curves (under ${FEWEST_DEGREES} degrees of freedom), so its p-values tend to be too large. Prefer the false discovery rate, or add curves to the cells that vary most.`,
+  ];
 }
 
 function interleave(observed: readonly TestedProjection[]): Float64Array {

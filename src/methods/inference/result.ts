@@ -45,7 +45,7 @@ export class AnovaResult extends Result {
   declare readonly count: number;
   /** Whether each cell had a variance of its own. */
   declare readonly heteroscedastic: boolean;
-  /** The sorted levels of each factor, in the order that contrasts refer to. */
+  /** The levels of each factor, in the order that contrasts refer to. */
   declare readonly levels: Record<string, FactorLevel[]>;
   /** The terms in the formula's order, then the contrasts. They are the columns of every matrix here. */
   declare readonly terms: string[];
