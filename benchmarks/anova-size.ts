@@ -61,4 +61,6 @@ console.log(
   `Rejections at 5%, in percent of ${DATA_SETS} data sets. Sizes: a / b / a:b. Power for a: by correction.\n`,
 );
 console.log(formatTable(["model", "cells", "variances", ...CORRECTIONS, "power", "noted"], table));
-console.log(`\nA bootstrap size is outside 3.5% to 6.5% without a note, though the model holds, for: ${outside.join("; ") || "none"}`);
+console.log(
+  `\nA bootstrap size is outside 3.5% to 6.5% without a note, though the model holds, for: ${outside.join("; ") || "none"}`,
+);

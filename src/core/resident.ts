@@ -1,7 +1,7 @@
-import { backend, keep, type Tensor2D } from "@tensorflow/tfjs-core";
+import { backend, engine, keep, type Tensor2D } from "@tensorflow/tfjs-core";
 import { homeOf } from "../../kernels/runtime/gpu/read-back.js";
 import { download, upload } from "../../kernels/runtime/transfer.js";
-import { backendFor } from "../../kernels/runtime/wasm/tensors.js";
+import { backendFor, blockOf } from "../../kernels/runtime/wasm/tensors.js";
 import type { Job } from "./job.js";
 
 /** A tensor that outlives its job. It is shared by counting holders, and follows a change of backend. */
@@ -24,6 +24,13 @@ export class Resident {
   /** The tensor where it lies, valid until the next `await`. */
   get tensor(): Tensor2D {
     return this.#tensor;
+  }
+
+  /** The values for printing, unless a GPU has them. They are valid only until the next `await` or allocation. */
+  peek(): Float32Array | undefined {
+    const [home, { webgpu, webgl }] = [homeOf(this.#tensor), engine().registry];
+    if (!home || home === webgpu || home === webgl) return undefined;
+    return blockOf(this.#tensor)?.float32() ?? this.#tensor.dataSync<"float32">();
   }
 
   /** Adds a holder, who must call `dispose` once. */

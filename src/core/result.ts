@@ -2,6 +2,12 @@ import { escapeControls, show } from "./options.js";
 
 export const NOTE_PREFIX = "Note: ";
 
+/** Makes plain data print as a summary, in `console.log` too, and leaves its keys as they are. */
+export function printsAs<T extends object>(value: T, describe: () => string): T {
+  const method = { value: describe, configurable: true, writable: true };
+  return Object.defineProperties(value, { toString: method, [Symbol.for("nodejs.util.inspect.custom")]: method });
+}
+
 /** What a function of tensorfda gives, other than plain data. `console.log` prints it as `String` does, with its notes. */
 export abstract class Result {
   /** What a user would want to know about the call that made this, though it is no error. See `onNote`. */

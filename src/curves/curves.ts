@@ -108,23 +108,22 @@ export class Curves extends DisposableResult {
     return this.#takeRows(readRows("take", rows, this.length));
   }
 
-  /** Size, domain and a sparkline for each of the first curves whose values are on the host; see also `format`. */
-  override toString(): string {
-    if (this.isDisposed) return "disposed curves";
-    return describeCurves(this.layout, this.length, this.mask, this.#store.peek?.());
+  /** @internal Size, domain and a sparkline for each of the first curves, unless a GPU has them; see `format`. */
+  protected override describe(head = this.peek(CURVES_SHOWN)): string {
+    return this.isDisposed ? "disposed curves" : describeCurves(this.layout, this.length, this.mask, head);
   }
 
-  /** The same as `toString`, after reading from the device what the sparklines need. */
+  /** @internal At least the first `count` curves' values for printing, if they can be had without waiting. */
+  peek(count: number): HostValues | undefined {
+    return this.isDisposed ? undefined : this.#store.peek?.(count);
+  }
+
+  /** The same as `toString`, after reading from a GPU what the sparklines need. */
   async format(options?: RunOptions): Promise<string> {
     return runJob("format", options, [], async (job) => {
       const head = job.own(this.slice(0, Math.min(this.length, CURVES_SHOWN)));
-      return describeCurves(this.layout, this.length, this.mask, await head.dense(job, "float64"));
+      return this.withNotes(this.describe(await head.dense(job, "float64")));
     });
-  }
-
-  /** @internal */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return this.toString();
   }
 
   /** @internal The grid. Never write to it. */
@@ -257,11 +256,19 @@ export class Curves extends DisposableResult {
 /** Checks an argument that must be a sample of at least one curve. */
 export function expectCurves(caller: string, name: string, value: unknown): asserts value is Curves {
   if (!(value instanceof Curves)) {
-    const problem = `${name} must be curves, got ${show(value)}; make them with curves(rows, { grid })`;
+    const problem = `${name} must be curves, got ${show(value)}; ${wayToCurves(value)}`;
     throw new TensorFdaError("INVALID_INPUT", caller, problem);
   }
   value.assertLive(caller, name);
   if (value.length === 0) throw new TensorFdaError("INVALID_INPUT", caller, `${name} holds no curves`);
+}
+
+/** Tables are built on curves, so one is known here by its list of curve columns. */
+function wayToCurves(value: unknown): string {
+  const names = (value as { curveNames?: unknown } | null | undefined)?.curveNames;
+  if (!Array.isArray(names)) return "make them with curves(rows, { grid })";
+  if (names.length === 0) return "it has no column for .curves() yet: make one with nest or gather";
+  return `pass its ${names.map((name) => `.curves(${show(name)})`).join(" or ")}`;
 }
 
 /** A row-major matrix as one plain array a row. */

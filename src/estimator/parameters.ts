@@ -1,4 +1,4 @@
-import { describeRange, isList, liesIn, type OptionReader } from "../core/options.js";
+import { describeRange, escapeControls, isList, liesIn, type OptionReader, show } from "../core/options.js";
 
 /** One parameter of an estimator, as data, from which it is checked and described. */
 export interface Parameter<T = unknown> {
@@ -68,6 +68,17 @@ export function snapshot<T>(value: T): T {
   if (isList(value) || value instanceof Date) return structuredClone(value);
   if (!isPlainObject(value)) return value;
   return Object.freeze(Object.fromEntries(Object.entries(value).map(([key, item]) => [key, snapshot(item)]))) as T;
+}
+
+/** A step or learner as the call that makes it. */
+export function describeCall(name: string, parameters: object): string {
+  const describe = (value: unknown): string => {
+    if (!isPlainObject(value)) return show(value);
+    return `{ ${Object.entries(value)
+      .map(([key, item]) => `${escapeControls(key)}: ${describe(item)}`)
+      .join(", ")} }`;
+  };
+  return `${name}(${Object.keys(parameters).length > 0 ? describe(parameters) : ""})`;
 }
 
 /** An option that lists columns. */

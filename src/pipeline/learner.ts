@@ -1,7 +1,8 @@
 import type { Job } from "../core/job.js";
 import { readOptions } from "../core/options.js";
+import { printsAs } from "../core/result.js";
 import type { Estimator, EstimatorInputs } from "../estimator/estimator.js";
-import { snapshot, type WarningHandler } from "../estimator/parameters.js";
+import { describeCall, snapshot, type WarningHandler } from "../estimator/parameters.js";
 import { checkParameters, expectEstimator, expectTarget, fitEstimator, type Target } from "../estimator/run.js";
 import type { Table } from "../table/table.js";
 import { chooseColumns, learnerRows } from "./learner-input.js";
@@ -48,6 +49,7 @@ export class Learner<P extends object = object> {
     this.estimator = estimator;
     readOptions(this.#name, this.parameters, this.#parameterNames).string("curve");
     checkParameters(this.#name, estimator, this.parameters);
+    printsAs(this, () => describeCall(this.#name, this.parameters));
   }
 
   /** A learner of the same kind with some parameters changed. */

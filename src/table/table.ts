@@ -229,9 +229,9 @@ export class Table<R = Row> extends DisposableResult {
     );
   }
 
-  /** @internal The first rows, with a sparkline for each curve whose values are on the host; see also `format`. */
+  /** @internal The first rows, with a sparkline for each curve that is not on a GPU; see also `format`. */
   protected override describe(): string {
-    return describeTable(this.stored, this.length, {}, (x) => x.exactValues);
+    return describeTable(this.stored, this.length, {}, (x) => x.peek(ROWS_SHOWN));
   }
 
   /** The same as `toString`, after reading from the device what the sparklines need. */

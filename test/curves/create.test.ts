@@ -128,9 +128,9 @@ describe("printing", () => {
     expect(String(curves([[1]], { grid: [new Date(0)], domain: [0, 1e17] }))).toContain("[1970-01-01, 1000");
   });
 
-  test("draws a computed result once it has been read", async () => {
+  test("draws a computed result", async () => {
     using x = await computed(curves([[0, 7]]));
-    expect(String(x)).toMatch(/^1 curve on 2 points in \[1, 2\]\n.*format/);
+    expect(String(x)).toMatch(/^1 curve on 2 points in \[1, 2\]\n.*\n.*▁█$/);
     expect(await x.format()).toMatch(/▁█$/);
   });
 });

@@ -47,7 +47,9 @@ export async function runCase(backend: string, inputs: CaseFile["inputs"], spec:
     return own(curves(input.values, { grid: input.grid }));
   };
   const resolveAll = async (args: object): Promise<Record<string, unknown>> =>
-    Object.fromEntries(await Promise.all(Object.entries(args).map(async ([name, value]) => [name, await resolve(value)])));
+    Object.fromEntries(
+      await Promise.all(Object.entries(args).map(async ([name, value]) => [name, await resolve(value)])),
+    );
   try {
     const missing = missingFunction(spec);
     if (missing) return `the library has no function ${JSON.stringify(missing)}`;

@@ -9,7 +9,8 @@ const x = curves(randomWalks(1, 18, 5));
 const plain = table({ id: x.ids, dose: x.ids.map((_, i) => ["medium", "high", "low"][i % 3]), x });
 const data = plain.withLevels({ dose: order });
 
-const mentioned = (element) => [...element.querySelectorAll("text")].map((text) => text.textContent).filter((text) => order.includes(text));
+const mentioned = (element) =>
+  [...element.querySelectorAll("text")].map((text) => text.textContent).filter((text) => order.includes(text));
 
 test("levels order sort, and can be taken away", () => {
   expect([...new Set(data.sort("dose").column("dose"))]).toEqual(order);

@@ -102,7 +102,8 @@ describe("unnest", () => {
     const row = fc.record({
       y: number,
       who: fc.constantFrom("007", "7", "", "__proto__"),
-      t: number.map((t) => t + 0),
+      // Points that differ only by rounding would become one.
+      t: fc.integer().map((t) => t / 7),
     });
     const rows = fc.uniqueArray(row, { minLength: 1, selector: ({ who, t }) => `${who} ${t}` });
     const property = fc.asyncProperty(rows, async (given) => {

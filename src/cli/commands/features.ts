@@ -19,13 +19,10 @@ export const action: Action<FeaturesFlags> = async (terminal, [path], flags) => 
     for await (const batch of input.batches("extracting")) {
       const added: [string, number[]][] = [];
       for (const curve of input.curveNames(batch)) {
-        const extracted = await extractFeatures(batch.curves(curve), {
-          features,
-          left,
-          right,
-          onNote: terminal.onNote,
-        });
-        assertWindow(curve, batch.curves(curve), flags);
+        const [x, notes] = [batch.curves(curve), [] as string[]];
+        const extracted = await extractFeatures(x, { features, left, right, onNote: (note) => notes.push(note) });
+        assertWindow(curve, x, flags);
+        notes.forEach(terminal.onNote);
         for (const [name, values] of Object.entries(extracted)) added.push([`${curve}_${name}`, values]);
       }
       yield besideScalars(batch, added);

@@ -66,6 +66,17 @@ export class DeviceStore extends CurveStore {
     return affine(job, { x, rowScale: new Float32Array(scale), rowShift: new Float32Array(offset) });
   }
 
+  override peek(count: number): Float64Array | undefined {
+    const { tensors, mask, offset, scale } = this;
+    const values = tensors.values.peek();
+    if (!values) return undefined;
+    const m = tensors.values.tensor.shape[1];
+    return Float64Array.from({ length: Math.min(count, this.length) * m }, (_, at) => {
+      const i = Math.floor(at / m);
+      return mask?.observed[at] === 0 ? NaN : offset[i] + scale[i] * values[(tensors.rows?.[i] ?? i) * m + (at % m)];
+    });
+  }
+
   take(rows?: Int32Array): DeviceStore {
     const { values, mask: maskTensor, rows: own } = this.tensors;
     const mask = rows ? (this.mask?.takeRows(rows) ?? null) : this.mask;

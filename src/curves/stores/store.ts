@@ -38,8 +38,8 @@ export abstract class CurveStore implements Resource {
   toGpuTensor?(job: Job): Promise<Tensor2D | undefined>;
   /** An exact store gives its dense view without waiting, unless WebGPU alone has it. */
   toHostSync?(): HostValues | undefined;
-  /** The same for printing: it moves no memory, and is valid only until the next `await` or allocation. */
-  peek?(): HostValues;
+  /** At least the first `count` rows for printing, unless a GPU has them; valid until the next `await` or allocation. */
+  peek?(count: number): HostValues | undefined;
 
   /** The dense view as the operand of float64 kernels. */
   async toMatrix(job: Job): Promise<HostMatrix> {

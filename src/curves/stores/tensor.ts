@@ -47,6 +47,11 @@ export class TensorStore extends ExactStore {
     return this.rows ? copyRows(values, tensor.shape[1], this.rows) : values;
   }
 
+  override peek(count: number): Float32Array | undefined {
+    const values = this.values.peek();
+    return values && this.rows ? copyRows(values, this.values.tensor.shape[1], this.rows.subarray(0, count)) : values;
+  }
+
   override async toGpuTensor(job: Job): Promise<Tensor2D | undefined> {
     return isOnActiveGpu(this.values.tensor) ? job.own((await this.operand(job)).clone()) : undefined;
   }

@@ -1,6 +1,5 @@
 import { formatNumber } from "../../core/text-table.js";
 import { type CurveLayout, Curves } from "../../curves/curves.js";
-import { CURVES_SHOWN, describeCurves } from "../../curves/print.js";
 import type { CurveStore } from "../../curves/stores/store.js";
 import { BasisStore, type Expansion, type PenaltyChoice } from "../../curves/stores/basis/store.js";
 import { applyOperator } from "../../curves/stores/basis/operators.js";
@@ -75,15 +74,20 @@ export class BasisCurves extends Curves {
     return super.take(rows) as BasisCurves;
   }
 
-  /** Size, domain, the basis, how well it fits, and a sparkline for each of the first curves. */
-  override toString(): string {
-    if (this.isDisposed) return super.toString();
+  /** @internal Size, domain, the basis, how well it fits, and a sparkline for each of the first curves. */
+  protected override describe(): string {
+    const [title, ...lines] = super.describe().split("\n");
+    return this.isDisposed ? title : [title, ...this.#describeBasis(), ...lines].join("\n");
+  }
+
+  /** @internal */
+  override peek(count: number): Float64Array | undefined {
+    if (this.isDisposed) return undefined;
     const rows = this.#store.expansion.space.rows(this.points);
-    const head = Array.from({ length: Math.min(this.length, CURVES_SHOWN) }, (_, i) =>
+    const head = Array.from({ length: Math.min(this.length, count) }, (_, i) =>
       applyOperator(rows, this.#store.row(i)),
     );
-    const [title, ...lines] = describeCurves(this.layout, this.length, this.mask, stack(head)).split("\n");
-    return [title, ...this.#describeBasis(), ...lines].join("\n");
+    return stack(head);
   }
 
   /** The same as `toString`. */

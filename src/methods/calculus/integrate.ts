@@ -12,6 +12,7 @@ import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { type GivenLimits, limitsOfEach, readLimits } from "./limits.js";
 import { uploadedOnce } from "../../curves/interpolation/resample.js";
+import { noteMissing } from "../../curves/note-missing.js";
 
 /** Options of `integrate`. */
 export interface IntegrateOptions extends RunOptions {
@@ -50,6 +51,13 @@ export async function integrate(x: Curves, options?: IntegrateOptions): Promise<
     const integrals = await integrateCurves(job, x, readLimits(read, x), readGridRule(job, read, x));
     const result = new Array<number>(x.length);
     for (let i = 0; i < x.length; i++) result[i] = x.mask?.counts[i] === 0 ? NaN : integrals[i];
+    noteMissing(
+      job,
+      x,
+      "The integral",
+      result,
+      'it has no value at a limit. Narrow the limits, or extend it with interpolate(x, { method: "fillExtend" }).',
+    );
     return result;
   });
 }

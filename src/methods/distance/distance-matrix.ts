@@ -3,6 +3,7 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { uploadWith } from "../../../kernels/runtime/transfer.js";
 import { DisposableResult } from "../../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { type Cell, formatNumber, formatTable } from "../../core/text-table.js";
 import { type Id, toRows } from "../../curves/curves.js";
 import type { HostValues } from "../../curves/views/dense.js";
 import { type DistanceBlock, writerOf } from "./fitted-metric.js";
@@ -16,6 +17,9 @@ export interface MatrixSide {
 
 /** Beyond this many numbers, plain arrays would exhaust the JavaScript heap. */
 const MOST_IN_ARRAYS = 2 ** 27;
+
+/** The rows and columns that are printed. */
+const CORNER = 6;
 
 /** Distances from each curve of one sample (rows) to each of another (columns). NaN for a curve with no point. */
 export class DistanceMatrix extends DisposableResult {
@@ -70,9 +74,26 @@ export class DistanceMatrix extends DisposableResult {
     return runJob("toTensor", options, [], (job) => uploadWith(job, [...this.shape], (into) => this.#read(job, into)));
   }
 
-  /** @internal Says the size. */
+  /** @internal The size, and the upper left corner unless a GPU has it. */
   protected override describe(): string {
-    return `distances from ${this.shape[0]} to ${this.shape[1]} curves`;
+    const title = `distances from ${this.shape[0]} to ${this.shape[1]} curves`;
+    if (this.isDisposed) return `${title}, disposed`;
+    const [rowIds, columnIds] = [this.rowIds, this.columnIds].map((ids) => ids.slice(0, CORNER).map(String));
+    const cells = rowIds.map((_, i) => columnIds.map((_, j) => this.#cell(i, j)));
+    if (cells.flat().includes(undefined)) return `${title}\n(await .toArray() reads them)`;
+    const corner = formatTable(
+      ["id", ...columnIds],
+      cells.map((row, i) => [rowIds[i], ...row]),
+    );
+    const isWhole = Math.max(...this.shape) <= CORNER;
+    return [title, corner, ...(isWhole ? [] : ["… await .toArray() reads them all"])].join("\n");
+  }
+
+  #cell(row: number, column: number): Cell {
+    const [i, j] = [row, column].map((at, side) => this.#present[side]?.indexOf(at) ?? at);
+    if (!this.#block || i < 0 || j < 0) return NaN;
+    const found = this.#block.peek?.(i, j);
+    return found?.rough ? `~${formatNumber(found.distance, 2)}` : found?.distance;
   }
 
   get #size(): number {

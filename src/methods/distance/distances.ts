@@ -120,6 +120,9 @@ async function prepareTable(
   const { spacing, fit } = defineMetric(job.caller, comparison.metric);
   const preparation = new Preparation(x, comparison, { spacing, respace: false });
   const [rows, columns] = [sideOf(x), sideOf(y)];
+  if ((rows.present || columns.present) && comparison.missing !== "error") {
+    job.note("Some curves have no value, so their distances are NaN. Leave them out with take.");
+  }
   const prepare = (sample: Curves, { present }: MatrixSide): Promise<Curves> =>
     preparation.apply(job, present && comparison.missing !== "error" ? job.own(sample.take(present)) : sample);
 

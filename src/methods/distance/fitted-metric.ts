@@ -25,6 +25,8 @@ export interface MetricIndex extends Resource {
 export interface DistanceBlock extends Resource {
   /** Writes all distances, row by row, in the user's units. `into` is asked for anew after every `await`. */
   read(job: Job, into: () => HostValues): Promise<void>;
+  /** One distance for printing, unless a GPU has it. It is `rough` if `read` would recompute it in float64. */
+  peek?(row: number, column: number): { distance: number; rough?: boolean } | undefined;
 }
 
 /** Stores one distance, and refuses it if `target` would turn it into an infinity. */

@@ -1,6 +1,6 @@
-import type { RunOptions } from "../../core/job.js";
 import { type CurveLayout, Curves } from "../../curves/curves.js";
 import type { CurveStore } from "../../curves/stores/store.js";
+import type { HostValues } from "../../curves/views/dense.js";
 
 /** A smoother with all its settings. As options of `smooth`, it treats other curves alike. */
 export type Smoothing =
@@ -19,25 +19,16 @@ export class SmoothedCurves extends Curves {
     this.smoothing = Object.freeze(smoothing);
   }
 
-  /** As for any curves, with a line for the smoother. */
-  override toString(): string {
-    return this.#withSettings(super.toString());
-  }
-
-  /** As for any curves, with a line for the smoother. */
-  override async format(options?: RunOptions): Promise<string> {
-    return this.#withSettings(await super.format(options));
-  }
-
   /** @internal */
   protected override rebuild(store: CurveStore, layout: CurveLayout): SmoothedCurves {
     return new SmoothedCurves(store, layout, this.smoothing);
   }
 
-  #withSettings(text: string): string {
+  /** @internal As for any curves, with a line for the smoother. */
+  protected override describe(head?: HostValues): string {
     const { method, ...settings } = this.smoothing;
     const listed = Object.entries(settings).map((setting) => setting.join(" "));
-    const [title, ...rest] = text.split("\n");
+    const [title, ...rest] = super.describe(head).split("\n");
     return [title, `smoothed by ${method}: ${listed.join(", ")}`, ...rest].join("\n");
   }
 }

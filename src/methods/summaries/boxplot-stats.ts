@@ -2,6 +2,7 @@ import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
+import { printsAs } from "../../core/result.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 import type { HostValues } from "../../curves/views/dense.js";
@@ -89,7 +90,7 @@ export async function boxplotStats(x: Curves, options?: BoxplotOptions): Promise
       : widen(envelope, coef ?? 1.5);
     const { outliers, others } = await findOutliers(job, values, fences);
     const whiskers = await envelopeOf(job, values, m, others);
-    return {
+    const stats = {
       ...envelope,
       depths,
       median: order[0],
@@ -100,7 +101,17 @@ export async function boxplotStats(x: Curves, options?: BoxplotOptions): Promise
       lowerWhisker: whiskers.lower,
       upperWhisker: whiskers.upper,
     };
+    return printsAs(stats, describeBoxplot.bind(null, stats));
   });
+}
+
+function describeBoxplot({ depths, grid, median, central, outliers }: BoxplotStats): string {
+  const listed = outliers.slice(0, 20).join(", ") + (outliers.length > 20 ? `, … (${outliers.length} in all)` : "");
+  return [
+    `Functional boxplot of ${depths.length} curves on ${grid.length} points, ${central.length} of them central`,
+    `median: row ${median}`,
+    `rows of outliers: ${listed || "none"}`,
+  ].join("\n");
 }
 
 type Band = Pick<CentralEnvelope, "lower" | "upper">;

@@ -7,6 +7,7 @@ import { pairUp, sharedMask } from "../../curves/arithmetic/operands.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { uploadShares } from "./time-shares.js";
+import { noteMissing } from "../../curves/note-missing.js";
 
 /** Options of `crossCorrelation` and `crossCovariance`. */
 export interface CrossOptions extends RunOptions {
@@ -62,12 +63,8 @@ async function crossMoments(
         : (xy[i] / weight[i]) * first.scale[i] * second.scale[i % b.length];
     }
   });
-  const undefinedRow = result.findIndex(Number.isNaN);
-  if (undefinedRow >= 0) {
-    const constant = standardised ? ", or one is constant on them" : "";
-    job.note(
-      `The result is NaN for some rows, first for ${pair.lead.nameOf(undefinedRow)}: its two curves share fewer than two points${constant}. Fill gaps with interpolate, or leave such rows out.`,
-    );
-  }
+  const constant = standardised ? ", or one of the two is constant on them" : "";
+  const reason = `it shares fewer than two points with its partner${constant}. Fill gaps with interpolate, or leave such rows out.`;
+  noteMissing(job, pair.lead, "The result", result, reason);
   return result;
 }

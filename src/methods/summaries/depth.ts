@@ -16,6 +16,7 @@ import { rowsWithPoints } from "../../curves/mask.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { SORT_BYTES, sortKeys } from "./quantiles.js";
 import { gridShares, uploadShares } from "./time-shares.js";
+import { noteMissing } from "../../curves/note-missing.js";
 
 /** Modified band depth, modified hypograph index, Fraiman-Muniz depth, or functional spatial depth. */
 export type DepthMethod = "mbd" | "mhi" | "fm" | "fsd";
@@ -37,7 +38,9 @@ export async function depth(x: Curves, options?: DepthOptions): Promise<number[]
   return runJob("depth", options, ["method"], async (job, read) => {
     const method = read.choice("method", DEPTH_METHODS) ?? "mbd";
     expectCurves(job.caller, "x", x);
-    return Array.from(await depthOf(job, x, method, 1));
+    const depths = Array.from(await depthOf(job, x, method, 1));
+    noteMissing(job, x, "The depth", depths, "it shares no point with another curve. Interpolate onto a common grid.");
+    return depths;
   });
 }
 

@@ -10,6 +10,7 @@ import { viewColumns } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { quantilesAlong } from "./quantiles.js";
 import { readWindow, type WindowOptions } from "../../curves/window.js";
+import { noteMissing } from "../../curves/note-missing.js";
 
 /** A built-in summary of one curve's observed values. `slope` is that of their least-squares line. */
 export type FeatureName = "mean" | "max" | "min" | "slope" | "median" | "var";
@@ -43,7 +44,10 @@ export async function extractFeatures(x: Curves, options?: FeatureOptions): Prom
     const window = readWindow(read, x);
     const columns = features.map(() => new Array<number>(x.length).fill(NaN));
     const result = Object.fromEntries(features.map(([name], k) => [name, columns[k]]));
-    if (window.from >= window.to) return result;
+    if (window.from >= window.to) {
+      job.note("No point of the grid lies between left and right, so every feature is NaN. Widen the window.");
+      return result;
+    }
     await forEachBatch(job, await viewColumns(job, x, window), { bytesPerValue: 24 }, async (batch, firstRow) => {
       const builtIn = await builtInFeatures(job, batch, new Set(features.map(([, feature]) => feature)));
       for (const [k, [name, feature]] of features.entries()) {
@@ -56,6 +60,11 @@ export async function extractFeatures(x: Curves, options?: FeatureOptions): Prom
         });
       }
     });
+    for (const [k, [name, feature]] of features.entries()) {
+      if (typeof feature === "function") continue;
+      const reason = "it has too few values in the window. Widen that, or fill the gaps with interpolate.";
+      noteMissing(job, x, `The feature ${show(name)}`, columns[k], reason);
+    }
     return result;
   });
 }

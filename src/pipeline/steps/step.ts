@@ -2,8 +2,9 @@ import type { Resource } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import { readOptions, show } from "../../core/options.js";
+import { printsAs } from "../../core/result.js";
 import type { Savable } from "../../estimator/estimator.js";
-import { snapshot, type WarningHandler } from "../../estimator/parameters.js";
+import { describeCall, snapshot, type WarningHandler } from "../../estimator/parameters.js";
 import { problemOf } from "../../estimator/problem.js";
 import type { Target } from "../../estimator/run.js";
 import type { Table } from "../../table/table.js";
@@ -65,6 +66,7 @@ export class Step<P extends object = object> {
       read.check("id", "a string that is not empty", (id) => typeof id === "string" && id !== "") ?? method.kind;
     this.parameters = snapshot(Object.fromEntries(Object.entries(given ?? {}).filter(([name]) => name !== "id")) as P);
     this.#method = method;
+    printsAs(this, () => describeCall(`steps.${this.kind}`, this.parameters));
   }
 
   /** A step of the same kind with some parameters, or the id, changed. */

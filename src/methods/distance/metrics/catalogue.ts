@@ -207,13 +207,16 @@ function catalogue(): Record<Name, Entry> {
 
 let entries: Record<Name, Entry> | undefined;
 
+export function metricNames(): Name[] {
+  return Object.keys((entries ??= catalogue())) as Name[];
+}
+
 /** Checks a metric and its options. */
 export function defineMetric(caller: string, metric: Metric): MetricDefinition {
   if (typeof metric === "function") return { spacing: "aware", fit: async () => functionMetric(metric) };
   entries ??= catalogue();
   const given = typeof metric === "string" ? { name: metric } : metric;
-  const names = Object.keys(entries) as Name[];
-  const name = readChoice(caller, "metric", given?.name ?? metric, names);
+  const name = readChoice(caller, "metric", given?.name ?? metric, metricNames());
   const { options = [], define } = entries[name];
   return define(readOptions(`${caller}, metric ${name}`, given, ["name", ...options]), name);
 }

@@ -22,6 +22,7 @@ export function hostMetric(matrixOf: HostMatrixOf): FittedMetric {
         const distances = await matrixOf(call, rows, call.own(columns.share()), rowRole);
         return {
           read: async (reader, into) => distances.forEach(writerOf(reader, into())),
+          peek: (row, column) => ({ distance: distances[row * n + column] }),
           dispose: () => undefined,
         };
       },

@@ -53,6 +53,14 @@ export class RefinedBlock implements DistanceBlock {
     }
   }
 
+  peek(row: number, column: number): { distance: number; rough?: boolean } | undefined {
+    const key = this.#keys.peek()?.[row * this.#pairing.columns.length + column];
+    if (key === undefined) return undefined;
+    if (this.#symmetric && row === column) return { distance: 0 };
+    const rough = !isAccurate(key, this.#floors[row], this.#ceiling);
+    return { distance: this.#pairing.surrogate.finish(Math.max(0, key)), rough };
+  }
+
   dispose(): void {
     this.#keys.dispose();
     this.#pairing.rows.dispose();
