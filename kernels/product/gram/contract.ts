@@ -1,8 +1,8 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 
-export interface GramInput {
+export interface GramInput<Matrix = Tensor2D> {
   /** `[n, m]` */
-  x: Tensor2D;
+  x: Matrix;
 }
 
 export interface Gram {
@@ -12,7 +12,15 @@ export interface Gram {
   sums: Float64Array;
 }
 
+const STRIP = 32;
+
 /** Completes a symmetric matrix from its lower triangle. */
 export function mirrorLowerTriangle(matrix: Float64Array, size: number): void {
-  for (let j = 0; j < size; j++) for (let k = 0; k < j; k++) matrix[k * size + j] = matrix[j * size + k];
+  // In strips, so that the column that is read stays in the cache.
+  for (let top = 0; top < size; top += STRIP) {
+    const end = Math.min(size, top + STRIP);
+    for (let k = 0; k < end; k++) {
+      for (let j = Math.max(top, k + 1); j < end; j++) matrix[k * size + j] = matrix[j * size + k];
+    }
+  }
 }

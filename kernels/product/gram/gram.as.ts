@@ -1,16 +1,19 @@
-import { at, at64, doubleAt, doublePair, floatAt, promotedPair, rowAt, setDouble } from "../../runtime/wasm/vector.as";
-import { DEPTH, Products, productTile, TILE, tileIn, triangleRow } from "../tiles/tile.as";
+import { at, at64, doubleAt, doublePair, promotedPair, rowAt, setDouble, valueAt } from "../../runtime/wasm/vector.as";
+import { productTile, TILE, tileIn, triangleRow } from "../tiles/tile.as";
 
-function addPromoted(target: usize, source: usize, count: i32): void {
+/** The most terms in one sum of the input's precision. */
+const SLAB: i32 = 256;
+
+function addPromoted<T>(target: usize, source: usize, count: i32): void {
   let j = 0;
   for (; j + 2 <= count; j += 2) {
-    v128.store(at64(target, j), f64x2.add(doublePair(target, j), promotedPair(source, j)));
+    v128.store(at64(target, j), f64x2.add(doublePair(target, j), promotedPair<T>(source, j)));
   }
-  if (j < count) setDouble(target, j, doubleAt(target, j) + floatAt(source, j));
+  if (j < count) setDouble(target, j, doubleAt(target, j) + valueAt<T>(source, j));
 }
 
 /** An item is one lower tile of one group of rows. `partial` holds, for each group, `m * m` products and `m` sums. */
-export function gramTiles(
+export function gramTiles<T>(
   from: i32,
   to: i32,
   scratch: usize,
@@ -19,7 +22,7 @@ export function gramTiles(
   n: i32,
   m: i32,
   firstRow: i32,
-  groupRows: i32,
+  groups: i32,
 ): void {
   const across = (m + TILE - 1) / TILE;
   const tiles = (across * (across + 1)) / 2;
@@ -30,19 +33,19 @@ export function gramTiles(
     const column = ((item % tiles) - (tileRow * (tileRow + 1)) / 2) * TILE;
     const height = min(TILE, m - row);
     const width = min(TILE, m - column);
-    const products = rowAt(partial, 2 * group, m * m + m);
-    const end = min(n, firstRow + (group + 1) * groupRows);
-    for (let k = firstRow + group * groupRows; k < end; k += DEPTH) {
-      const steps = min(DEPTH, end - k);
-      const rows = rowAt(x, k, m);
-      productTile<Products>(scratch, at(rows, row), 1, m, height, at(rows, column), 1, m, width, steps, true);
+    const products = rowAt<f64>(partial, group, m * m + m);
+    const end = firstRow + <i32>((<i64>(group + 1) * (n - firstRow)) / groups);
+    for (let k = firstRow + <i32>((<i64>group * (n - firstRow)) / groups); k < end; k += SLAB) {
+      const steps = min(SLAB, end - k);
+      const rows = rowAt<T>(x, k, m);
+      productTile<T>(scratch, at<T>(rows, row), 1, m, height, at<T>(rows, column), 1, m, width, steps, true);
       for (let i = 0; i < height; i++) {
-        const target = at(rowAt(products, 2 * (row + i), m), 2 * column);
-        addPromoted(target, rowAt(tileIn(scratch), i, TILE), row == column ? i + 1 : width);
+        const target = at64(rowAt<f64>(products, row + i, m), column);
+        addPromoted<T>(target, rowAt<T>(tileIn(scratch), i, TILE), row == column ? i + 1 : width);
       }
       if (row != column) continue;
-      const sums = at(rowAt(products, 2 * m, m), 2 * column);
-      for (let step = 0; step < steps; step++) addPromoted(sums, at(rowAt(rows, step, m), column), width);
+      const sums = at64(rowAt<f64>(products, m, m), column);
+      for (let step = 0; step < steps; step++) addPromoted<T>(sums, at<T>(rowAt<T>(rows, step, m), column), width);
     }
   }
 }

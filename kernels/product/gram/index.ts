@@ -1,12 +1,12 @@
 import { gramGpu } from "./gpu.js";
 import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
-import { defineKernel } from "../../runtime/kernel.js";
+import { defineDualKernel } from "../../runtime/precision.js";
 import { gramPortable } from "./portable.js";
 import { gramCpu } from "./reference.js";
 import { gramSimd } from "./simd.js";
 
 /** Sums over rows. Partial sums are added in float64, so the error does not grow with the number of rows. */
-export const gram = defineKernel("gram", {
+export const gram = defineDualKernel("gram", {
   cpu: gramCpu,
   simd: gramSimd,
   gpu: gramGpu,

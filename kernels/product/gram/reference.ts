@@ -1,10 +1,10 @@
 import { inBlocks, type KernelContext } from "../../runtime/context.js";
 import { type Gram, type GramInput, mirrorLowerTriangle } from "./contract.js";
-import { download } from "../../runtime/transfer.js";
+import { type KernelMatrix, valuesOf } from "../../runtime/precision.js";
 
-export async function gramCpu(context: KernelContext, { x }: GramInput): Promise<Gram> {
+export async function gramCpu(context: KernelContext, { x }: GramInput<KernelMatrix>): Promise<Gram> {
   const [n, m] = x.shape;
-  const values = await download(context, x);
+  const values = await valuesOf(context, x);
   const products = new Float64Array(m * m);
   const sums = new Float64Array(m);
   await inBlocks(context, n, m * m, (from, to) => {

@@ -1,12 +1,12 @@
 import { matmulGpu } from "./gpu.js";
 import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
-import { defineKernel } from "../../runtime/kernel.js";
+import { defineDualKernel } from "../../runtime/precision.js";
 import { matmulPortable } from "./portable.js";
 import { matmulCpu } from "./reference.js";
 import { matmulSimd } from "./simd.js";
 
 /** The matrix product of `a` and `b`, either of which may be read transposed. */
-export const matmul = defineKernel("matmul", {
+export const matmul = defineDualKernel("matmul", {
   cpu: matmulCpu,
   simd: matmulSimd,
   gpu: matmulGpu,

@@ -1,18 +1,14 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { inBlocks, type KernelContext } from "../../runtime/context.js";
-import type { MatmulInput } from "./contract.js";
-import { download, upload } from "../../runtime/transfer.js";
+import type { KernelContext } from "../../runtime/context.js";
+import { type MatmulInput, sizesOf } from "./contract.js";
+import { fillMatrix, type KernelMatrix, valuesOf } from "../../runtime/precision.js";
 
-export async function matmulCpu(context: KernelContext, input: MatmulInput): Promise<Tensor2D> {
-  const { transposeA, transposeB } = input;
-  const [rows, depth] = transposeA ? [input.a.shape[1], input.a.shape[0]] : input.a.shape;
-  const columns = input.b.shape[transposeB ? 0 : 1];
-  const [aRowStep, aDepthStep] = transposeA ? [1, rows] : [depth, 1];
-  const [bColumnStep, bDepthStep] = transposeB ? [depth, 1] : [1, columns];
-  const a = await download(context, input.a);
-  const b = await download(context, input.b);
-  const product = new Float32Array(rows * columns);
-  await inBlocks(context, rows, columns * depth, (from, to) => {
+export async function matmulCpu(context: KernelContext, input: MatmulInput<KernelMatrix>): Promise<KernelMatrix> {
+  const [rows, columns, depth] = sizesOf(input);
+  const [aRowStep, aDepthStep] = input.transposeA ? [1, rows] : [depth, 1];
+  const [bColumnStep, bDepthStep] = input.transposeB ? [depth, 1] : [1, columns];
+  const a = await valuesOf(context, input.a);
+  const b = await valuesOf(context, input.b);
+  return fillMatrix(context, [input.a, [rows, columns]], columns * depth, (product, from, to) => {
     for (let i = from; i < to; i++) {
       for (let j = 0; j < columns; j++) {
         let sum = 0;
@@ -21,5 +17,4 @@ export async function matmulCpu(context: KernelContext, input: MatmulInput): Pro
       }
     }
   });
-  return upload(context, product, [rows, columns]);
 }

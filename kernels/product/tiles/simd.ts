@@ -1,6 +1,8 @@
-/** As in tile.as.ts: the side of an output tile, and room for the tile and its two packed inputs. */
-const TILE = 128;
-export const TILE_SCRATCH_BYTES = 4 * (2 * TILE * 256 + TILE * TILE);
+/** As in tile.as.ts and tile.h: the side of an output tile, and room for its two packed inputs and a float64 tile. */
+export const TILE = 128;
+export const TILE_SCRATCH_BYTES = (2 * TILE + 4) * 1024 + 8 * TILE * TILE;
+/** Enough independent items to keep every thread busy. */
+export const FEWEST_ITEMS = 32;
 
 export function tilesAlong(size: number): number {
   return Math.ceil(size / TILE);
