@@ -32,6 +32,16 @@ function gpuProjects() {
   ];
 }
 
+/** Under Deno, whose own WebGPU runs on Mesa's driver: see scripts/test-lavapipe.sh. */
+function lavapipeProject() {
+  const include = [
+    "test/reference/*.device.test.ts",
+    "test/kernels/{along,linear,long-sums,staging}.device.test.ts",
+    "test/**/*{precision,units}*.device.test.ts",
+  ];
+  return project("lavapipe", "webgpu", { include, setupFiles: ["test/support/setup.ts", "test/support/lavapipe.ts"] });
+}
+
 export default defineConfig({
   resolve: { conditions: ["tensorfda-source", ...defaultClientConditions] },
   ssr: { resolve: { conditions: ["tensorfda-source", "node"] } },
@@ -48,6 +58,7 @@ export default defineConfig({
       project("system", "simd", { include: [SYSTEM_TESTS] }),
       ...["simd", "cpu", "portable"].map((backend) => project(backend, backend)),
       ...gpuProjects(),
+      ...("Deno" in globalThis ? [lavapipeProject()] : []),
     ],
   },
 });

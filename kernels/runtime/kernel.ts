@@ -60,19 +60,18 @@ export function defineKernel<Input, Output>(
     return output;
   };
 
-  const run: Implementation<Input, Output> = async (context, input) => {
-    try {
-      return await runOn(runsOn(context.family), context, input);
-    } catch (error) {
-      if (!(error instanceof HandOver)) throw error;
-      return runOn(processor(), context, input);
-    }
-  };
+  const run: Implementation<Input, Output> = (context, input) => runOn(runsOn(context.family), context, input);
 
   const dispatch: Implementation<Input, Output> = async (context, input) => {
     await context.checkpoint();
     const router = context.isRouted ? undefined : routing.router;
-    return router ? router.route(context, { name, input, work: work?.(input), runsOn, run }) : run(context, input);
+    if (router) return router.route(context, { name, input, work: work?.(input), runsOn, run });
+    try {
+      return await run(context, input);
+    } catch (error) {
+      if (!(error instanceof HandOver)) throw error;
+      return runOn(processor(), context, input);
+    }
   };
   return Object.assign(dispatch, { reference: implementations.cpu, runsOn });
 }

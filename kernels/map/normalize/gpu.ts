@@ -26,7 +26,6 @@ interface Tables {
 
 /** Shifts and factors beyond this, or factors below its inverse, would take some step out of float32's range. */
 const WIDEST = 2 ** 50;
-const LOWEST_FLOAT = -(2 ** 128 - 2 ** 104);
 
 export async function normalizeGpu(context: KernelContext, input: NormalizeInput): Promise<Normalized> {
   const { x, by } = input;
@@ -46,7 +45,6 @@ export async function normalizeGpu(context: KernelContext, input: NormalizeInput
     cost: tables.rests ? 60 : 10,
     inputs: { x: array, rests: undefined, ...tables },
     integers: { offset, byColumn: Number(by === "column") },
-    floats: { lowest: LOWEST_FLOAT },
   });
   array.dispose();
   const ranges = input.withoutSizes ? [] : await readRowRanges(gpu, y, x.shape);

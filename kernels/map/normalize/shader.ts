@@ -1,17 +1,11 @@
 import { IS_NAN } from "../../reduce/row-ranges/shader.js";
+import { ROUNDED_SHADER } from "../../runtime/gpu/rounded.js";
 
 /**
  * Without `rests`, float32 holds each shift, and each factor is a power of two. With them, a shift is the sum of three
  * floats and a factor of two, and the error of every step is carried along (Dekker, 1971), so only the result is rounded.
  */
-export const NORMALIZE_SHADER = /* wgsl */ `${IS_NAN}
-// It changes no value, but a compiler cannot know that, and so cannot rearrange the arithmetic around it.
-fn rounded(value: f32) -> f32 { return max(value, u.lowest); }
-fn exactSum(a: f32, b: f32) -> vec2f {
-  let sum = rounded(a + b);
-  let added = rounded(sum - a);
-  return vec2f(sum, rounded(rounded(a - rounded(sum - added)) + rounded(b - added)));
-}
+export const NORMALIZE_SHADER = /* wgsl */ `${IS_NAN}${ROUNDED_SHADER}
 fn halves(value: f32) -> vec2f {
   let spread = rounded(4097.0 * value);
   let high = rounded(spread - rounded(spread - value));

@@ -24,7 +24,9 @@ fn windowStart(k: i32, width: i32, count: i32) -> i32 { return max(0, min(count 
 export const GRIDDED_SHADER = /* wgsl */ `${OBSERVED_SHADER}${ROUNDED_SHADER}
 fn partSpacing(a: i32, b: i32, part: i32) -> f32 { return rounded(grid[3 * b + part] - grid[3 * a + part]); }
 fn gridSpacing(a: i32, b: i32) -> f32 {
-  return rounded(rounded(partSpacing(a, b, 0) + partSpacing(a, b, 1)) + partSpacing(a, b, 2)) * u.gridScale;
+  // Between close points it cancels the leading part, so its own rounding counts.
+  let middle = exactSum(grid[3 * b + 1], -grid[3 * a + 1]);
+  return (rounded(partSpacing(a, b, 0) + middle.x) + rounded(middle.y + partSpacing(a, b, 2))) * u.gridScale;
 }
 fn spacing(row: i32, a: i32, b: i32) -> f32 { return gridSpacing(columnOf(row, a), columnOf(row, b)); }
 fn secant(row: i32, k: i32) -> f32 { return (valueOf(row, k + 1) - valueOf(row, k)) / spacing(row, k, k + 1); }`;

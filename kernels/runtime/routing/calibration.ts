@@ -97,10 +97,11 @@ async function* measure(trials: Trials, gpu: KernelFamily): AsyncGenerator<numbe
   const net = (ms: number): number => Math.max(RESOLUTION, ms - latency);
   const rates = { latency, bytesUploaded: 0, bytesDownloaded: 0, gpuOperations: 0, processorOperations: 0 };
   for (let trial = 0; trial < 2; trial++) {
-    yield STEP + 2 * latency;
-    const { bytes, up, down } = await trials.transfers();
-    rates.bytesUploaded = Math.max(rates.bytesUploaded, bytes / net(up));
-    rates.bytesDownloaded = Math.max(rates.bytesDownloaded, bytes / net(down));
+    for (const direction of ["bytesUploaded", "bytesDownloaded"] as const) {
+      yield STEP + latency;
+      const { bytes, ms } = await trials.transfer(direction);
+      rates[direction] = Math.max(rates[direction], bytes / net(ms));
+    }
     yield STEP;
     const ms = Math.max(RESOLUTION, await trials.distances("simd", 128));
     rates.processorOperations = Math.max(rates.processorOperations, (128 ** 2 * COLUMNS) / ms);
@@ -138,15 +139,14 @@ class Trials {
     });
   }
 
-  transfers(): Promise<{ bytes: number; up: number; down: number }> {
+  transfer(direction: "bytesUploaded" | "bytesDownloaded"): Promise<{ bytes: number; ms: number }> {
     return this.#on(this.gpu, async (context) => {
       const gpu = await Gpu.open(context);
       const values = this.#rows(ROWS).subarray(0, gpu.capacity);
-      const start = performance.now();
-      const array = await gpu.bind(values);
-      await gpu.read(array, 1);
-      const up = performance.now() - start;
-      return { bytes: values.byteLength, up, down: await timed(() => gpu.read(array, values.length)) };
+      const bytes = values.byteLength;
+      if (direction === "bytesUploaded") return { bytes, ms: await timed(async () => gpu.read(await gpu.bind(values), 1)) };
+      const array = await gpu.create("float", values.length);
+      return { bytes, ms: await timed(() => gpu.read(array, values.length)) };
     });
   }
 

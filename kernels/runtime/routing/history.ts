@@ -33,6 +33,8 @@ export class History {
   readonly runs: Record<Side, number> = { processor: 0, gpu: 0 };
   /** Of the tensors that it gives: 0 if it gives host values alone. */
   resultBytes: number;
+  /** Whether it has failed on the GPU, and so stays on the processor. */
+  isBarred = false;
   /** Time for each operation, transfers of tensors aside. */
   readonly #timings: Record<Side, number[]> = { processor: [], gpu: [] };
   #fates: Fate[] = [];
@@ -71,6 +73,7 @@ export class History {
 
   /** The time that the GPU saves, here and in the kernels that follow, if the inputs are on both sides. */
   gain(rates: Rates): number {
+    if (this.isBarred) return -Infinity;
     const { operations, onProcessor } = this.work;
     const timed = this.measured("processor");
     const processor = timed ?? onProcessor / rates.processorOperations / HOME_ADVANTAGE;

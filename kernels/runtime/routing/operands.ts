@@ -1,6 +1,7 @@
 import { keep, Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { type KernelContext, quietly } from "../context.js";
 import { homeOf } from "../gpu/read-back.js";
+import { isOnDevice } from "../gpu/residence.js";
 import { HostMatrix } from "../host-matrix.js";
 import { download, toTensor } from "../transfer.js";
 import { Block } from "../wasm/heap.js";
@@ -41,7 +42,7 @@ function isOnGpuAlone(value: unknown): value is Tensor {
 
 export function isOn(side: Side, { value }: Operand): boolean {
   if (side === "processor") return !isOnGpuAlone(value);
-  return value instanceof Tensor && !(homeOf(value) instanceof SimdBackend);
+  return !ArrayBuffer.isView(value) && isOnDevice(value);
 }
 
 /** The input with its tensors in the processor's memory, where vector kernels read them in place and index them. */

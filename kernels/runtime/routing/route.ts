@@ -20,6 +20,7 @@ export interface KernelCall<Input, Output> {
   /** Absent for a kernel that takes a few operations for each value of its inputs. */
   work: Work | undefined;
   runsOn(family: KernelFamily): KernelFamily;
+  /** Runs it with the code of `context.family`, which may throw `HandOver`. */
   run(context: KernelContext, input: Input): Promise<Output>;
 }
 

@@ -1,5 +1,5 @@
 import { Tensor } from "@tensorflow/tfjs-core";
-import { type KernelContext, type KernelFamily, within } from "../context.js";
+import { HandOver, type KernelContext, type KernelFamily, within } from "../context.js";
 import { TensorFdaError } from "../error.js";
 import { HostMatrix } from "../host-matrix.js";
 import { queueDrained } from "../recording.js";
@@ -20,6 +20,8 @@ const LOOKAHEAD = 6;
 const RETRY_AFTER = 20;
 /** Timing a GPU kernel takes a wait, so only the first few runs are timed, and then one in so many. */
 const [FIRST_TIMED, TIMED_EVERY] = [3, 16];
+/** A kernel that the GPU hands back counts as this many times slower there. */
+const HANDED_BACK = 4;
 
 /** Sends each kernel to the processor or the GPU, by measured cost. docs/backends.md tells how. */
 export class CostRouter implements Router {
@@ -57,7 +59,7 @@ export class CostRouter implements Router {
     const expected = history.measured("processor") ?? work.onProcessor / ASSUMED_RATE;
     await this.#calibration.advance(context, this.#elapsed, expected);
     const { rates } = this.#calibration;
-    const side = rates ? this.#choose(rates, history, operands) : isHome ? "processor" : "gpu";
+    const side = history.isBarred ? "processor" : rates ? this.#choose(rates, history, operands) : isHome ? "processor" : "gpu";
     const start = performance.now();
     const output =
       side === "gpu"
@@ -122,9 +124,13 @@ export class CostRouter implements Router {
     try {
       output = await call.run(routedTo(context, this.gpu), call.input);
     } catch (error) {
-      if (!(error instanceof TensorFdaError) || error.code !== "TOO_LARGE") throw error;
-      history.addTiming("gpu", Infinity, work);
-      return onProcessor(context, call, history, work);
+      const code = error instanceof TensorFdaError ? error.code : undefined;
+      // A call that is tried again must not fail in the same way.
+      if (code === "DEVICE_ERROR") history.isBarred = true;
+      if (code !== "TOO_LARGE" && !(error instanceof HandOver)) throw error;
+      output = await onProcessor(context, call, history, work);
+      history.addTiming("gpu", HANDED_BACK * (performance.now() - start), work);
+      return output;
     }
     if (!rates) return output;
     // A kernel that gives tensors returns while its work is still queued.
