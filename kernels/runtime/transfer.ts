@@ -4,6 +4,7 @@ import { inBlocks, type KernelContext } from "./context.js";
 import { messageOf, TensorFdaError } from "./error.js";
 import { homeOf, mapTensor, readBack } from "./gpu/read-back.js";
 import { largeArray, largeCopy } from "./native/pages.js";
+import { routing } from "./routing/route.js";
 import type { Block } from "./wasm/heap.js";
 import { adopt, allocate, backendFor, blockOf } from "./wasm/tensors.js";
 
@@ -49,6 +50,7 @@ export function uploadRows(context: KernelContext, shape: Shape, fill: RowVisito
 
 /** A tensor's values, for reading only: on the processor's backends they may be the tensor's own memory. */
 export async function download(context: KernelContext, tensor: Tensor): Promise<Float32Array> {
+  routing.router?.noteRead(tensor);
   const block = blockOf(tensor);
   if (block) return largeCopy(block.float32());
   try {
@@ -69,6 +71,7 @@ export function needsAsyncRead(tensor: Tensor): boolean {
 
 /** Reads a large tensor block by block, without a copy where the backend allows. */
 export async function downloadRows(context: KernelContext, tensor: Tensor2D, visit: RowVisitor): Promise<void> {
+  routing.router?.noteRead(tensor);
   const mapped = await mapTensor(context, tensor);
   const inPlace = mapped ? new Float32Array(mapped.words.buffer, 0, tensor.size) : blockOf(tensor);
   const source = inPlace ?? (await download(context, tensor));

@@ -1,9 +1,9 @@
 import { keep, Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { type KernelContext, quietly } from "../context.js";
-import { homeOf } from "../gpu/read-back.js";
+import { homeOf, readBack } from "../gpu/read-back.js";
 import { isOnDevice } from "../gpu/residence.js";
 import { HostMatrix } from "../host-matrix.js";
-import { download, toTensor } from "../transfer.js";
+import { toTensor } from "../transfer.js";
 import { Block } from "../wasm/heap.js";
 import { SimdBackend } from "../wasm/tensors.js";
 import type { Side } from "./history.js";
@@ -57,7 +57,7 @@ export async function broughtHome<Input>(context: KernelContext, input: Input): 
 }
 
 async function copyHome(context: KernelContext, tensor: Tensor2D): Promise<void> {
-  const values = await download(quietly(context), tensor);
+  const values = await readBack(quietly(context), tensor);
   // Another call may have copied it meanwhile.
   if (copies.has(tensor)) return;
   const block = new Block(context.caller, values.byteLength);

@@ -1,6 +1,6 @@
 // The part of WebGPU that tensorfda uses, on a device that computes nothing.
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { gpuCounts } from "../../../kernels/runtime/gpu/device.js";
+import { gpuCounts, TRANSFER_WORDS } from "../../../kernels/runtime/gpu/device.js";
 
 const USAGES = { MAP_READ: 1, COPY_SRC: 4, COPY_DST: 8, UNIFORM: 64, STORAGE: 128 };
 
@@ -18,6 +18,17 @@ function mix(origin: Origin, words: ArrayLike<number>, step = 1): Origin {
     origin ^= origin >>> 15;
   }
   return origin;
+}
+
+function afterWrite(buffer: StandInBuffer, offset: number, words: Int32Array): Origin {
+  return mix(offset === 0 ? ~buffer.size : buffer.origin, words, words.length > SAMPLE_STEP ? SAMPLE_STEP : 1);
+}
+
+/** Gives a buffer the origin that an upload of `words` would. */
+export function markAsUploaded(buffer: StandInBuffer, words: Int32Array): void {
+  for (let from = 0; from < words.length; from += TRANSFER_WORDS) {
+    buffer.origin = afterWrite(buffer, from, words.subarray(from, from + TRANSFER_WORDS));
+  }
 }
 
 export class StandInBuffer {
@@ -50,6 +61,8 @@ export interface Hardware {
   readonly counts: { waits: number; errorChecks: number; submissions: number; buffers: number };
   readonly isRecording: boolean;
   readonly contents: Map<Origin, Int32Array>;
+  /** A kernel's result takes the origin of an upload of its values, so that what follows is known on any route. */
+  readonly aliases: Map<Origin, Origin>;
   /** At least the first `words` of a buffer that is being read. */
   answer(buffer: StandInBuffer, words: number): Int32Array | undefined;
 }
@@ -75,7 +88,7 @@ export class StandInDevice {
       const words = new Int32Array(data.buffer, data.byteOffset + 4 * from, count);
       this.#occupy(words.byteLength / this.hardware.bytesPerMs);
       if (buffer.usage & USAGES.UNIFORM) return buffer.memory?.set(words, offset / 4);
-      buffer.origin = mix(offset === 0 ? ~buffer.size : buffer.origin, words, count > SAMPLE_STEP ? SAMPLE_STEP : 1);
+      buffer.origin = afterWrite(buffer, offset, words);
       if (this.hardware.isRecording) return this.#record(buffer, offset, words);
       ring ??= new Int32Array(RING_BYTES / 4);
       if (ringAt + count > ring.length) ringAt = 0;
@@ -115,7 +128,7 @@ export class StandInDevice {
       beginComputePass: () => ({
         setPipeline: (pipeline) => (pass.pipeline = pipeline),
         setBindGroup: (_, group, [offset]) => Object.assign(pass, { group, offset }),
-        dispatchWorkgroups: () => commands.push(dispatch.bind(null, { ...pass })),
+        dispatchWorkgroups: () => commands.push(dispatch.bind(null, this.hardware.aliases, { ...pass })),
         end: () => undefined,
       }),
       clearBuffer: (buffer: StandInBuffer) => commands.push(() => (buffer.origin = buffer.size)),
@@ -155,7 +168,7 @@ export class StandInDevice {
   }
 }
 
-function dispatch({ pipeline, group: { layout, entries }, offset }): void {
+function dispatch(aliases: Hardware["aliases"], { pipeline, group: { layout, entries }, offset }): void {
   const [uniforms, ...arrays] = entries.map(({ resource }) => resource);
   const origins = arrays.map(({ buffer }) => buffer.origin);
   const origin = mix(
@@ -163,7 +176,9 @@ function dispatch({ pipeline, group: { layout, entries }, offset }): void {
     uniforms.buffer.memory.subarray(offset / 4, (offset + uniforms.size) / 4),
   );
   for (const [at, { buffer }] of arrays.entries()) {
-    if (layout.entries[at + 1].buffer.type === "storage") buffer.origin = mix(origin, [at]);
+    if (layout.entries[at + 1].buffer.type !== "storage") continue;
+    const written = mix(origin, [at]);
+    buffer.origin = aliases.get(written) ?? written;
   }
 }
 

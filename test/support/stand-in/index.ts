@@ -6,7 +6,7 @@ import { engine, Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly } from "../../../kernels/runtime/context.js";
 import { kernelHook } from "../../../kernels/runtime/kernel.js";
 import { download, upload } from "../../../kernels/runtime/transfer.js";
-import { globalsOf, type Hardware, type StandInBuffer, type StandInDevice } from "./device.js";
+import { globalsOf, type Hardware, markAsUploaded, type StandInBuffer, type StandInDevice } from "./device.js";
 import { LAYOUTS, type Reads } from "./layouts.js";
 
 export type Rates = Partial<Pick<Hardware, "opsPerMs" | "bytesPerMs" | "latencyMs" | "memoryBytes">>;
@@ -19,6 +19,9 @@ export class StandIn implements Hardware {
   memoryBytes = Infinity;
   readonly counts = { waits: 0, errorChecks: 0, submissions: 0, buffers: 0 };
   readonly contents = new Map<number, Int32Array>();
+  readonly aliases = new Map<number, number>();
+  /** Whether to record `aliases`, for routes that mix the processor and the GPU. Record such work twice. */
+  mixesRoutes = false;
   /** Reads that had no recorded answer, and so gave zeros. */
   misses = 0;
   isRecording = false;
@@ -67,13 +70,20 @@ export class StandIn implements Hardware {
       const output = await run();
       for (const [key, tensor] of tensorsIn(output)) {
         const [buffer, values] = [bufferOf(tensor), tensorsIn(expected).get(key) as Tensor];
-        if (buffer) this.contents.set(buffer.origin, new Int32Array((await download(processor, values)).buffer));
+        if (buffer) this.#recordResult(buffer, new Int32Array((await download(processor, values)).buffer));
       }
       return output;
     } finally {
       this.#running = undefined;
       for (const tensor of [...copies.values(), ...tensorsIn(expected).values()]) tensor.dispose();
     }
+  }
+
+  #recordResult(buffer: StandInBuffer, content: Int32Array): void {
+    const written = buffer.origin;
+    if (this.mixesRoutes) markAsUploaded(buffer, content);
+    this.aliases.set(written, buffer.origin);
+    this.contents.set(buffer.origin, content);
   }
 }
 
