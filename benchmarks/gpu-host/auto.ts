@@ -74,7 +74,7 @@ async function medianTimes(contenders: Contender[], runs = RUNS): Promise<number
 }
 
 async function warmUp(contender: Contender, ms: number): Promise<void> {
-  for (let spent = 0; spent < ms; ) spent += await contender();
+  for (let spent = 0; spent < ms;) spent += await contender();
 }
 
 async function* measure(name: string) {
@@ -84,12 +84,15 @@ async function* measure(name: string) {
     return [input, { values, grid: gridOf(spec) }];
   });
   let expected: Float32Array | undefined;
-  const enter = async (backend: "simd" | "webgpu" | "auto"): Promise<Contender> => {
-    await useBackend(backend);
+  const enter = async (backend: "simd" | "webgpu" | "auto", preparedOn = backend): Promise<Contender> => {
+    await useBackend(preparedOn);
     const { router } = routing;
     const run = await standIn.record(async () => workload.prepare(Object.fromEntries(samples), ""));
     const answer = (expected ??= new Float32Array(await run()));
-    if (backend === "webgpu") for (let pass = 0; pass < 2; pass++) await standIn.record(run);
+    if (backend === "webgpu") {
+      await useBackend(backend);
+      for (let pass = 0; pass < 2; pass++) await standIn.record(run);
+    }
     return async () => {
       await useBackend(backend);
       routing.router = router;
@@ -100,6 +103,8 @@ async function* measure(name: string) {
   const simd = await enter("simd");
   await warmUp(simd, 300);
   const [simdMs] = await medianTimes([simd], 3);
+  // A model rounds differently if it was fitted on the processor, and so needs a record of its own.
+  await enter("webgpu", "simd");
   const webgpu = await enter("webgpu");
   const before = gpuCounts.operations;
   await webgpu();
@@ -135,6 +140,8 @@ else {
     const verdict = ratio <= TARGET ? "met" : "MISSED";
     return [workload, device, simdMs, webgpuMs ?? "slower", firstMs, ms, ratio, verdict, onGpu.join(" ")];
   });
-  console.log(`Stand-in devices, not speeds. The ratio is auto over the better backend, and at most ${TARGET} is wanted.`);
+  console.log(
+    `Stand-in devices, not speeds. The ratio is auto over the better backend, and at most ${TARGET} is wanted.`,
+  );
   console.log(formatTable(header, rows, 3));
 }

@@ -70,3 +70,18 @@ test("an unknown or absent backend is an error, and the active one stays", async
   );
   expect(getBackend()).toBe("simd");
 });
+
+test("the host's first tensor leaves it on its backend, and us on our vector kernels", () => {
+  const program = `
+    import * as tf from "@tensorflow/tfjs-core";
+    import { currentBackend, curves, distances, profile } from "tensorfda";
+    const x = curves(tf.tensor2d([[0, 1, 2], [1, 2, 3]]));
+    const { result, kernels } = await profile(async () => (await distances(x, { metric: "l1" })).toArray());
+    const doubled = tf.mul(await x.toTensor(), 2).arraySync();
+    const ranOn = [...new Set(kernels.map(({ backend }) => backend))];
+    console.log(JSON.stringify({ result, doubled, ranOn, active: tf.getBackend(), ...(await currentBackend()) }));`;
+  const { result, ...rest } = JSON.parse(output(program).split("\n").at(-1));
+  expectClose(result, [0, 2, 2, 0], { abs: 1e-6 });
+  expectClose(rest.doubled, [0, 2, 4, 2, 4, 6], {});
+  expect(rest).toMatchObject({ ranOn: ["simd"], active: "cpu", name: "cpu", reason: expect.stringMatching(/on simd/) });
+});

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { randomWalks } from "../support/check.js";
+import { expectClose, randomWalks } from "../support/check.js";
 import { inChromium, skipChromium } from "../support/chromium.js";
 import { hasSharedData, sharedPath } from "../support/shared-data.js";
 
@@ -55,6 +55,21 @@ describe.skipIf(skipChromium)("in Chromium", () => {
             reason: "the host program made it active",
             own: [1, 2],
           },
+        );
+      }
+    });
+  });
+
+  test("where the page's policy forbids WebAssembly, cpu takes the place of simd", async () => {
+    await inChromium({ module, policy: "script-src 'self'" }, async (call) => {
+      const ranOn = { webgpu: ["cpu", "webgpu"], webgl: ["cpu", "webgl"], auto: ["cpu"] };
+      for (const [backend, expected] of Object.entries(ranOn)) {
+        const { values, ...ran } = await call("smoothLine", backend);
+        expect(ran).toMatchObject({ name: expected.at(-1), ranOn: expected, simd: { available: false } });
+        expectClose(
+          values,
+          Array.from({ length: 20 }, (_, j) => 2 * j),
+          { abs: 1e-3 },
         );
       }
     });

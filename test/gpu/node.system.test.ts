@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { describeAdapter } from "../../kernels/runtime/gpu/adapters.js";
 import { skipChromium } from "../support/chromium.js";
@@ -25,6 +26,39 @@ test.skipIf(skipChromium)("a script on webgpu ends by itself in silence, and aut
   expect(requested.name).toBe("webgpu");
   for (const slope of slopes[0]) expect(slope).toBeCloseTo(2, 5);
   expect(auto.name).toBe(status.detail.includes("software") ? "simd" : "webgpu");
+});
+
+test("auto does not start Dawn in a worker thread, which can then be terminated in mid-call", () => {
+  const work = `
+    import { parentPort } from "node:worker_threads";
+    import { currentBackend, curves, derive } from ${JSON.stringify(pathToFileURL("dist/src/index.js").href)};
+    parentPort.postMessage({ ...(await currentBackend()), hasDawn: "GPUBuffer" in globalThis });
+    for (;;) (await derive(curves([[0, 2, 4]]))).dispose();`;
+  const chosen = resultOf(`
+    const { Worker } = await import("node:worker_threads");
+    const worker = new Worker(new URL(${JSON.stringify(`data:text/javascript,${encodeURIComponent(work)}`)}));
+    const chosen = await new Promise((resolve) => worker.once("message", resolve));
+    await worker.terminate();
+    return chosen;`);
+  expect(chosen).toEqual({
+    name: "simd",
+    reason: expect.stringMatching(/not webgpu: this is a worker/),
+    hasDawn: false,
+  });
+});
+
+test.skipIf(skipChromium)("Vulkan is found however the runtime words its refusal of a library that is no addon", () => {
+  const { name } = resultOf(`
+    const { dlopen } = process;
+    process.dlopen = (...args) => {
+      try {
+        return dlopen(...args);
+      } catch {
+        throw new Error("in other words");
+      }
+    };
+    return fda.useBackend("webgpu");`);
+  expect(name).toBe("webgpu");
 });
 
 test.each([

@@ -2,7 +2,16 @@
 import { getBackend, setBackend, tensor1d } from "@tensorflow/tfjs-core";
 import { kernelRuns } from "../../kernels/runtime/kernel.js";
 import { startedWorkers, threadCount } from "../../kernels/runtime/wasm/pool.js";
-import { currentBackend, curves, distances, fitKnn, useBackend } from "../../src/index.js";
+import {
+  currentBackend,
+  curves,
+  distances,
+  fitKnn,
+  listBackends,
+  profile,
+  smooth,
+  useBackend,
+} from "../../src/index.js";
 
 async function nearestLabels({ training, labels, queries }, k) {
   using knn = await fitKnn(curves(training), labels, { k, metric: "euclidean" });
@@ -49,4 +58,13 @@ export async function largeJob(n, m) {
     workers: startedWorkers(),
     cores: navigator.hardwareConcurrency,
   };
+}
+
+/** The default smoother, which on a GPU has a kernel that is handed over. */
+export async function smoothLine(backend) {
+  const { name } = await useBackend(backend);
+  const line = Float32Array.from({ length: 20 }, (_, j) => 2 * j);
+  const { result, kernels } = await profile(async () => (await smooth(curves(line))).toArray());
+  const simd = (await listBackends()).find((status) => status.name === "simd");
+  return { name, simd, values: result[0], ranOn: [...new Set(kernels.map((kernel) => kernel.backend))].sort() };
 }

@@ -45,9 +45,11 @@ interface PageOptions {
   isolated?: boolean;
   /** Whether Chromium may use the machine's GPU, where it has one. */
   hardware?: boolean;
+  /** The page's Content-Security-Policy. */
+  policy?: string;
 }
 
-async function serve({ module, isolated }: PageOptions): Promise<Server> {
+async function serve({ module, isolated, policy }: PageOptions): Promise<Server> {
   const { outputFiles } = await build({
     entryPoints: [fileURLToPath(module)],
     bundle: true,
@@ -59,7 +61,11 @@ async function serve({ module, isolated }: PageOptions): Promise<Server> {
   const isolation = { "cross-origin-opener-policy": "same-origin", "cross-origin-embedder-policy": "require-corp" };
   const server = createServer((request, response) => {
     const script = request.url === "/module.js";
-    response.writeHead(200, { "content-type": script ? "text/javascript" : "text/html", ...(isolated && isolation) });
+    response.writeHead(200, {
+      "content-type": script ? "text/javascript" : "text/html",
+      ...(isolated && isolation),
+      ...(policy && { "content-security-policy": policy }),
+    });
     response.end(script ? outputFiles[0].contents : "<!doctype html><title>tensorfda</title>");
   });
   return new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(server)));

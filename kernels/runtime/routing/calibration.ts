@@ -1,19 +1,17 @@
 import { pairwiseGpu } from "../../pairs/pairwise/gpu.js";
-import { pairwiseSimd } from "../../pairs/pairwise/simd.js";
 import { type KernelContext, type KernelFamily, outOfScopes, type Resource } from "../context.js";
 import { messageOf } from "../error.js";
 import { Gpu } from "../gpu/gpu.js";
 import { queueDrained, recorded } from "../recording.js";
 import { upload } from "../transfer.js";
 
-/** What this machine was measured to do. All but `latency` are for each millisecond. */
+/** What the GPU was measured to do. All but `latency` are for each millisecond. */
 export interface Rates {
   /** Milliseconds until the GPU answers a read. */
   latency: number;
   bytesUploaded: number;
   bytesDownloaded: number;
   gpuOperations: number;
-  processorOperations: number;
 }
 
 /** Calibration takes at most this share of the time of the kernels so far, the coming one included. */
@@ -23,11 +21,13 @@ const SMALL_KERNEL = 5;
 const WORTH_STARTING = 50;
 /** Milliseconds that a step may take beyond its waits for the GPU. */
 const STEP = 5;
+/** A trial that takes this many milliseconds is the last, whatever the cause. */
+const LONGEST_TRIAL = 100;
 /** No timing is trusted below this many milliseconds. */
 const RESOLUTION = 0.2;
 
 /** The trial kernel finds L1 distances among at most this many rows, of this many values. */
-const [ROWS, COLUMNS] = [1024, 2048];
+const [ROWS, COLUMNS] = [2048, 1024];
 
 /** Measures `Rates` a step at a time, inside kernels that are large enough not to notice. */
 export class Calibration {
@@ -77,9 +77,9 @@ export class Calibration {
 
   async #wake(memoryBudget: number): Promise<void> {
     const trials = new Trials(this.gpu, memoryBudget);
-    await trials.distances(this.gpu, 4);
+    await trials.distances(4);
     const latency = await trials.latency();
-    this.#next = { steps: measure(trials, this.gpu), ms: latency };
+    this.#next = { steps: measure(trials), ms: latency };
   }
 }
 
@@ -91,27 +91,27 @@ function until(deadline: number, work: Promise<void>): Promise<void> {
 }
 
 /** Yields before each step how long it should take. The better of two trials counts, as the first finds memory cold. */
-async function* measure(trials: Trials, gpu: KernelFamily): AsyncGenerator<number, Rates> {
+async function* measure(trials: Trials): AsyncGenerator<number, Rates> {
   let latency = await trials.latency();
   if (latency < STEP) latency = Math.min(latency, await trials.latency(), await trials.latency());
   const net = (ms: number): number => Math.max(RESOLUTION, ms - latency);
-  const rates = { latency, bytesUploaded: 0, bytesDownloaded: 0, gpuOperations: 0, processorOperations: 0 };
+  const rates = { latency, bytesUploaded: 0, bytesDownloaded: 0, gpuOperations: 0 };
   for (let trial = 0; trial < 2; trial++) {
     for (const direction of ["bytesUploaded", "bytesDownloaded"] as const) {
       yield STEP + latency;
       const { bytes, ms } = await trials.transfer(direction);
       rates[direction] = Math.max(rates[direction], bytes / net(ms));
     }
-    yield STEP;
-    const ms = Math.max(RESOLUTION, await trials.distances("simd", 128));
-    rates.processorOperations = Math.max(rates.processorOperations, (128 ** 2 * COLUMNS) / ms);
   }
-  // The trial grows until it stands out from the latency, so a slow GPU gets a small one.
-  for (let rows = 64, ms = 0; rows <= ROWS && ms < Math.max(STEP, latency) / 4; rows *= 2) {
+  // The trial grows until it stands out from the latency, so a slow GPU gets a small one. A time that has not grown
+  // with the work is the host's, or a disturbance.
+  const telling = Math.max(STEP, latency) / 2;
+  for (let rows = 32, earlier = Infinity; ;) {
     yield STEP + latency;
-    ms = net(await trials.distances(gpu, rows));
+    const ms = net(await trials.distances(rows, latency < STEP));
     rates.gpuOperations = Math.max(rates.gpuOperations, (rows ** 2 * COLUMNS) / ms);
-    if (4 * ms < latency) rows *= 2;
+    if (rows === ROWS || (ms > telling && ms > 2.5 * earlier) || ms > LONGEST_TRIAL + latency) break;
+    [rows, earlier] = [Math.min(ROWS, rows * (ms < telling / 2 ? 4 : 2)), ms];
   }
   return rates;
 }
@@ -132,7 +132,7 @@ class Trials {
   ) {}
 
   latency(): Promise<number> {
-    return this.#on(this.gpu, async (context) => {
+    return this.#on(async (context) => {
       const gpu = await Gpu.open(context);
       const word = await gpu.bind(new Float32Array(1));
       return timed(() => gpu.read(word, 1));
@@ -140,23 +140,24 @@ class Trials {
   }
 
   transfer(direction: "bytesUploaded" | "bytesDownloaded"): Promise<{ bytes: number; ms: number }> {
-    return this.#on(this.gpu, async (context) => {
+    return this.#on(async (context) => {
       const gpu = await Gpu.open(context);
       const values = this.#rows(ROWS).subarray(0, gpu.capacity);
       const bytes = values.byteLength;
-      if (direction === "bytesUploaded") return { bytes, ms: await timed(async () => gpu.read(await gpu.bind(values), 1)) };
+      if (direction === "bytesUploaded")
+        return { bytes, ms: await timed(async () => gpu.read(await gpu.bind(values), 1)) };
       const array = await gpu.create("float", values.length);
       return { bytes, ms: await timed(() => gpu.read(array, values.length)) };
     });
   }
 
-  distances(family: KernelFamily, rows: number): Promise<number> {
-    return this.#on(family, async (context) => {
-      const [x, y] = [0, 1].map(() => upload(context, this.#rows(rows), [rows, COLUMNS]));
-      if (family === "simd") return timed(() => pairwiseSimd(context, { x, y, reduction: "manhattan" }));
-      const gpu = await Gpu.open(context);
-      for (const tensor of [x, y]) await gpu.bind(tensor);
-      return timed(() => pairwiseGpu(context, { x, y, reduction: "manhattan" }).then(() => queueDrained(family)));
+  /** Unless it `waitsForUpload`, the time may include the end of that. */
+  distances(rows: number, waitsForUpload = false): Promise<number> {
+    return this.#on(async (context) => {
+      const x = upload(context, this.#rows(rows), [rows, COLUMNS]);
+      await (await Gpu.open(context)).bind(x);
+      if (waitsForUpload) await queueDrained(this.gpu);
+      return timed(() => pairwiseGpu(context, { x, y: x, reduction: "manhattan" }).then(() => queueDrained(this.gpu)));
     });
   }
 
@@ -166,10 +167,10 @@ class Trials {
     return this.#values.subarray(0, size);
   }
 
-  async #on<T>(family: KernelFamily, trial: (context: KernelContext) => Promise<T>): Promise<T> {
+  async #on<T>(trial: (context: KernelContext) => Promise<T>): Promise<T> {
     const owned: Resource[] = [];
     const own = <R extends Resource>(resource: R): R => (owned.push(resource), outOfScopes(resource));
-    const { memoryBudget } = this;
+    const { gpu: family, memoryBudget } = this;
     try {
       return await trial({ caller: "auto", family, isRouted: true, memoryBudget, own, checkpoint: async () => {} });
     } finally {

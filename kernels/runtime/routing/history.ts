@@ -1,3 +1,4 @@
+import { threadCount } from "../wasm/pool.js";
 import type { Rates } from "./calibration.js";
 import type { Work } from "./route.js";
 
@@ -7,8 +8,8 @@ export type Side = "processor" | "gpu";
 const TIMINGS_KEPT = 3;
 /** A first run compiles code and touches fresh memory, and is taken to be this much slower than the next. */
 const COLD_START = 2;
-/** The processor is home: until it has been timed, it is taken to be this much faster than its rate says. */
-const HOME_ADVANTAGE = 3;
+/** Operations in a millisecond on one thread of a good processor, for a kernel that has not been timed yet. */
+const THREAD_RATE = 2e7;
 
 /** What became of one result. */
 export interface Fate {
@@ -74,13 +75,14 @@ export class History {
   /** The time that the GPU saves, here and in the kernels that follow, if the inputs are on both sides. */
   gain(rates: Rates): number {
     if (this.isBarred) return -Infinity;
-    const { operations, onProcessor } = this.work;
-    const timed = this.measured("processor");
-    const processor = timed ?? onProcessor / rates.processorOperations / HOME_ADVANTAGE;
-    // A kernel that took the processor longer than its size says will take the GPU longer too.
-    const size = Math.max(operations, (timed ?? 0) * rates.processorOperations);
-    const gpu = this.measured("gpu") ?? size / rates.gpuOperations + (this.resultBytes > 0 ? 0 : rates.latency);
-    return processor - gpu + this.#gainOfResult(rates);
+    const wait = this.resultBytes > 0 ? 0 : rates.latency;
+    const gpu = this.measured("gpu") ?? this.work.operations / rates.gpuOperations + wait;
+    return this.onProcessor() - gpu + this.#gainOfResult(rates);
+  }
+
+  /** The time that the processor is expected to take. */
+  onProcessor(): number {
+    return this.measured("processor") ?? this.work.onProcessor / (THREAD_RATE * threadCount());
   }
 
   /**

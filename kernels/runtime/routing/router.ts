@@ -12,8 +12,6 @@ import type { KernelCall, Router, Work } from "./route.js";
 const OPERATIONS_PER_VALUE = 16;
 /** Fewer operations end before a GPU could be told of them. */
 const TINY = 2 ** 20;
-/** Operations in a millisecond, until the processor has been measured. */
-const ASSUMED_RATE = 2 ** 24;
 /** How many kernels ahead the router looks. */
 const LOOKAHEAD = 6;
 /** The side that seems slower is timed again once the other has run for this many times the expected loss. */
@@ -56,10 +54,15 @@ export class CostRouter implements Router {
       return call.run(home, await broughtHome(home, call.input));
     }
     const history = this.#historyOf(`${context.caller} ${call.name} ${variantOf(call.input)}`, work, operands);
-    const expected = history.measured("processor") ?? work.onProcessor / ASSUMED_RATE;
-    await this.#calibration.advance(context, this.#elapsed, expected);
+    await this.#calibration.advance(context, this.#elapsed, history.onProcessor());
     const { rates } = this.#calibration;
-    const side = history.isBarred ? "processor" : rates ? this.#choose(rates, history, operands) : isHome ? "processor" : "gpu";
+    const side = history.isBarred
+      ? "processor"
+      : rates
+        ? this.#choose(rates, history, operands)
+        : isHome
+          ? "processor"
+          : "gpu";
     const start = performance.now();
     const output =
       side === "gpu"
@@ -137,8 +140,7 @@ export class CostRouter implements Router {
     const isQueued = operandsOf(output).some(({ value }) => value instanceof Tensor);
     if (isQueued) {
       const isDue = history.runs.gpu < FIRST_TIMED || history.runs.gpu % TIMED_EVERY === 0;
-      const expected = history.measured("processor") ?? work.operations / rates.processorOperations;
-      if (!isDue || 4 * rates.latency > expected) return output;
+      if (!isDue || 4 * rates.latency > history.onProcessor()) return output;
       await queueDrained(this.gpu);
     }
     const overhead = uploadTime(rates, uploaded) + (isQueued ? rates.latency : 0);

@@ -1,12 +1,12 @@
 // The part of WebGPU that tensorfda uses, on a device that computes nothing.
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { gpuCounts, TRANSFER_WORDS } from "../../../kernels/runtime/gpu/device.js";
+import { gpuCounts } from "../../../kernels/runtime/gpu/device.js";
 
 const USAGES = { MAP_READ: 1, COPY_SRC: 4, COPY_DST: 8, UNIFORM: 64, STORAGE: 128 };
 
 /** Larger than a processor's caches, as a driver's memory for uploads is. */
 const RING_BYTES = 2 ** 27;
-/** A longer write goes into its fingerprint by a sample of its words. */
+/** A longer upload goes into its fingerprint by a sample of its words. */
 const SAMPLE_STEP = 1021;
 
 /** A fingerprint of how a buffer came by its content: from which uploads, through which shaders and uniforms. */
@@ -20,15 +20,10 @@ function mix(origin: Origin, words: ArrayLike<number>, step = 1): Origin {
   return origin;
 }
 
-function afterWrite(buffer: StandInBuffer, offset: number, words: Int32Array): Origin {
-  return mix(offset === 0 ? ~buffer.size : buffer.origin, words, words.length > SAMPLE_STEP ? SAMPLE_STEP : 1);
-}
-
-/** Gives a buffer the origin that an upload of `words` would. */
-export function markAsUploaded(buffer: StandInBuffer, words: Int32Array): void {
-  for (let from = 0; from < words.length; from += TRANSFER_WORDS) {
-    buffer.origin = afterWrite(buffer, from, words.subarray(from, from + TRANSFER_WORDS));
-  }
+/** Gives a buffer the origin of an upload, which is the same in however many pieces it comes. */
+export function markAsUploaded(buffer: StandInBuffer, words: Int32Array, at = 0): void {
+  const step = buffer.size > 4 * SAMPLE_STEP ? SAMPLE_STEP : 1;
+  buffer.origin = mix(at === 0 ? ~buffer.size : buffer.origin, words.subarray((step - (at % step)) % step), step);
 }
 
 export class StandInBuffer {
@@ -88,7 +83,7 @@ export class StandInDevice {
       const words = new Int32Array(data.buffer, data.byteOffset + 4 * from, count);
       this.#occupy(words.byteLength / this.hardware.bytesPerMs);
       if (buffer.usage & USAGES.UNIFORM) return buffer.memory?.set(words, offset / 4);
-      buffer.origin = afterWrite(buffer, offset, words);
+      markAsUploaded(buffer, words, offset / 4);
       if (this.hardware.isRecording) return this.#record(buffer, offset, words);
       ring ??= new Int32Array(RING_BYTES / 4);
       if (ringAt + count > ring.length) ringAt = 0;

@@ -5,7 +5,8 @@
 import { engine, Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly } from "../../../kernels/runtime/context.js";
 import { kernelHook } from "../../../kernels/runtime/kernel.js";
-import { download, upload } from "../../../kernels/runtime/transfer.js";
+import { download, toTensor } from "../../../kernels/runtime/transfer.js";
+import { allocate } from "../../../kernels/runtime/wasm/tensors.js";
 import { globalsOf, type Hardware, markAsUploaded, type StandInBuffer, type StandInDevice } from "./device.js";
 import { LAYOUTS, type Reads } from "./layouts.js";
 
@@ -60,8 +61,11 @@ export class StandIn implements Hardware {
       if (!buffer) return value;
       // A tensor of unknown origin is zeros, as a read of it would be.
       const content = this.contents.get(buffer.origin) ?? new Int32Array(value.size);
-      if (!copies.has(value))
-        copies.set(value, upload(processor, new Float32Array(content.buffer), (value as Tensor2D).shape));
+      if (!copies.has(value)) {
+        const block = allocate(processor, 4 * value.size);
+        block.float32().set(new Float32Array(content.buffer, 0, value.size));
+        copies.set(value, toTensor(processor, block, (value as Tensor2D).shape));
+      }
       return copies.get(value);
     };
     const expected = await onProcessor(processor, onHost(input));
