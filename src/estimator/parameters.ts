@@ -1,3 +1,4 @@
+import type { Job } from "../core/job.js";
 import { describeRange, escapeControls, isList, liesIn, type OptionReader, show } from "../core/options.js";
 
 /** One parameter of an estimator, as data, from which it is checked and described. */
@@ -102,13 +103,14 @@ export function claimName(name: string, taken: Set<string>): string {
 /** Receives a remark on something that was done, but perhaps not as the caller meant. */
 export type WarningHandler = (message: string) => void;
 
-/** The `onWarning` option; by default the console. Each distinct message is passed on once. */
-export function readWarningHandler(read: OptionReader<"onWarning">): WarningHandler {
+/** The `onWarning` option; by default the console. Each distinct message is passed on once, and is a note too. */
+export function readWarningHandler(job: Job, read: OptionReader<"onWarning">): WarningHandler {
   const handler = read.check<WarningHandler>("onWarning", "a function", (value) => typeof value === "function");
   const seen = new Set<string>();
   return (message) => {
     if (seen.has(message)) return;
     seen.add(message);
+    job.note(`${message[0].toUpperCase()}${message.slice(1)}.`);
     if (handler) handler(message);
     else console.warn(`${read.caller}: ${message}`);
   };

@@ -49,7 +49,7 @@ export async function saveModel(model: Model, options?: SaveModelOptions): Promi
     expectModel(job.caller, model);
     const isPath = (value: unknown): boolean => (typeof value === "string" && value !== "") || value instanceof URL;
     const path = read.check<string | URL>("path", "a path or a file URL", isPath);
-    const warn = readWarningHandler(read);
+    const warn = readWarningHandler(job, read);
     const [curve, target] = (["curve", "target"] as const).map((name) => {
       if (model instanceof Pipeline && read.raw(name) !== undefined)
         throw read.invalid(name, "left out for a pipeline");

@@ -66,12 +66,7 @@ export function readPipelinePlan(job: Job, read: OptionReader<(typeof PIPELINE_O
     "one of learners, such as learners.knn()",
     (v) => v instanceof Learner,
   );
-  const onWarning = readWarningHandler(read);
-  const warn = (message: string): void => {
-    job.note(`${message[0].toUpperCase()}${message.slice(1)}.`);
-    onWarning(message);
-  };
-  return { steps, learner, warn };
+  return { steps, learner, warn: readWarningHandler(job, read) };
 }
 
 /** The job owns the pipeline. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import * as fda from "../../src/index.js";
-import { readTable } from "../../src/io/index.js";
+import { readTable, saveModel } from "../../src/io/index.js";
 import { scoringHandler } from "../../src/server/index.js";
 import { scratchFolder, tensorfda } from "../cli/run-command.js";
 import { expectError, randomWalks } from "../support/check.js";
@@ -50,6 +50,11 @@ describe("a surprise has a note", () => {
       /"slope" is NaN.*row 2/,
     ],
     "an empty window": [(run) => fda.extractFeatures(x, { ...run, left: 1.2, right: 1.4 }), /Widen/],
+    "a covariance without pairs": [(run) => fda.covariance(gappy, run), /covariance is NaN/],
+    "a function that is not saved": [
+      async (run) => saveModel(await fitKnn(x, classes, { metric: () => 1 }), { ...run, onWarning: () => undefined }),
+      /Functions cannot be saved/,
+    ],
     "a depth without company": [(run) => fda.depth(gappy, run), /depth is NaN.*row 2/],
     "a correlation of one point": [(run) => fda.crossCorrelation(gappy, gappy, run), /NaN.*row 2/],
   };
@@ -129,6 +134,7 @@ describe("an error names the slip", () => {
   test("curves in place of a table, and a result in place of options", async () => {
     await expectError(() => task(x as never, { target: "y" }), "INVALID_INPUT", /200 curves.*table\(\{ x: curves/);
     await expectError(() => fda.smooth(x, data as never), "INVALID_OPTION", /got a table/);
+    await expectError(() => fda.distances(x, data as never), "INVALID_INPUT", /y must be curves.*\.curves\("x"\)/);
   });
 
   test("a misspelt flag that is required", async () => {

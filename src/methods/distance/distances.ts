@@ -1,7 +1,8 @@
 import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
-import { Curves, expectCurves } from "../../curves/curves.js";
+import { Result } from "../../core/result.js";
+import { type Curves, expectCurves } from "../../curves/curves.js";
 import { defineMetric } from "./metrics/catalogue.js";
 import { COMPARISON_OPTIONS, type ComparisonOptions, readComparison } from "./comparison.js";
 import { type MatrixSide, DistanceMatrix } from "./distance-matrix.js";
@@ -84,7 +85,7 @@ export async function* distanceBlocks(x: Curves, ...rest: unknown[]): AsyncGener
 }
 
 function splitArguments<Options>(x: Curves, [second, third]: unknown[]): [y: Curves, options?: Options] {
-  const isOptions = third === undefined && !(second instanceof Curves) && !Array.isArray(second);
+  const isOptions = third === undefined && !(second instanceof Result) && !Array.isArray(second);
   return isOptions ? [x, (second ?? undefined) as Options] : [(second ?? x) as Curves, third as Options];
 }
 

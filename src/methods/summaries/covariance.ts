@@ -44,6 +44,9 @@ export async function covariance(x: CurveSource, options?: RunOptions): Promise<
       for (let at = from * m; at < to * m; at++) products[at] = count[at] > 1 ? products[at] / (count[at] - 1) : NaN;
     });
     mirrorLowerTriangle(products, m);
+    if (products.includes(NaN)) {
+      job.note("The covariance is NaN where fewer than two curves have both points. Fill gaps with interpolate.");
+    }
     return toRows(job, products, m);
   });
 }
