@@ -1,16 +1,14 @@
-import { rowExtremes } from "../generated/extremes.js";
 import type { Resource } from "./context.js";
-import { largeCopy } from "./native/pages.js";
+import { largeArray } from "./native/pages.js";
 import { Block } from "./wasm/heap.js";
-import { loadedNow } from "./wasm/module.js";
+import { hasWasmSimd } from "./wasm/features.js";
 
 export type HostValues = Float32Array | Float64Array;
 
-/** Each row's extremes, NaN aside: `low > high` for a row of NaN alone. */
-export interface RowExtremes {
-  low: Float64Array;
-  high: Float64Array;
-  hasNaN: boolean;
+export interface Cell {
+  row: number;
+  column: number;
+  value: number;
 }
 
 /** Smaller copies come from memory that the runtime recycles by itself. */
@@ -63,16 +61,16 @@ export class HostMatrix {
     return new HostMatrix({ Values, block, holders: 0 }, 0, rows, columns);
   }
 
-  static copyOf(caller: string, values: HostValues, columns: number): HostMatrix {
-    const recycles = stagedBytes <= Math.max(MOST_LEFT_STAGED, values.byteLength) && loadedNow(rowExtremes.source);
-    const block = values.byteLength >= WORTH_STAGING && recycles ? Block.ifRoom(caller, values.byteLength) : undefined;
-    if (!block) return HostMatrix.over(largeCopy(values), columns);
-    stagedBytes += block.bytes;
-    block.attach({ dispose: unstage.bind(null, block.bytes) });
+  /** Room for a copy of `values`, to be filled through `peek` before it is first read. */
+  static like(caller: string, values: HostValues, columns: number): HostMatrix {
     const Values = values instanceof Float64Array ? Float64Array : Float32Array;
-    const matrix = HostMatrix.inBlock(block, [values.length / columns, columns], Values);
-    matrix.peek().set(values);
-    return matrix;
+    const bytes = values.byteLength;
+    const recycles = bytes >= WORTH_STAGING && stagedBytes <= Math.max(MOST_LEFT_STAGED, bytes) && hasWasmSimd();
+    const block = recycles ? Block.ifRoom(caller, bytes) : undefined;
+    if (!block) return HostMatrix.over(largeArray<HostValues>(Values, values.length), columns);
+    stagedBytes += bytes;
+    block.attach({ dispose: unstage.bind(null, bytes) });
+    return HostMatrix.inBlock(block, [values.length / columns, columns], Values);
   }
 
   get shape(): [number, number] {
@@ -124,29 +122,11 @@ export class HostMatrix {
     return new HostMatrix(this.storage, this.firstRow + from, to - from, this.columns);
   }
 
-  extremes(caller: string): RowExtremes {
-    const { rows, columns, block } = this;
-    const result = { low: new Float64Array(rows), high: new Float64Array(rows), hasNaN: false };
-    const loaded = loadedNow(rowExtremes.source);
-    if (block && loaded) {
-      const out = new Block(caller, 24 * rows);
-      const source = block.pin(caller) + this.byteOffset;
-      const { name } = (this.isFloat64 && rowExtremes.float64) || rowExtremes;
-      loaded.exports[name](0, rows, 0, source, out.pin(caller), columns);
-      const found = out.float64();
-      for (let i = 0; i < rows; i++) {
-        result.low[i] = found[3 * i];
-        result.high[i] = found[3 * i + 1];
-        result.hasNaN ||= found[3 * i + 2] !== 0;
-      }
-      block.unpin();
-      out.unpin();
-      out.dispose();
-    } else {
-      const values = this.peek();
-      for (let i = 0; i < rows; i++) scanRow(values, i, columns, result);
-    }
-    return result;
+  /** The first infinite element, for an error message. */
+  findInfinity(): Cell | undefined {
+    const values = this.peek();
+    const at = values.findIndex((value) => Math.abs(value) === Infinity);
+    return at < 0 ? undefined : { row: Math.floor(at / this.columns), column: at % this.columns, value: values[at] };
   }
 
   dispose(): void {
@@ -158,21 +138,7 @@ export class HostMatrix {
   }
 }
 
-function scanRow(values: HostValues, row: number, columns: number, result: RowExtremes): void {
-  let least = Infinity;
-  let most = -Infinity;
-  for (let at = row * columns, end = at + columns; at < end; at++) {
-    const value = values[at];
-    if (value >= least && value <= most) continue;
-    if (value < least) least = value;
-    if (value > most) most = value;
-    if (value !== value) result.hasNaN = true;
-  }
-  result.low[row] = least;
-  result.high[row] = most;
-}
-
-/** Not a closure of `copyOf`, which would keep the user's array alive. */
+/** Not a closure of `like`, which would keep the user's array alive. */
 function unstage(bytes: number): void {
   stagedBytes -= bytes;
 }

@@ -1,4 +1,4 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import type { KernelMatrix } from "./precision.js";
 
 /** Whether a kernel treats each row, or each column, as one list of values: a line. */
 export type Axis = "rows" | "columns";
@@ -11,13 +11,13 @@ export interface Lines {
   step: number;
 }
 
-export function linesOf({ shape: [n, m] }: Tensor2D, axis: Axis): Lines {
+export function linesOf({ shape: [n, m] }: KernelMatrix, axis: Axis): Lines {
   return axis === "rows"
     ? { lines: n, length: m, lineStep: m, step: 1 }
     : { lines: m, length: n, lineStep: 1, step: m };
 }
 
 /** The elements from one row of an operand to the next: 0 for a single row that serves them all. */
-export function rowStep(operand: Tensor2D | null | undefined): number {
+export function rowStep(operand: KernelMatrix | null | undefined): number {
   return operand && operand.shape[0] > 1 ? operand.shape[1] : 0;
 }

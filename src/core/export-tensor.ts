@@ -9,10 +9,13 @@ export function exportTensor(job: Job, values: ArrayLike<number>, shape: Shape):
   return uploadRows(job, shape, (target, from, to) => {
     for (let at = from * columns; at < to * columns; at++) {
       target[at] = values[at];
-      if (Math.abs(target[at]) !== Infinity) continue;
-      const place = `row ${Math.floor(at / columns)}, column ${at % columns}`;
-      const problem = `${values[at]} at ${place} does not fit in float32; read the values as an array instead`;
-      throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
+      if (Math.abs(target[at]) === Infinity) throw beyondFloat32(job, values[at], at, columns);
     }
   });
+}
+
+export function beyondFloat32(job: Job, value: number, at: number, columns: number): TensorFdaError {
+  const place = `row ${Math.floor(at / columns)}, column ${at % columns}`;
+  const problem = `${value} at ${place} does not fit in float32; read the values as an array of float64 instead`;
+  return new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
 }

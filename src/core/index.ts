@@ -6,3 +6,4 @@ export type { BackendName } from "./backends/loaders.js";
 export { type BackendInfo, type BackendStatus, currentBackend, listBackends, useBackend } from "./backends/select.js";
 export { configure, type Settings } from "./settings.js";
 export { type KernelProfile, Profile, profile } from "./profile.js";
+export type { ReadValuesOptions } from "./read-target.js";

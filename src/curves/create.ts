@@ -1,12 +1,12 @@
 import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
-import { HostMatrix } from "../../kernels/runtime/host-matrix.js";
 import { needsAsyncRead } from "../../kernels/runtime/transfer.js";
 import { isList, type OptionReader, readOptions, show } from "../core/options.js";
 import { type CurveLayout, Curves, type Id, type Interpolation } from "./curves.js";
 import { gridTypeOf, type Point, readGrid, readPoints } from "./grid.js";
 import { HostStore } from "./stores/host.js";
 import type { HostValues } from "./views/dense.js";
+import { largeArray } from "../../kernels/runtime/native/pages.js";
 
 /** Options that describe any new sample. */
 export interface SampleOptions {
@@ -55,10 +55,7 @@ export function curves(values: CurveValues, options?: CurvesOptions): Curves {
   const asGiven = readMatrix(values, given?.length, byColumn);
   const matrix = byColumn ? transpose(asGiven) : asGiven;
   const layout = matrixLayout(read, [matrix.values.length / matrix.columns, matrix.columns], given);
-  const owned = matrix.borrowed
-    ? HostMatrix.copyOf("curves", matrix.values, matrix.columns)
-    : HostMatrix.over(matrix.values, matrix.columns);
-  return new Curves(HostStore.over("curves", owned), layout);
+  return new Curves(HostStore[matrix.borrowed ? "copyOf" : "of"]("curves", matrix.values, matrix.columns), layout);
 }
 
 /** The layout of a matrix with a curve in each row, on the `given` points or else on 1, 2, …. */
@@ -136,7 +133,11 @@ function readMatrix(values: unknown, gridLength: number | undefined, byColumn: b
   }
   const columns = byColumn ? values.length / gridLength : gridLength;
   if (values instanceof Float32Array || values instanceof Float64Array) return { values, columns, borrowed: true };
-  return { values: Float64Array.from(values, Number), columns };
+  const isBigInt = typeof values[0] === "bigint";
+  return {
+    values: isBigInt ? Float64Array.from(values, Number) : new Float64Array(values as ArrayLike<number>),
+    columns,
+  };
 }
 
 function readTensor(tensor: Tensor): Matrix {
@@ -158,7 +159,7 @@ function readTensor(tensor: Tensor): Matrix {
 
 function readRowArrays(rows: unknown[]): Matrix {
   const columns = isList(rows[0]) ? rows[0].length : 0;
-  const values = new Float64Array(rows.length * columns);
+  const values = largeArray(Float64Array, rows.length * columns);
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
     if (!isList(row) || row.length === 0) {
@@ -181,7 +182,15 @@ function readRowArrays(rows: unknown[]): Matrix {
   return { values, columns };
 }
 
+/** Rows that are transposed together fill a cache line of the result. */
+const TRANSPOSED_ROWS = 16;
+
 function transpose({ values, columns }: Matrix): Matrix {
   const rows = values.length / columns;
-  return { values: values.map((_, at) => values[(at % rows) * columns + Math.floor(at / rows)]), columns: rows };
+  const result = largeArray<HostValues>(values instanceof Float64Array ? Float64Array : Float32Array, values.length);
+  for (let top = 0; top < rows; top += TRANSPOSED_ROWS) {
+    const bottom = Math.min(rows, top + TRANSPOSED_ROWS);
+    for (let j = 0; j < columns; j++) for (let i = top; i < bottom; i++) result[j * rows + i] = values[i * columns + j];
+  }
+  return { values: result, columns: rows };
 }

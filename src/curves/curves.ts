@@ -5,9 +5,9 @@ import type { HostMatrix } from "../../kernels/runtime/host-matrix.js";
 import { DisposableResult } from "../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { isList, show } from "../core/options.js";
-import { exportTensor } from "../core/export-tensor.js";
+import { beyondFloat32 } from "../core/export-tensor.js";
 import { DeviceStore } from "./stores/device.js";
-import { HostStore } from "./stores/host.js";
+import { HostStore, type Provenance } from "./stores/host.js";
 import type { Mask } from "./mask.js";
 import { CURVES_SHOWN, describeCurves } from "./print.js";
 import type { AnalyticForm, CurveStore, Ranges } from "./stores/store.js";
@@ -15,8 +15,15 @@ import type { DeviceCurves, HostValues, Precision } from "./views/dense.js";
 import type { CurveLayout, Id, Interpolation } from "./layout.js";
 import type { Frame, FramedCurves } from "./views/framed.js";
 import { packDevice, type PackedCurves, type PackedDeviceCurves, packHost } from "./views/packed.js";
+import { largeArray } from "../../kernels/runtime/native/pages.js";
+import { upload } from "../../kernels/runtime/transfer.js";
+import { readTarget, type ReadValuesOptions } from "../core/read-target.js";
+import { largestMagnitude } from "./scaling.js";
 
 export type { CurveLayout, Id, Interpolation, InterpolationFunction, InterpolationName } from "./layout.js";
+
+/** Magnitudes are rough, so values near float32's limit of 3e38 are checked one by one. */
+const WELL_WITHIN_FLOAT32 = 1e30;
 
 /** An immutable sample of curves on one increasing grid, with gaps where a curve has no value. Made by `curves`. */
 export class Curves extends DisposableResult {
@@ -86,11 +93,19 @@ export class Curves extends DisposableResult {
     );
   }
 
-  /** All values in one new array, curve after curve, with NaN in gaps. */
-  async toFloat64Array(options?: RunOptions): Promise<Float64Array> {
-    return runJob("toFloat64Array", options, [], async (job) => {
-      const values = await this.dense(job, "float64");
-      return this.isExact ? new Float64Array(values) : (values as Float64Array);
+  /** All values in one array, curve after curve, with NaN in gaps. */
+  async toFloat64Array(options?: ReadValuesOptions<Float64Array>): Promise<Float64Array> {
+    return runJob("toFloat64Array", options, ["into"], async (job, read) => {
+      this.assertLive(job.caller, "the sample");
+      return this.readInto(job, readTarget(read, Float64Array, this.length, this.points.length));
+    });
+  }
+
+  /** The same, rounded to float32. A value beyond its range is an error. */
+  async toFloat32Array(options?: ReadValuesOptions<Float32Array>): Promise<Float32Array> {
+    return runJob("toFloat32Array", options, ["into"], async (job, read) => {
+      this.assertLive(job.caller, "the sample");
+      return this.#narrowInto(job, readTarget(read, Float32Array, this.length, this.points.length));
     });
   }
 
@@ -98,7 +113,8 @@ export class Curves extends DisposableResult {
   async toTensor(options?: RunOptions): Promise<Tensor2D> {
     return runJob("toTensor", options, [], async (job) => {
       const direct = this.length > 0 ? await this.#borrow(job).toGpuTensor?.(job) : undefined;
-      return direct ?? exportTensor(job, await this.dense(job, "float64"), [this.length, this.points.length]);
+      const [n, m] = [this.length, this.points.length];
+      return direct ?? upload(job, await this.#narrowInto(job, largeArray(Float32Array, n * m)), [n, m]);
     });
   }
 
@@ -167,6 +183,26 @@ export class Curves extends DisposableResult {
     return this.length > 0 ? store.toHost(job) : Promise.resolve(new Float64Array(0));
   }
 
+  /** @internal Copies the dense view, and moves nothing. */
+  async readInto<Values extends HostValues>(job: Job, into: Values): Promise<Values> {
+    const store = this.#borrow(job);
+    if (this.length > 0) await store.readInto(job, into);
+    return into;
+  }
+
+  async #narrowInto(job: Job, into: Float32Array): Promise<Float32Array> {
+    await this.readInto(job, into);
+    if (this.length === 0 || largestMagnitude(await this.magnitudes(job)) < WELL_WITHIN_FLOAT32) return into;
+    const at = into.findIndex((value) => Math.abs(value) === Infinity);
+    if (at >= 0) throw beyondFloat32(job, (await this.dense(job, "float64"))[at], at, this.points.length);
+    return into;
+  }
+
+  /** @internal Exact values on the host, in their own precision and where they lie. It is valid until the job ends. */
+  exactMatrix(job: Job): HostMatrix | undefined {
+    return this.#borrow(job).exactMatrix;
+  }
+
   /** @internal The operand of float64 kernels, on the same terms as `dense`. Float64 values are not copied. */
   matrix(job: Job): Promise<HostMatrix> {
     return this.#borrow(job).toMatrix(job);
@@ -190,6 +226,14 @@ export class Curves extends DisposableResult {
   /** @internal Exact for exact values, and otherwise right to a small factor. */
   ranges(job: Job): Promise<Ranges> {
     return this.#borrow(job).ranges(job);
+  }
+
+  /**
+   * @internal For each curve, about the largest magnitude of its values or, for a float64 result, of the terms that
+   * were summed for them: rounding errors are in proportion to it. Never write to it.
+   */
+  magnitudes(job: Job): Promise<Float64Array> {
+    return this.#borrow(job).magnitudes(job);
   }
 
   /** @internal The derivative by the basis, owned by the job; nothing for curves without one. */
@@ -230,9 +274,10 @@ export class Curves extends DisposableResult {
   }
 
   /** @internal The same from a float64 kernel's result, without a copy. The job owns the curves. */
-  withMatrix(job: Job, matrix: HostMatrix, changes: Partial<CurveLayout> = {}): Curves {
-    const store = HostStore.over(job.caller, matrix.slice(0, matrix.rows));
-    return job.own(new Curves(store, { ...this.layout, ...changes }));
+  withMatrix(job: Job, matrix: HostMatrix, changes: Partial<CurveLayout> & Provenance = {}): Curves {
+    const { mask, magnitudes, overflow, ...layout } = changes;
+    const store = HostStore.computed(job.caller, matrix.slice(0, matrix.rows), { mask, magnitudes, overflow });
+    return job.own(new Curves(store, { ...this.layout, ...layout }));
   }
 
   /** @internal How an error message names a curve. */

@@ -7,14 +7,12 @@ const ROUNDINGS_IN_A_KERNEL = 4;
 
 /** `roundingError` for the values of each curve. Computed curves spend their precision on their shape, not their level. */
 export async function roundingErrors(job: Job, x: Curves): Promise<Float64Array> {
-  const { low, high } = await x.ranges(job);
   const { isExact, precision } = x;
-  const errors = new Float64Array(x.length);
-  for (let i = 0; i < errors.length; i++) {
-    const magnitude = Math.max(-low[i], high[i]);
-    errors[i] = isExact
-      ? roundingError(magnitude, precision)
-      : roundingError(magnitude) + ROUNDINGS_IN_A_KERNEL * roundingError((high[i] - low[i]) / 2, precision);
-  }
-  return errors;
+  const magnitudes = await x.magnitudes(job);
+  if (isExact) return magnitudes.map((magnitude) => roundingError(magnitude, precision));
+  const { low, high } = await x.ranges(job);
+  return magnitudes.map(
+    (magnitude, i) =>
+      roundingError(magnitude) + ROUNDINGS_IN_A_KERNEL * roundingError((high[i] - low[i]) / 2, precision),
+  );
 }

@@ -7,7 +7,7 @@ const family = banded.runsOn(inject("backend"));
 const onGpu = family.startsWith("web");
 
 async function slopes() {
-  using result = await derive(curves([Float32Array.of(0, 2, 4, 6)]));
+  using result = await derive(curves(Float32Array.of(0, 2, 4, 6), { grid: [1, 2, 3, 4] }));
   return await result.toArray();
 }
 

@@ -63,7 +63,7 @@ describe("making a table", () => {
 
   test("its JSON reads back", async () => {
     expect(await contentOf(JSON.stringify(plants()))).toEqual(await plain(plants()));
-    const computed = table({ slopes: await derive(curves([heights[0]])) });
+    const computed = table({ slopes: await derive(curves(Float32Array.of(1, 2), { grid: [0, 1] })) });
     await expectError(() => JSON.stringify(computed), "INVALID_INPUT", /spread/);
   });
 

@@ -1,7 +1,7 @@
 import type { KernelMatrix } from "../../runtime/precision.js";
 
 export interface WidenInput {
-  /** In float32. */
+  /** A host matrix may be of either precision. */
   x: KernelMatrix;
   /** One a row. Without them the values stay as they are. */
   scaling?: { offset: Float64Array; scale: Float64Array };

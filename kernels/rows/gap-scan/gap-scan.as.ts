@@ -1,5 +1,5 @@
 import { at, intAt, rowAt } from "../../runtime/wasm/vector.as";
-import { packRow, rankRow, rowBytes } from "../observed/observed.as";
+import { packRow, rankColumns, rowBytes } from "../observed/observed.as";
 
 /** Scratch: 3 padded rows. */
 export function scanGaps(from: i32, to: i32, scratch: usize, mask: usize, out: usize, m: i32): void {
@@ -7,7 +7,7 @@ export function scanGaps(from: i32, to: i32, scratch: usize, mask: usize, out: u
   const ranks = columns + rowBytes(m);
   for (let i = from; i < to; i++) {
     const count = packRow(mask, mask, i, m, scratch, columns);
-    rankRow(mask, i, m, ranks);
+    rankColumns(columns, count, m, ranks);
     const target = rowAt(out, i, 2 * m);
     for (let j = 0; j < m; j++) {
       store<f32>(at(target, j), <f32>intAt(ranks, j));

@@ -10,15 +10,15 @@ export interface Gaps {
   counts: Int32Array;
 }
 
-/** The input of a kernel that treats each row on its own observed cells. Its output is zero where it has no value. */
-export interface ObservedRows {
-  x: Tensor2D;
-  /** `null` where every cell holds a value. */
+/** The input of a kernel that treats each row on its own observed cells. Its output has a gap where it has no value. */
+export interface ObservedRows<Matrix = Tensor2D> {
+  x: Matrix;
+  /** `null` where every cell holds a value, and in float64, where NaN marks a gap. */
   gaps: Gaps | null;
 }
 
 /** Rows whose columns lie at given places. */
-export interface GriddedRows extends ObservedRows {
+export interface GriddedRows<Matrix = Tensor2D> extends ObservedRows<Matrix> {
   /** Strictly increasing, in any units and with any offset: kernels never round it to float32 as it is. */
   grid: Float64Array;
 }

@@ -1,14 +1,17 @@
 // Packing a row's values together, without its gaps. Every target needs room for 4 elements more than the row has.
 import {
   at,
+  copyFloats,
   doubleAt,
   doublePair,
+  fillFloats,
   firstLanes,
-  floatAt,
+  gapValue,
   intAt,
   promotedPair,
   rowAt,
   setDouble,
+  valueAt,
 } from "../../runtime/wasm/vector.as";
 
 /** For each pattern of four mask bits, the lanes that are set, in order. */
@@ -29,9 +32,37 @@ function observedLanes(mask: usize, row: i32, j: i32, m: i32): v128 {
   return mask ? v128.and(inside, f32x4.ne(v128.load(at(rowAt(mask, row, m), j)), f32x4.splat(0))) : inside;
 }
 
-/** Writes a row's values and their columns, and returns how many there are. */
-export function packRow(x: usize, mask: usize, row: i32, m: i32, values: usize, columns: usize): i32 {
-  const source = rowAt(x, row, m);
+/** `packRow` in float64, where NaN marks a gap. */
+function packDoubles(source: usize, m: i32, values: usize, columns: usize): i32 {
+  let gaps = i32x4.splat(0);
+  let j = 0;
+  for (; j + 4 <= m; j += 4) {
+    const low = doublePair(source, j);
+    const high = doublePair(source, j + 2);
+    v128.store(at<f64>(values, j), low);
+    v128.store(at<f64>(values, j), high, 16);
+    gaps = v128.or(gaps, v128.or(f64x2.ne(low, low), f64x2.ne(high, high)));
+  }
+  let isComplete = !v128.any_true(gaps);
+  for (; j < m; j++) {
+    setDouble(values, j, doubleAt(source, j));
+    if (isNaN(doubleAt(source, j))) isComplete = false;
+  }
+  let count = isComplete ? m : 0;
+  for (j = count; j < m; j++) {
+    const value = doubleAt(source, j);
+    setDouble(values, count, value);
+    store<i32>(at(columns, count), j);
+    count += <i32>(value == value);
+  }
+  v128.store(at<f64>(values, count), f64x2.splat(0));
+  return count;
+}
+
+/** Writes a row's values and their columns, and returns how many there are. A complete row's columns may be left out. */
+export function packRow<T = f32>(x: usize, mask: usize, row: i32, m: i32, values: usize, columns: usize): i32 {
+  const source = rowAt<T>(x, row, m);
+  if (sizeof<T>() == 8) return packDoubles(source, m, values, columns);
   let count = 0;
   for (let j = 0; j < m; j += 4) {
     const bits = i32x4.bitmask(observedLanes(mask, row, j, m));
@@ -45,12 +76,14 @@ export function packRow(x: usize, mask: usize, row: i32, m: i32, values: usize, 
   return count;
 }
 
-/** Writes, for each column, how many values the row has up to and including it. */
-export function rankRow(mask: usize, row: i32, m: i32, ranks: usize): void {
+/** Writes, for each column, how many of a packed row's values lie up to and including it. */
+export function rankColumns(columns: usize, count: i32, m: i32, ranks: usize): void {
+  fillFloats<i32>(ranks, 0, m);
+  for (let k = 0; k < count; k++) store<i32>(at(ranks, intAt(columns, k)), 1);
   const zero = i32x4.splat(0);
   let before = zero;
   for (let j = 0; j < m; j += 4) {
-    let sums = i32x4.neg(observedLanes(mask, row, j, m));
+    let sums = v128.load(at(ranks, j));
     sums = i32x4.add(sums, v128.shuffle<i32>(zero, sums, 3, 4, 5, 6));
     sums = i32x4.add(i32x4.add(sums, v128.shuffle<i32>(zero, sums, 2, 3, 4, 5)), before);
     v128.store(at(ranks, j), sums);
@@ -63,25 +96,41 @@ export function packPoints(grid: usize, columns: usize, count: i32, points: usiz
   for (let k = 0; k < count; k++) setDouble(points, k, doubleAt(grid, intAt(columns, k)));
 }
 
-/** Returns packed values `[from, to)` to their columns. The range that starts a row also zeroes its gaps. */
-export function unpackRow(values: usize, columns: usize, from: i32, to: i32, count: i32, target: usize, m: i32): void {
-  if (from == 0 && to == count) {
-    let j = 0;
-    for (; j + 4 <= m; j += 4) v128.store(at(target, j), f32x4.splat(0));
-    for (; j < m; j++) store<f32>(at(target, j), 0);
-  } else if (from == 0) {
+/** The address of a packed row's points: the grid itself for a complete row, and else `points`, once written. */
+export function pointsOf(grid: usize, columns: usize, count: i32, m: i32, points: usize): usize {
+  if (count == m) return grid;
+  packPoints(grid, columns, count, points);
+  return points;
+}
+
+/** Returns packed values `[from, to)` to their columns. The range that starts a row also writes its gaps. */
+export function unpackRow<T = f32>(
+  values: usize,
+  columns: usize,
+  from: i32,
+  to: i32,
+  count: i32,
+  target: usize,
+  m: i32,
+): void {
+  if (count == m) {
+    copyFloats<T>(at<T>(target, from), at<T>(values, from), to - from);
+    return;
+  }
+  if (from == 0 && to == count) fillFloats<T>(target, gapValue<T>(), m);
+  else if (from == 0) {
     // Other threads are writing this row's other values.
     for (let k = 0, j = 0; k <= count; k++, j++) {
-      for (const next = k < count ? intAt(columns, k) : m; j < next; j++) store<f32>(at(target, j), 0);
+      for (const next = k < count ? intAt(columns, k) : m; j < next; j++) store<T>(at<T>(target, j), gapValue<T>());
     }
   }
-  for (let k = from; k < to; k++) store<f32>(at(target, intAt(columns, k)), floatAt(values, k));
+  for (let k = from; k < to; k++) store<T>(at<T>(target, intAt(columns, k)), valueAt<T>(values, k));
 }
 
 /** The slope from each point to the next. Differences of the grid are taken in float64. */
-export function writeChords(t: usize, y: usize, count: i32, chords: usize): void {
+export function writeChords<T>(t: usize, y: usize, count: i32, chords: usize): void {
   for (let k = 0; k + 1 < count; k += 2) {
-    const rise = f64x2.sub(promotedPair(y, k + 1), promotedPair(y, k));
+    const rise = f64x2.sub(promotedPair<T>(y, k + 1), promotedPair<T>(y, k));
     v128.store(at(chords, 2 * k), f64x2.div(rise, f64x2.sub(doublePair(t, k + 1), doublePair(t, k))));
   }
 }

@@ -1,5 +1,5 @@
-import { at, doubleAt, floatAt, intAt, rowAt, setDouble } from "../../runtime/wasm/vector.as";
-import { packPoints, packRow, rankRow, rowBytes, writeChords } from "../observed/observed.as";
+import { at, doubleAt, gapValue, intAt, rowAt, setDouble, valueAt } from "../../runtime/wasm/vector.as";
+import { packRow, pointsOf, rankColumns, rowBytes, writeChords } from "../observed/observed.as";
 
 /** The sum of the two slopes of a spline's end interval `k`, whose four outermost points begin at `first`. */
 function endSum(t: usize, chords: usize, count: i32, k: i32, first: i32): f64 {
@@ -37,21 +37,20 @@ function solveSpline(t: usize, chords: usize, count: i32, upper: usize, slopes: 
 }
 
 /** The line, or with `slopes` the cubic, of interval `k` at `point`. */
-function onInterval(t: usize, y: usize, chords: usize, slopes: usize, k: i32, point: f64): f32 {
-  const past = point - doubleAt(t, k);
-  let slope = doubleAt(chords, k);
-  if (slopes) {
-    const u = past / (doubleAt(t, k + 1) - doubleAt(t, k));
-    slope += (1 - u) * ((1 - u) * (doubleAt(slopes, k) - slope) - u * (doubleAt(slopes, k + 1) - slope));
-  }
-  return <f32>(floatAt(y, k) + past * slope);
+function onInterval<T>(t: usize, y: usize, slopes: usize, k: i32, point: f64): T {
+  const h = doubleAt(t, k + 1) - doubleAt(t, k);
+  const u = (point - doubleAt(t, k)) / h;
+  const start = <f64>valueAt<T>(y, k);
+  const rise = <f64>valueAt<T>(y, k + 1) - start;
+  const bulge = slopes ? (1 - u) * (h * doubleAt(slopes, k) - rise) - u * (h * doubleAt(slopes, k + 1) - rise) : 0;
+  return <T>(start + u * (rise + (1 - u) * bulge));
 }
 
 /**
  * `cells` holds the last column at or before each of `points`; both have `pointStride` entries a row, or 0 if shared.
- * `hold` is -1 to repeat the value before, 1 for the one after, and 0 to interpolate. Scratch: 11 padded rows.
+ * `hold` is -1 to repeat the value before, 1 for the one after, and 0 to interpolate. Scratch: 12 padded rows.
  */
-export function resampleRows(
+export function resampleRows<T>(
   from: i32,
   to: i32,
   scratch: usize,
@@ -70,30 +69,32 @@ export function resampleRows(
   after: bool,
 ): void {
   const y = scratch;
-  const columns = y + rowBytes(m);
+  const columns = y + 2 * rowBytes(m);
   const ranks = columns + rowBytes(m);
-  const t = ranks + rowBytes(m);
-  const chords = t + 2 * rowBytes(m);
+  const packedPoints = ranks + rowBytes(m);
+  const chords = packedPoints + 2 * rowBytes(m);
   const upper = chords + 2 * rowBytes(m);
   for (let i = from; i < to; i++) {
-    const count = packRow(x, mask, i, m, y, columns);
+    const count = packRow<T>(x, mask, i, m, y, columns);
     const last = count - 1;
     const slopes: usize = spline && count > 1 ? upper + 2 * rowBytes(m) : 0;
-    rankRow(mask, i, m, ranks);
-    packPoints(grid, columns, count, t);
-    if (hold == 0) writeChords(t, y, count, chords);
-    if (slopes) solveSpline(t, chords, count, upper, slopes);
+    const t = pointsOf(grid, columns, count, m, packedPoints);
+    if (count < m) rankColumns(columns, count, m, ranks);
+    if (slopes) {
+      writeChords<T>(t, y, count, chords);
+      solveSpline(t, chords, count, upper, slopes);
+    }
     for (let q = 0; q < width; q++) {
       const point = doubleAt(rowAt(points, i, 2 * pointStride), q);
       const cell = intAt(rowAt(cells, i, pointStride), q);
-      const k = cell < 0 ? -1 : intAt(ranks, cell) - 1;
-      let value: f32;
-      if (k >= 0 && doubleAt(t, k) == point) value = floatAt(y, k);
-      else if (count == 0 || (k < 0 && !before) || (k == last && !after)) value = 0;
-      else if (!slopes && (k < 0 || k == last || hold < 0)) value = floatAt(y, max(0, k));
-      else if (hold > 0) value = floatAt(y, k + 1);
-      else value = onInterval(t, y, chords, slopes, max(0, min(last - 1, k)), point);
-      store<f32>(at(rowAt(out, i, width), q), value);
+      const k = cell < 0 || count == m ? cell : intAt(ranks, cell) - 1;
+      let value: T;
+      if (k >= 0 && doubleAt(t, k) == point) value = valueAt<T>(y, k);
+      else if (count == 0 || (k < 0 && !before) || (k == last && !after)) value = gapValue<T>();
+      else if (!slopes && (k < 0 || k == last || hold < 0)) value = valueAt<T>(y, max(0, k));
+      else if (hold > 0) value = valueAt<T>(y, k + 1);
+      else value = onInterval<T>(t, y, slopes, max(0, min(last - 1, k)), point);
+      store<T>(at<T>(rowAt<T>(out, i, width), q), value);
     }
   }
 }

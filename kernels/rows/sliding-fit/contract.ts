@@ -1,3 +1,4 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { ObservedRows } from "../observed/contract.js";
 
 /** Orthonormal bases for a row's outermost windows. A row shorter than the window is one window. */
@@ -9,8 +10,8 @@ export interface EndBases {
   starts: Int32Array;
 }
 
-export interface SlidingFitInput extends ObservedRows {
-  /** The filter: an odd number of weights, centred on the output. */
+export interface SlidingFitInput<Matrix = Tensor2D> extends ObservedRows<Matrix> {
+  /** The filter: an odd number of weights, centred on the output. With `ends`, it must keep a constant. */
   weights: Float64Array;
   /** Where the filter overhangs, the outermost window is projected on its basis. `null` pads with zeros instead. */
   ends: EndBases | null;

@@ -1,7 +1,11 @@
-import { defineKernel } from "../../runtime/kernel.js";
+import { defineDualKernel } from "../../runtime/precision.js";
 import { slidingFitGpu } from "./gpu.js";
 import { slidingFitCpu } from "./reference.js";
 import { slidingFitSimd } from "./simd.js";
 
 /** A filter that slides over each row's values, whatever their spacing. */
-export const slidingFit = defineKernel("slidingFit", { cpu: slidingFitCpu, simd: slidingFitSimd, gpu: slidingFitGpu });
+export const slidingFit = defineDualKernel("slidingFit", {
+  cpu: slidingFitCpu,
+  simd: slidingFitSimd,
+  gpu: slidingFitGpu,
+});

@@ -1,12 +1,12 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
-import type { KernelContext } from "../../runtime/context.js";
-import type { SlopesInput } from "./contract.js";
 import { slopeRows } from "../../generated/slopes.js";
+import type { KernelContext } from "../../runtime/context.js";
+import { type KernelMatrix, simdMatrix } from "../../runtime/precision.js";
 import { rowBytes } from "../observed/simd.js";
-import { simdTensor } from "../../runtime/wasm/run.js";
+import type { SlopesInput } from "./contract.js";
 
-export function slopesSimd(context: KernelContext, { x, gaps, grid, unit }: SlopesInput): Promise<Tensor2D> {
+export function slopesSimd(context: KernelContext, input: SlopesInput<KernelMatrix>): Promise<KernelMatrix> {
+  const { x, gaps, grid, unit, order = 1 } = input;
   const [n, m] = x.shape;
-  const workload = { items: n, cost: 50 * m, scratchBytes: 6 * rowBytes(m) };
-  return simdTensor(context, slopeRows, [n, m], workload, { x, mask: gaps?.mask, grid, m, unit });
+  const workload = { items: n, cost: (20 + 10 * order) * m, scratchBytes: 11 * rowBytes(m) };
+  return simdMatrix(context, slopeRows, [x, [n, m]], workload, { x, mask: gaps?.mask, grid, m, unit, order });
 }

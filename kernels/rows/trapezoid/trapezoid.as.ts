@@ -1,16 +1,29 @@
-import { at, doublePair, intAt, promotedPair, rowAt } from "../../runtime/wasm/vector.as";
-import { packPoints, packRow, rowBytes, unpackRow } from "../observed/observed.as";
+import { at, doublePair, intAt, promotedPair, rowAt, storePair, sumLanes } from "../../runtime/wasm/vector.as";
+import { packRow, pointsOf, rowBytes, unpackRow } from "../observed/observed.as";
 
 /** Twice the areas of intervals `k` and `k + 1`. */
-function doubledAreas(t: usize, y: usize, k: i32): v128 {
+function doubledAreas<T>(t: usize, y: usize, k: i32): v128 {
   return f64x2.mul(
     f64x2.sub(doublePair(t, k + 1), doublePair(t, k)),
-    f64x2.add(promotedPair(y, k), promotedPair(y, k + 1)),
+    f64x2.add(promotedPair<T>(y, k), promotedPair<T>(y, k + 1)),
   );
 }
 
-/** Scratch: 4 padded rows. */
-export function integrateRows(
+function doubledArea<T>(t: usize, y: usize, count: i32): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  let k = 0;
+  for (; k + 4 < count; k += 4) {
+    even = f64x2.add(even, doubledAreas<T>(t, y, k));
+    odd = f64x2.add(odd, doubledAreas<T>(t, y, k + 2));
+  }
+  let sum = sumLanes<f64>(f64x2.add(even, odd));
+  for (; k + 1 < count; k++) sum += f64x2.extract_lane(doubledAreas<T>(t, y, k), 0);
+  return sum;
+}
+
+/** Scratch: 5 padded rows. */
+export function integrateRows<T>(
   from: i32,
   to: i32,
   scratch: usize,
@@ -23,30 +36,24 @@ export function integrateRows(
   m: i32,
   extent: f64,
 ): void {
-  const columns = scratch + rowBytes(m);
+  const columns = scratch + 2 * rowBytes(m);
   const packedPoints = columns + rowBytes(m);
   for (let i = from; i < to; i++) {
     const start = intAt(first, i);
-    let count = intAt(last, i) - start + 1;
-    let y = at(rowAt(x, i, m), start);
-    let t = at(grid, 2 * start);
-    if (mask && count > 0) {
-      count = packRow(y, at(rowAt(mask, i, m), start), 0, count, scratch, columns);
-      packPoints(t, columns, count, packedPoints);
-      y = scratch;
-      t = packedPoints;
+    const length = intAt(last, i) - start + 1;
+    const y = at<T>(rowAt<T>(x, i, m), start);
+    const t = at<f64>(grid, start);
+    let sum = mask ? NaN : doubledArea<T>(t, y, length);
+    if (isNaN(sum) && length > 0) {
+      const count = packRow<T>(y, mask ? at(rowAt(mask, i, m), start) : 0, 0, length, scratch, columns);
+      sum = doubledArea<T>(pointsOf(t, columns, count, length, packedPoints), scratch, count);
     }
-    let sums = f64x2.splat(0);
-    let k = 0;
-    for (; k + 2 < count; k += 2) sums = f64x2.add(sums, doubledAreas(t, y, k));
-    let sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
-    if (k + 1 < count) sum += f64x2.extract_lane(doubledAreas(t, y, k), 0);
-    store<f32>(at(out, i), <f32>(sum / (2 * extent)));
+    store<T>(at<T>(out, i), <T>(length > 0 ? sum / (2 * extent) : 0));
   }
 }
 
-/** Scratch: 5 padded rows. */
-export function accumulateRows(
+/** Scratch: 7 padded rows. */
+export function accumulateRows<T>(
   from: i32,
   to: i32,
   scratch: usize,
@@ -58,21 +65,21 @@ export function accumulateRows(
   extent: f64,
 ): void {
   const y = scratch;
-  const columns = y + rowBytes(m);
+  const columns = y + 2 * rowBytes(m);
   const running = columns + rowBytes(m);
-  const t = running + rowBytes(m);
+  const points = running + 2 * rowBytes(m);
   const zero = f64x2.splat(0);
-  store<f32>(running, 0);
+  store<T>(running, 0);
   for (let i = from; i < to; i++) {
-    const count = packRow(x, mask, i, m, y, columns);
-    packPoints(grid, columns, count, t);
+    const count = packRow<T>(x, mask, i, m, y, columns);
+    const t = pointsOf(grid, columns, count, m, points);
     let total = zero;
     for (let k = 0; k + 1 < count; k += 2) {
-      const areas = f64x2.mul(doubledAreas(t, y, k), f64x2.splat(0.5 / extent));
+      const areas = f64x2.mul(doubledAreas<T>(t, y, k), f64x2.splat(0.5 / extent));
       const sums = f64x2.add(total, f64x2.add(areas, v128.shuffle<f64>(zero, areas, 1, 2)));
-      v128.store64_lane(at(running, k + 1), f32x4.demote_f64x2_zero(sums), 0);
+      storePair<T>(running, k + 1, sums);
       total = v128.shuffle<f64>(sums, sums, 1, 1);
     }
-    unpackRow(running, columns, 0, count, count, rowAt(out, i, m), m);
+    unpackRow<T>(running, columns, 0, count, count, rowAt<T>(out, i, m), m);
   }
 }

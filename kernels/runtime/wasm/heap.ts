@@ -124,6 +124,7 @@ export class Block {
 
   /** A block, unless it would crowd out others. */
   static ifRoom(caller: string, bytes: number): Block | undefined {
+    wasmMemory();
     return bytesPlaced + 2 * bytes < Math.min(capacity, heapLimits.spillAbove) ? new Block(caller, bytes) : undefined;
   }
 

@@ -1,6 +1,6 @@
 import { addonStatus } from "#addon";
 import { canShareMemory } from "#threads";
-import { hasRelaxedSimd } from "./features.js";
+import { hasRelaxedSimd, hasWasmSimd } from "./features.js";
 import { wasmMemory } from "./heap.js";
 
 /** A compiled AssemblyScript file, as scripts/build-wasm.ts writes it. */
@@ -31,20 +31,32 @@ const ready = new Map<WasmSource, LoadedModule>();
 const MEMORY_IMPORT = "\x03env\x06memory\x02";
 const SHARED_BIT = 2;
 
-async function instantiate(source: WasmSource): Promise<LoadedModule> {
+function binaryOf(source: WasmSource): Uint8Array<ArrayBuffer> {
   const text = atob((hasRelaxedSimd() && source.relaxedBase64) || source.base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   // One binary serves both kinds of memory: they differ in this bit alone.
   if (!canShareMemory()) bytes[text.indexOf(MEMORY_IMPORT) + MEMORY_IMPORT.length] &= ~SHARED_BIT;
-  const { module, instance } = await WebAssembly.instantiate(bytes, { env: { memory: wasmMemory() } });
+  return bytes;
+}
+
+async function instantiate(source: WasmSource): Promise<LoadedModule> {
+  const { module, instance } = await WebAssembly.instantiate(binaryOf(source), { env: { memory: wasmMemory() } });
   const result = { module, exports: instance.exports as LoadedModule["exports"] };
   ready.set(source, result);
   return result;
 }
 
-/** The module if it has been loaded, for code that cannot wait. */
-export function loadedNow(source: WasmSource): LoadedModule | undefined {
+/** For code that cannot wait. Nothing where WebAssembly is absent, or a page may not compile on its main thread. */
+export function loadNow(source: WasmSource): LoadedModule | undefined {
+  if (ready.has(source) || !hasWasmSimd()) return ready.get(source);
+  try {
+    const module = new WebAssembly.Module(binaryOf(source));
+    const { exports } = new WebAssembly.Instance(module, { env: { memory: wasmMemory() } });
+    ready.set(source, { module, exports: exports as LoadedModule["exports"] });
+  } catch {
+    return undefined;
+  }
   return ready.get(source);
 }
 

@@ -3,9 +3,10 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
 import { Curves, expectCurves } from "../curves.js";
 import { applyOnDevice } from "./device-arithmetic.js";
-import { applyExactly, EXACT_RULES, type ExactRule } from "./exact-arithmetic.js";
+import { applyExactly } from "./exact-arithmetic.js";
 import { pairUp, type CheckedOperand, type Operands } from "./operands.js";
 import { type DeviceRule, POWER, PRODUCT, QUOTIENT, sumRule } from "./row-plans.js";
+import type { Operation } from "../../../kernels/map/arithmetic/contract.js";
 
 /**
  * One side of an operation: a sample, a single curve that serves every row, a number, or one number a curve. At least
@@ -16,7 +17,7 @@ export type Operand = Curves | number | ArrayLike<number>;
 
 /** `a + b` at each point. */
 export function add(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("add", a, b, options, (job, operands) => compute(job, operands, EXACT_RULES["+"], sumRule(1)));
+  return operate("add", a, b, options, (job, operands) => compute(job, operands, "+", sumRule(1)));
 }
 
 /**
@@ -28,31 +29,30 @@ export function add(a: Operand, b: Operand, options?: RunOptions): Promise<Curve
  * ```
  */
 export function subtract(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("subtract", a, b, options, (job, operands) => compute(job, operands, EXACT_RULES["-"], sumRule(-1)));
+  return operate("subtract", a, b, options, (job, operands) => compute(job, operands, "-", sumRule(-1)));
 }
 
 /** `a * b` at each point. */
 export function multiply(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("multiply", a, b, options, (job, operands) => compute(job, operands, EXACT_RULES["*"], PRODUCT));
+  return operate("multiply", a, b, options, (job, operands) => compute(job, operands, "*", PRODUCT));
 }
 
 /** `a / b` at each point. Division by zero is an error that names the curve and the point. */
 export function divide(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
   return operate("divide", a, b, options, (job, operands) =>
-    compute(job, operands, EXACT_RULES["/"], operands.b instanceof Curves ? QUOTIENT : BY_NUMBER),
+    compute(job, operands, "/", operands.b instanceof Curves ? QUOTIENT : BY_NUMBER),
   );
 }
 
 /** `a` to the power `b` at each point. A result that is not a finite real number is an error that names its place. */
 export function power(a: Operand, b: Operand, options?: RunOptions): Promise<Curves> {
-  return operate("power", a, b, options, (job, operands) => {
-    if (operands.b instanceof Curves) return compute(job, operands, EXACT_RULES["^"]);
+  return operate("power", a, b, options, async (job, operands) => {
+    if (operands.b instanceof Curves) return compute(job, operands, "^");
     // A product squares negative values too, which a logarithm cannot.
-    if (operands.b.every((exponent) => exponent === 2)) {
-      const square: ExactRule = { ...EXACT_RULES["*"], describe: (base) => `${base} ^ 2` };
-      return compute(job, { ...operands, b: operands.a }, square, PRODUCT);
-    }
-    return compute(job, operands, EXACT_RULES["^"], POWER);
+    const isSquare = operands.b.every((exponent) => exponent === 2);
+    const square =
+      isSquare && isRounded(operands) && (await applyOnDevice(job, { ...operands, b: operands.a }, PRODUCT));
+    return square || compute(job, operands, "^", isSquare ? undefined : POWER);
   });
 }
 
@@ -66,12 +66,14 @@ const BY_NUMBER: DeviceRule = {
  * Float64 samples are worked on where they are, on the host: one pass costs no more than rounding and uploading them,
  * and loses nothing. Once a sample is in float32, given so or computed, the backend does the work and keeps the result.
  */
-export async function compute(job: Job, operands: Operands, exact: ExactRule, rule?: DeviceRule): Promise<Curves> {
-  // A single curve is cheap to read, and no reason to round a whole sample.
-  const isRounded = (side: CheckedOperand): boolean =>
-    side instanceof Curves && side.length === operands.lead.length && side.precision === "float32";
-  const rounded = isRounded(operands.a) || isRounded(operands.b);
-  return (rule && rounded && (await applyOnDevice(job, operands, rule))) || applyExactly(job, operands, exact);
+export async function compute(job: Job, operands: Operands, operation: Operation, rule?: DeviceRule): Promise<Curves> {
+  const rounded = rule && isRounded(operands) && (await applyOnDevice(job, operands, rule));
+  return rounded || applyExactly(job, operands, operation);
+}
+
+/** A single curve is cheap to read, and no reason to round a whole sample. */
+function isRounded({ a, b, lead }: Operands): boolean {
+  return [a, b].some((side) => side instanceof Curves && side.length === lead.length && side.precision === "float32");
 }
 
 function operate(

@@ -1,9 +1,14 @@
-import { runJob, type RunOptions } from "../../core/job.js";
+import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Curves, expectCurves } from "../curves.js";
 import { compute } from "./arithmetic.js";
 import { ABSOLUTE, type DeviceRule, expRule, logRule, POWER } from "./row-plans.js";
+import { outOfDomain, subjectOf } from "./exact-arithmetic.js";
+import { show } from "../../core/options.js";
+import { inBlocks } from "../../../kernels/runtime/context.js";
+import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
+import { largeArray } from "../../../kernels/runtime/native/pages.js";
 
-/** The functions that `mapValues` knows by name. Each is the one of JavaScript's `Math`. */
+/** The functions that `mapValues` knows by name. Each is defined as in JavaScript's `Math`. */
 export type MathName =
   | "abs"
   | "sqrt"
@@ -61,18 +66,37 @@ function deviceRules(): Partial<Record<MathName, DeviceRule>> {
 export async function mapValues(x: Curves, options: MapValuesOptions): Promise<Curves> {
   return runJob("mapValues", options, ["fn"], async (job, read) => {
     expectCurves(job.caller, "x", x);
-    const operands = { a: x, b: Float64Array.of(0), lead: x };
     const given = read.raw("fn");
-    if (typeof given === "function") {
-      const fn = given as ValueFunction;
-      return compute(job, operands, {
-        apply: (value, _, point) => fn(value, point),
-        describe: (value) => `fn(${value})`,
-      });
-    }
+    if (typeof given === "function") return mapByFunction(job, x, given as ValueFunction);
     const rules = deviceRules();
     const name = read.choice("fn", [...(Object.keys(rules) as MathName[]), ...FLOAT64_ONLY]);
     if (!name) throw read.invalid("fn", `a name such as "log", or a function`);
-    return compute(job, operands, { apply: Math[name], describe: (value) => `${name}(${value})` }, rules[name]);
+    return compute(job, { a: x, b: Float64Array.of(0), lead: x }, name, rules[name]);
   });
+}
+
+async function mapByFunction(job: Job, x: Curves, fn: ValueFunction): Promise<Curves> {
+  const { points } = x;
+  const m = points.length;
+  const values = largeArray(Float64Array, x.length * m);
+  await job.part(0, 0, () => x.readInto(job, values));
+  const subject = (at: number): string => subjectOf(x, Math.floor(at / m), at % m, `fn(${values[at]})`);
+  await inBlocks(job, x.length, 8 * m, (from, to) => {
+    for (let at = from * m, j = 0; at < to * m; at++, j = j + 1 < m ? j + 1 : 0) {
+      if (Number.isNaN(values[at])) continue;
+      let value: unknown;
+      try {
+        value = fn(values[at], points[j]);
+      } catch (cause) {
+        throw new TensorFdaError("INVALID_OPTION", job.caller, `${subject(at)} failed: ${messageOf(cause)}`, { cause });
+      }
+      if (value !== null && !Number.isFinite(value)) {
+        const found = `${subject(at)} is ${show(value)}`;
+        if (typeof value === "number") throw outOfDomain(job, found);
+        throw new TensorFdaError("INVALID_OPTION", job.caller, `${found}; return a number, or null for a gap`);
+      }
+      values[at] = (value as number | null) ?? NaN;
+    }
+  });
+  return job.own(x.withHostValues(job.caller, values));
 }

@@ -6,9 +6,8 @@ import { forEachBatch } from "../batches.js";
 import { readInterpolation } from "../create.js";
 import { type Curves, expectCurves, type Interpolation, toRows } from "../curves.js";
 import { type Point, readPoints } from "../grid.js";
-import type { Targets } from "./exact-values.js";
 import { expectRoom, expectSameKind, readPlace } from "../grid-rule.js";
-import { readResampled, resampleBasis, type Resampled, resampleToHost } from "./resample.js";
+import { readResampled, resampleBasis, type Resampled, resampleToHost, type Targets } from "./resample.js";
 
 /** Options of `evaluate`. */
 export interface EvaluateOptions extends RunOptions {

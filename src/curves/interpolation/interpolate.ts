@@ -5,7 +5,14 @@ import { type CurveLayout, type Curves, expectCurves, type Interpolation } from 
 import { identicalGrids } from "../grid.js";
 import { snapToGrid } from "../snap.js";
 import { applyRule, expectRoom, type GridRule, readGridRule } from "../grid-rule.js";
-import { resampleBasis, type Resampled, resampleOnDevice, resampleToHost, staysOnHost } from "./resample.js";
+import {
+  readsInFloat64,
+  resampleBasis,
+  type Resampled,
+  resampleInFloat64,
+  resampleOnDevice,
+  resampleToHost,
+} from "./resample.js";
 
 /** Options of `interpolate`. */
 export interface InterpolateOptions extends RunOptions {
@@ -36,7 +43,7 @@ export async function interpolate(x: Curves, options?: InterpolateOptions): Prom
 
 /**
  * `interpolate` as a step of another job, which owns the result. Without `method`, curves are read by their own rule
- * or basis. The result stays on the device, unless `keepExact` is set and it repeats many exact host values.
+ * or basis. `keepExact` asks for float64 on any backend if the result repeats many exact values.
  */
 export async function interpolateOnto(
   job: Job,
@@ -52,9 +59,13 @@ export async function interpolateOnto(
   const targets = { at: snapToGrid(x.points, points), width: points.length };
   const onDevice = ({ device, mask }: Resampled): Curves => x.withValues(job, device, { ...layout, mask });
   if (method === undefined && x.analytic) return onDevice(await resampleBasis(job, x, points));
-  const copies = keepExact && x.isExact && mostlyCopies(x.points, targets.at, rule);
-  if (typeof rule === "function" || copies || (await staysOnHost(job, x, rule))) {
+  if (typeof rule === "function") {
     return job.own(x.withHostValues(job.caller, await resampleToHost(job, x, targets, rule), layout));
+  }
+  const copies = keepExact && x.isExact && mostlyCopies(x.points, targets.at, rule);
+  if (copies || (await readsInFloat64(job, x, rule))) {
+    const matrix = await resampleInFloat64(job, x, targets, rule);
+    return x.withMatrix(job, matrix, { ...layout, magnitudes: await x.magnitudes(job) });
   }
   return onDevice(await resampleOnDevice(job, x, targets, rule));
 }

@@ -6,15 +6,24 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { cellOf } from "../../../kernels/rows/observed/contract.js";
 import { resample, resampleSpline } from "../../../kernels/rows/resample/index.js";
 import type { Job } from "../../core/job.js";
-import type { Curves, Interpolation, InterpolationName } from "../curves.js";
+import type { Curves, Interpolation, InterpolationFunction, InterpolationName } from "../curves.js";
 import { type DeviceCurves, readDeviceCurves } from "../views/dense.js";
 import { interpolateRow } from "./interpolate-row.js";
 import { Mask } from "../mask.js";
 import { showPoint, showRange } from "../show-point.js";
 import { firstOutside, snapToDomain, snapToGrid } from "../snap.js";
 import type { AnalyticForm } from "../stores/store.js";
-import { onlyRepeats, type Targets, writeExactValues } from "./exact-values.js";
 import { needsFloat64 } from "../spacing.js";
+import { mapInFloat64, ofBatch, staysFloat64 } from "../float64.js";
+import type { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
+
+/** Where to read curves: `width` points for all of them, or that many for each, curve after curve. */
+export interface Targets {
+  at: Float64Array;
+  width: number;
+  /** How many of each curve's own points are not padding. A user's function sees only those. */
+  lengths?: Int32Array;
+}
 
 /** Values at targets that are still on the device. */
 export interface Resampled {
@@ -25,15 +34,16 @@ export interface Resampled {
 /** A spline carries the rounding of its closest points into its widest interval, magnified by their ratio. */
 const MOST_SPACING_RATIO = 2 ** 10;
 
-/** Whether curves must be read by `resampleOnHost`: by a user's function, or where float32 would spoil a spline. */
-export async function staysOnHost(job: Job, x: Curves, rule: Interpolation): Promise<boolean> {
-  if (typeof rule === "function") return true;
+/** Whether a named rule reads the curves in float64: on any backend, where float32 would spoil a spline. */
+export async function readsInFloat64(job: Job, x: Curves, rule: InterpolationName): Promise<boolean> {
+  if (staysFloat64(job, x)) return true;
   return rule === "spline" && needsFloat64(job, x, (greatest) => greatest / MOST_SPACING_RATIO);
 }
 
-/** The sample on the device, for a job that reads it by its own rule more than once. */
+/** The sample on the device, for a job that reads it there by its own rule more than once. */
 export async function uploadedOnce(job: Job, x: Curves): Promise<Curves> {
-  if (!x.isExact || (await staysOnHost(job, x, x.interpolation))) return x;
+  const rule = x.interpolation;
+  if (!x.isExact || typeof rule === "function" || (await readsInFloat64(job, x, rule))) return x;
   return x.withValues(job, await x.dense(job, "float32"));
 }
 
@@ -44,15 +54,23 @@ export async function resampleToHost(
   targets: Targets,
   rule: Interpolation,
 ): Promise<Float64Array> {
-  if (typeof rule === "function" || (await staysOnHost(job, x, rule))) return resampleOnHost(job, x, targets, rule);
+  if (typeof rule === "function") return resampleByFunction(job, x, targets, rule);
   const snapped = { ...targets, at: snapToGrid(x.points, targets.at) };
-  const compute = (): Promise<Float64Array> => readResampled(job, () => resampleOnDevice(job, x, snapped, rule));
-  if (!x.isExact) return compute();
-  const values = onlyRepeats(x, snapped.at, rule)
-    ? new Float64Array(x.length * targets.width).fill(NaN)
-    : await compute();
-  await writeExactValues(job, x, snapped, rule, values);
-  return values;
+  if (!x.isExact) return readResampled(job, () => resampleOnDevice(job, x, snapped, rule));
+  return job.scope(async () => (await resampleInFloat64(job, x, snapped, rule)).values as Float64Array);
+}
+
+/** By a named rule, on the processor. The targets must be snapped to the grid. */
+export function resampleInFloat64(
+  job: Job,
+  x: Curves,
+  { at, width }: Targets,
+  rule: InterpolationName,
+): Promise<HostMatrix> {
+  return mapInFloat64(job, x, width, (rows, batch, firstRow) => {
+    const input = { ...rows, at: at.length === width ? at : ofBatch(at, batch, firstRow, width), width };
+    return rule === "spline" ? resampleSpline(job, { ...input, rule }) : resample(job, { ...input, rule });
+  });
 }
 
 /** Reads a result back, and frees its tensors at once. */
@@ -93,7 +111,12 @@ export async function resampleBasis(job: Job, x: Curves, at: Float64Array): Prom
   return { device: { ...device, mask: null }, mask: await maskAt(job, x, { at, width: at.length }, "fillExtend") };
 }
 
-async function resampleOnHost(job: Job, x: Curves, targets: Targets, rule: Interpolation): Promise<Float64Array> {
+async function resampleByFunction(
+  job: Job,
+  x: Curves,
+  targets: Targets,
+  rule: InterpolationFunction,
+): Promise<Float64Array> {
   const { at, width, lengths } = targets;
   const m = x.points.length;
   const packed = await x.packed(job, "float64");

@@ -5,9 +5,10 @@ import { affine } from "../../../kernels/map/affine/index.js";
 import { takeRows } from "../../../kernels/map/take-rows/index.js";
 import type { Job } from "../../core/job.js";
 import { Resident } from "../../core/resident.js";
-import { type DeviceCurves, readDeviceCurves, uploadMask } from "../views/dense.js";
+import { type DeviceCurves, type HostValues, readDeviceCurves, uploadMask } from "../views/dense.js";
 import { copyRows, type Mask } from "../mask.js";
 import { CurveStore } from "./store.js";
+import { readOut } from "../../../kernels/map/read-out/index.js";
 
 /** Units within this factor of 1 leave float32 ample room. */
 const WIDEST = 2 ** 60;
@@ -55,6 +56,11 @@ export class DeviceStore extends CurveStore {
   async toHost(job: Job): Promise<Float64Array> {
     const { offset, scale } = this;
     return readDeviceCurves(job, { values: await this.#rowsOf(job, this.tensors.values), offset, scale }, this.mask);
+  }
+
+  override async readInto(job: Job, into: HostValues): Promise<void> {
+    const { tensors, mask, offset, scale } = this;
+    await readOut(job, { x: await this.#rowsOf(job, tensors.values), offset, scale, observed: mask?.observed, into });
   }
 
   override async toGpuTensor(job: Job): Promise<Tensor2D | undefined> {

@@ -7,29 +7,37 @@ import { levelOf, powerOfTwoAbove, scaleFlatCurves } from "../scaling.js";
 import { type DeviceCurves, uploadMask } from "../views/dense.js";
 import type { Frame, FramedCurves } from "../views/framed.js";
 import { CurveStore, type Ranges } from "./store.js";
+import { onHost } from "../../../kernels/map/normalize/reference.js";
+import { type RowScan, scanRows } from "../../../kernels/runtime/row-scan.js";
 
 type Scaling = Record<"offset" | "scale" | "factors", Float64Array>;
 
-/** Stores of the same rows share this object, and so work their scaling out once. */
-export interface ExactRanges extends Ranges {
+/** What has been worked out so far. Stores of the same rows share this object, and so work each part out once. */
+export interface Measures {
+  ranges?: Ranges;
+  magnitudes?: Float64Array;
   scaling?: Scaling;
 }
 
-/** Values as the user gave them. Every view is made from them, so a level or a centre goes before anything is rounded. */
+/**
+ * Values as the user gave them, or as a float64 kernel left them. Every view is made from them, so a level or a centre
+ * goes before anything is rounded.
+ */
 export abstract class ExactStore extends CurveStore {
-  readonly length: number;
   override readonly isExact = true;
 
-  protected constructor(private readonly extremes: ExactRanges) {
+  protected constructor(
+    readonly length: number,
+    private readonly measures: Measures,
+  ) {
     super();
-    this.length = extremes.low.length;
   }
 
   /** The values, NaN in gaps, valid until the job ends. */
   protected abstract operand(job: Job): Promise<KernelMatrix>;
 
   async toDevice(job: Job): Promise<DeviceCurves> {
-    const { offset, scale, factors } = (this.extremes.scaling ??= scalingOf(this.extremes));
+    const { offset, scale, factors } = (this.measures.scaling ??= scalingOf(await this.ranges(job)));
     const x = await this.operand(job);
     const { values } = await normalize(quietly(job), { x, by: "row", shifts: offset, factors, withoutSizes: true });
     return { values, mask: await uploadMask(job, this.mask), offset, scale };
@@ -42,14 +50,28 @@ export abstract class ExactStore extends CurveStore {
     return { values, sizes, mask: await uploadMask(job, this.mask) };
   }
 
-  override async ranges(): Promise<Ranges> {
-    return this.extremes;
+  override async ranges(job: Job): Promise<Ranges> {
+    return (this.measures.ranges ??= rangesOf(scanRows(job.caller, await onHost(job, await this.operand(job)))));
   }
 
-  protected rangesOf(rows?: Int32Array): ExactRanges {
-    const { low, high } = this.extremes;
-    return rows ? { low: copyRows(low, 1, rows), high: copyRows(high, 1, rows) } : this.extremes;
+  override async magnitudes(job: Job): Promise<Float64Array> {
+    return (this.measures.magnitudes ??= await super.magnitudes(job));
   }
+
+  protected measuresOf(rows?: Int32Array): Measures {
+    if (!rows) return this.measures;
+    const { ranges, magnitudes } = this.measures;
+    const pick = (perCurve: Float64Array): Float64Array => copyRows(perCurve, 1, rows);
+    return {
+      ranges: ranges && { low: pick(ranges.low), high: pick(ranges.high) },
+      magnitudes: magnitudes && pick(magnitudes),
+    };
+  }
+}
+
+export function rangesOf({ low, high }: RowScan): Ranges {
+  for (let i = 0; i < low.length; i++) if (low[i] > high[i]) low[i] = high[i] = 0;
+  return { low, high };
 }
 
 function scalingOf({ low, high }: Ranges): Scaling {

@@ -45,6 +45,10 @@ export class SampledBasisStore extends CurveStore {
     return new Float64Array(this.values.peek());
   }
 
+  override readInto(job: Job, into: HostValues): Promise<void> {
+    return this.values.readInto(job, into);
+  }
+
   take(rows?: Int32Array): SampledBasisStore {
     const derivatives = [...this.derivatives].map(([order, store]) => [order, store.take(rows)] as const);
     return new SampledBasisStore(this.values.take(rows), new Map(derivatives));

@@ -6,6 +6,7 @@ import type { Job } from "../../core/job.js";
 import type { Mask } from "../mask.js";
 import type { DeviceCurves, HostValues, Precision } from "../views/dense.js";
 import { type Frame, type FramedCurves, reframe } from "../views/framed.js";
+import { readOut } from "../../../kernels/map/read-out/index.js";
 
 /** Each curve's least and greatest value; both 0 for a curve with no point. */
 export interface Ranges {
@@ -41,6 +42,15 @@ export abstract class CurveStore implements Resource {
   /** At least the first `count` rows for printing, unless a GPU has them; valid until the next `await` or allocation. */
   peek?(count: number): HostValues | undefined;
 
+  /** The values themselves, if the host has them exactly. */
+  readonly exactMatrix?: HostMatrix;
+
+  /** Writes the dense view, rounded to the precision of `into`. */
+  async readInto(job: Job, into: HostValues): Promise<void> {
+    const { values, offset, scale } = await this.toDevice(job);
+    await readOut(job, { x: values, offset, scale, observed: this.mask?.observed, into });
+  }
+
   /** The dense view as the operand of float64 kernels. */
   async toMatrix(job: Job): Promise<HostMatrix> {
     const { values, offset, scale } = await this.toDevice(job);
@@ -54,6 +64,13 @@ export abstract class CurveStore implements Resource {
   async ranges(job: Job): Promise<Ranges> {
     const { offset, scale } = await job.scope(() => this.toDevice(job));
     return { low: offset.map((level, i) => level - scale[i]), high: offset.map((level, i) => level + scale[i]) };
+  }
+
+  async magnitudes(job: Job): Promise<Float64Array> {
+    const { low, high } = await this.ranges(job);
+    const magnitudes = new Float64Array(this.length);
+    for (let i = 0; i < magnitudes.length; i++) magnitudes[i] = Math.max(-low[i], high[i]);
+    return magnitudes;
   }
 }
 

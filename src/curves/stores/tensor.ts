@@ -7,7 +7,8 @@ import { download, needsAsyncRead } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { Resident } from "../../core/resident.js";
 import { copyRows } from "../mask.js";
-import { type ExactRanges, ExactStore } from "./exact.js";
+import { ExactStore, type Measures } from "./exact.js";
+import type { HostValues } from "../views/dense.js";
 
 /** The exact values of a user's tensor, which stay on its GPU. It has no gaps. */
 export class TensorStore extends ExactStore {
@@ -16,10 +17,10 @@ export class TensorStore extends ExactStore {
   /** `rows` are those of the tensor that belong to this store; all of them if absent. */
   private constructor(
     private readonly values: Resident,
-    ranges: ExactRanges,
+    measures: Measures,
     private readonly rows?: Int32Array,
   ) {
-    super(ranges);
+    super(rows?.length ?? values.tensor.shape[0], measures);
   }
 
   /** Nothing if a value is missing or infinite: masks and messages need the values on the host. */
@@ -28,7 +29,7 @@ export class TensorStore extends ExactStore {
     const ends = await rowRanges(job, { x });
     if (!ends.every(Number.isFinite)) return undefined;
     const [low, high] = [0, 1].map((end) => new Float64Array(x.shape[0]).map((_, i) => ends[2 * i + end]));
-    return new TensorStore(Resident.hold(job, x), { low, high });
+    return new TensorStore(Resident.hold(job, x), { ranges: { low, high } });
   }
 
   protected async operand(job: Job): Promise<Tensor2D> {
@@ -38,6 +39,10 @@ export class TensorStore extends ExactStore {
 
   async toHost(job: Job): Promise<Float32Array> {
     return download(job, await this.operand(job));
+  }
+
+  override async readInto(job: Job, into: HostValues): Promise<void> {
+    into.set(await this.toHost(job));
   }
 
   override toHostSync(): Float32Array | undefined {
@@ -59,7 +64,7 @@ export class TensorStore extends ExactStore {
   take(rows?: Int32Array): TensorStore {
     const own = this.rows;
     const taken = rows && own ? rows.map((row) => own[row]) : (rows ?? own);
-    return new TensorStore(this.values.share(), this.rangesOf(rows), taken);
+    return new TensorStore(this.values.share(), this.measuresOf(rows), taken);
   }
 
   dispose(): void {

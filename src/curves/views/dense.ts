@@ -2,9 +2,10 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { unpackMask } from "../../../kernels/map/unpack-mask/index.js";
 import { quietly } from "../../../kernels/runtime/context.js";
-import { downloadRows } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import type { Mask } from "../mask.js";
+import { readOut } from "../../../kernels/map/read-out/index.js";
+import { largeArray } from "../../../kernels/runtime/native/pages.js";
 
 export type Precision = "float32" | "float64";
 
@@ -35,15 +36,7 @@ export async function readDeviceCurves(
   { values, offset, scale }: Omit<DeviceCurves, "mask">,
   mask: Mask | null,
 ): Promise<Float64Array> {
-  const m = values.shape[1];
-  const observed = mask?.observed;
-  const result = new Float64Array(values.size);
-  await downloadRows(quietly(job), values, (source, from, to) => {
-    for (let i = from; i < to; i++) {
-      for (let at = i * m, end = at + m; at < end; at++) {
-        result[at] = observed && !observed[at] ? NaN : offset[i] + scale[i] * source[at];
-      }
-    }
-  });
-  return result;
+  const into = largeArray(Float64Array, values.size);
+  await readOut(quietly(job), { x: values, offset, scale, observed: mask?.observed, into });
+  return into;
 }

@@ -12,9 +12,13 @@ import { showPoint } from "../../curves/show-point.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { trapezoids } from "./integrate.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
-import { mapWithLevel } from "./level.js";
+import { packedWithLevel } from "./level.js";
 import { type GivenLimits, limitsOfEach, readLimits } from "./limits.js";
 import { maskAt, uploadedOnce } from "../../curves/interpolation/resample.js";
+import { magnitudesAfter, mapInFloat64, ofBatch, staysFloat64 } from "../../curves/float64.js";
+import { arithmetic } from "../../../kernels/map/arithmetic/index.js";
+import { widen } from "../../../kernels/map/widen/index.js";
+import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 
 /** Options of `antiderivative`. */
 export interface AntiderivativeOptions extends RunOptions {
@@ -64,13 +68,30 @@ function pointsBetween(x: Curves, { lower, upper }: GivenLimits, nodes: Float64A
 
 /** Each curve from its first point, where it starts at `shift`. */
 async function accumulate(job: Job, x: Curves, shift?: Float64Array): Promise<Curves> {
-  const { rows, ...device } = await x.packed(job, "float32");
-  return mapWithLevel(job, x, device, {
-    apply: (values) => runningIntegrals(job, { ...rows, x: values }),
-    unit: extentOf(x.points),
-    ofOnes: (t) => t.map((point) => point - t[0]),
-    shift,
+  const extent = extentOf(x.points);
+  const device = staysFloat64(job, x) ? undefined : await packedWithLevel(job, x);
+  if (device) {
+    const values = await runningIntegrals(job, device.rows);
+    const scale = device.scale.map((size) => size * extent);
+    return x.withValues(job, { values, mask: device.mask, offset: shift ?? device.offset, scale });
+  }
+  const matrix = await mapInFloat64(job, x, x.points.length, async (rows, batch, firstRow) => {
+    const a = await runningIntegrals(job, rows);
+    return shift ? arithmetic(job, { operation: "+", a, b: HostMatrix.over(ofBatch(shift, batch, firstRow), 1) }) : a;
   });
+  return x.withMatrix(job, matrix, { mask: x.mask, magnitudes: await magnitudesAfter(job, x, extent) });
+}
+
+/** The curves with further gaps. */
+async function masked(job: Job, x: Curves, mask: Mask | null): Promise<Curves> {
+  if (!mask) return x;
+  // The running sum passes over masked cells, so float32 values can stay in them.
+  if (!staysFloat64(job, x)) return x.withValues(job, { ...(await x.dense(job, "float32")), mask: null }, { mask });
+  const m = x.points.length;
+  const matrix = await mapInFloat64(job, x, m, (rows, batch, firstRow) =>
+    widen(quietly(job), { x: rows.x, observed: ofBatch(mask.observed, batch, firstRow, m) }),
+  );
+  return x.withMatrix(job, matrix, { mask, magnitudes: await x.magnitudes(job) });
 }
 
 /** `regridded` says that the points between the limits are the user's, not the curves' own. */
@@ -84,8 +105,7 @@ async function accumulateOn(
   job.stage(0.5);
   const filled = await interpolateOnto(job, x, points);
   const mask = await maskOfNodes(job, x, filled, limits, regridded);
-  // The running sum passes over masked cells, so the values that were filled in there can stay.
-  const nodes = filled.withValues(job, { ...(await filled.dense(job, "float32")), mask: null }, { mask });
+  const nodes = await masked(job, filled, mask);
   const shift = regridded && !limits.lower && mask ? await areasBeforeNodes(job, x, nodes.points, mask) : undefined;
   job.stage(0.5);
   return accumulate(job, nodes, shift);

@@ -1,8 +1,9 @@
+import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { banded } from "../../../kernels/product/banded/index.js";
 import { within } from "../../../kernels/runtime/context.js";
-import { extentOf, windowStart } from "../../../kernels/rows/observed/contract.js";
-import { secondChordShare, threePointSlopes } from "../../../kernels/rows/slopes/differences.js";
+import { extentOf, type GriddedRows, windowStart } from "../../../kernels/rows/observed/contract.js";
+import { secondChordShare } from "../../../kernels/rows/slopes/differences.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { slopes } from "../../../kernels/rows/slopes/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
@@ -10,7 +11,7 @@ import { type Curves, expectCurves } from "../../curves/curves.js";
 import { Mask } from "../../curves/mask.js";
 import { powerOfTwoAbove } from "../../curves/scaling.js";
 import { needsFloat64, spacingOf } from "../../curves/spacing.js";
-import { mapCurves } from "../../curves/map-curves.js";
+import { magnitudesAfter, mapInFloat64, staysFloat64 } from "../../curves/float64.js";
 
 /** Options of `derive`. */
 export interface DeriveOptions extends RunOptions {
@@ -20,6 +21,9 @@ export interface DeriveOptions extends RunOptions {
 
 /** Differences magnify float32's rounding by `(range / spacing) ** order`. Past this, about 1% of a slow curve's. */
 const MOST_MAGNIFICATION = 2 ** 17;
+
+/** Where close points could make a derivative this many times its usual size, it is searched for infinities. */
+const MOST_UNFORESEEN_GROWTH = 2 ** 20;
 
 /**
  * Differentiates each curve on its own points, by three-point differences for uneven spacing; curves in a basis, by
@@ -48,7 +52,8 @@ export async function deriveCurves(job: Job, x: Curves, order: number): Promise<
     throw new TensorFdaError("INVALID_GRID", job.caller, problem);
   }
   const tooClose = extentOf(x.points) / MOST_MAGNIFICATION ** (1 / order);
-  return (await needsFloat64(job, x, () => tooClose)) ? deriveInFloat64(job, x, order) : deriveInFloat32(job, x, order);
+  const inFloat64 = staysFloat64(job, x) || (await needsFloat64(job, x, () => tooClose));
+  return inFloat64 ? deriveInFloat64(job, x, order) : deriveInFloat32(job, x, order);
 }
 
 async function deriveInFloat32(job: Job, x: Curves, order: number): Promise<Curves> {
@@ -60,30 +65,32 @@ async function deriveInFloat32(job: Job, x: Curves, order: number): Promise<Curv
   const factor = unit ** -order;
   const scale = device.scale.map((size) => size * factor);
   if (scale.includes(Infinity) || scale.includes(0)) throw outOfRange(job, order);
-  const operator = rows.gaps ? undefined : differenceOperator(points, unit);
-  let { values } = device;
-  for (let pass = 0; pass < order; pass++) {
-    const context = within(job, pass / order, (pass + 1) / order);
-    const before = values;
-    values = await (operator
-      ? banded(context, { x: before, operator })
-      : slopes(context, { ...rows, x: before, unit }));
-    if (pass > 0) job.keep(before).dispose();
-  }
+  const values = await (rows.gaps ? slopes(job, { ...rows, unit, order }) : differences(job, rows, unit, order));
   const mask = withoutLonePoints(x.mask);
   const result = { values, mask: mask === x.mask ? device.mask : null, offset: new Float64Array(x.length), scale };
   return x.withValues(job, result, { mask });
 }
 
-function deriveInFloat64(job: Job, x: Curves, order: number): Promise<Curves> {
-  return mapCurves(job, x, 16 * order, ({ t, y }) => {
-    if (t.length < 2) return null;
-    let derivative = y;
-    for (let pass = 0; pass < order; pass++) {
-      derivative = threePointSlopes(t, derivative);
-      if (!derivative.every(Number.isFinite)) throw outOfRange(job, order);
-    }
-    return derivative;
+/** On a shared grid, each order is one product with a banded matrix. */
+async function differences(job: Job, { x, grid }: GriddedRows, unit: number, order: number): Promise<Tensor2D> {
+  const operator = differenceOperator(grid, unit);
+  for (let pass = 0; pass < order; pass++) {
+    const before = x;
+    x = await banded(within(job, pass / order, (pass + 1) / order), { x, operator });
+    if (pass > 0) job.keep(before).dispose();
+  }
+  return x;
+}
+
+async function deriveInFloat64(job: Job, x: Curves, order: number): Promise<Curves> {
+  const { points } = x;
+  const typical = extentOf(points) / (points.length - 1);
+  const matrix = await mapInFloat64(job, x, points.length, (rows) => slopes(job, { ...rows, unit: 1, order }));
+  const mayOverflow = ((6 * typical) / spacingOf(points).least) ** order > MOST_UNFORESEEN_GROWTH;
+  return x.withMatrix(job, matrix, {
+    mask: mayOverflow ? undefined : withoutLonePoints(x.mask),
+    magnitudes: await magnitudesAfter(job, x, typical ** -order),
+    overflow: () => outOfRange(job, order),
   });
 }
 

@@ -13,6 +13,7 @@ import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { type GivenLimits, limitsOfEach, readLimits } from "./limits.js";
 import { uploadedOnce } from "../../curves/interpolation/resample.js";
 import { noteMissing } from "../../curves/note-missing.js";
+import { mapInFloat64, ofBatch, staysFloat64 } from "../../curves/float64.js";
 
 /** Options of `integrate`. */
 export interface IntegrateOptions extends RunOptions {
@@ -131,6 +132,12 @@ async function columnsBetween(job: Job, x: Curves, lower: Float64Array, upper: F
 /** Each curve's integral from its first to its last column, both observed. The level's share is exact. */
 async function sumBetween(job: Job, x: Curves, { first, last }: Columns): Promise<Float64Array> {
   const { points, length: n } = x;
+  if (staysFloat64(job, x)) {
+    const sums = await mapInFloat64(job, x, 1, (rows, ...batch) =>
+      rowIntegrals(job, { ...rows, first: ofBatch(first, ...batch), last: ofBatch(last, ...batch) }),
+    );
+    return sums.values as Float64Array;
+  }
   const device = await x.packed(job, "float32");
   const shared = !x.mask && first[0] < last[0] && isConstant(first) && isConstant(last);
   const tensor = shared

@@ -3,11 +3,11 @@ import { banded } from "../../../kernels/product/banded/index.js";
 import { windowStart } from "../../../kernels/rows/observed/contract.js";
 import type { EndBases } from "../../../kernels/rows/sliding-fit/contract.js";
 import { slidingFit } from "../../../kernels/rows/sliding-fit/index.js";
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
 import { orthonormalize, rowsOf as matrixRows } from "../../linalg/vectors.js";
-import { mapWithLevel } from "../calculus/level.js";
+import { packedWithLevel } from "../calculus/level.js";
+import { mapInFloat64, staysFloat64 } from "../../curves/float64.js";
 
 export interface LocalPolynomial {
   window: number;
@@ -22,18 +22,22 @@ const MOST_BANDED_WEIGHTS = 2 ** 18;
 export async function fitLocalPolynomials(job: Job, x: Curves, fit: LocalPolynomial): Promise<Curves> {
   const { window, degree, edges } = fit;
   const m = x.points.length;
-  const { rows, ...device } = await x.packed(job, "float32");
   const basis = polynomialBasis(window, degree + 1);
   const weights = weightsAt(basis, window, window >> 1);
-  const apply = (values: Tensor2D): Promise<Tensor2D> => {
-    if (!x.mask && m * window <= MOST_BANDED_WEIGHTS)
-      return banded(job, { x: values, operator: filterOperator(m, basis, fit) });
-    const ends = edges === "fit" ? endBases(x, window, degree + 1) : null;
-    return slidingFit(job, { ...rows, x: values, weights, ends });
-  };
-  if (edges === "fit") return x.withValues(job, { ...device, values: await apply(device.values) });
-  const ofOnes = paddedOnes(weights);
-  return mapWithLevel(job, x, device, { apply, unit: 1, ofOnes: (t) => ofOnes(t.length) });
+  const endsOf = (batch: Curves): EndBases | null => (edges === "fit" ? endBases(batch, window, degree + 1) : null);
+  const device = staysFloat64(job, x)
+    ? undefined
+    : await (edges === "fit" ? x.packed(job, "float32") : packedWithLevel(job, x));
+  if (!device) {
+    const matrix = await mapInFloat64(job, x, m, (rows, batch) =>
+      slidingFit(job, { ...rows, weights, ends: endsOf(batch) }),
+    );
+    return x.withMatrix(job, matrix, { mask: x.mask, magnitudes: await x.magnitudes(job) });
+  }
+  const values = await (!x.mask && m * window <= MOST_BANDED_WEIGHTS
+    ? banded(job, { x: device.values, operator: filterOperator(m, basis, fit) })
+    : slidingFit(job, { ...device.rows, weights, ends: endsOf(x) }));
+  return x.withValues(job, { ...device, values });
 }
 
 /** `[terms, length]`: orthonormal polynomials of rising degree on even points; zeros where the points run out. */
@@ -86,15 +90,4 @@ function endBases({ mask, length }: Curves, window: number, terms: number): EndB
   const bases = new Float64Array(size);
   for (const [points, start] of startOf) bases.set(polynomialBasis(points, terms), start);
   return { terms, bases, starts };
-}
-
-/** The filter's answer to `count` ones between zeros. */
-function paddedOnes(weights: Float64Array): (count: number) => Float64Array {
-  const half = weights.length >> 1;
-  const sums = new Float64Array(weights.length + 1);
-  weights.forEach((weight, k) => (sums[k + 1] = sums[k] + weight));
-  return (count) =>
-    new Float64Array(count).map(
-      (_, k) => sums[Math.min(weights.length, half + count - k)] - sums[Math.max(0, half - k)],
-    );
 }

@@ -1,8 +1,7 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { moments } from "../../../kernels/reduce/moments/index.js";
-import { uploadRows } from "../../../kernels/runtime/transfer.js";
+import { upload } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader, readChoice, show } from "../../core/options.js";
 import { forEachBatch } from "../../curves/batches.js";
@@ -11,6 +10,9 @@ import { type Curves, expectCurves } from "../../curves/curves.js";
 import { quantilesAlong } from "./quantiles.js";
 import { readWindow, type WindowOptions } from "../../curves/window.js";
 import { noteMissing } from "../../curves/note-missing.js";
+import { staysFloat64 } from "../../curves/float64.js";
+import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
+import { extentOf } from "../../../kernels/rows/observed/contract.js";
 
 /** A built-in summary of one curve's observed values. `slope` is that of their least-squares line. */
 export type FeatureName = "mean" | "max" | "min" | "slope" | "median" | "var";
@@ -101,35 +103,25 @@ async function builtInFeatures(
 type SumFeatures = Record<Exclude<FeatureName, "median">, (row: number) => number>;
 
 async function sumFeatures(job: Job, x: Curves, withSlope: boolean): Promise<SumFeatures> {
-  const { values, mask, offset, scale } = await x.dense(job, "float32");
-  const y = withSlope ? await uploadPositions(job, x) : null;
-  const sums = await moments(quietly(job), { x: values, y, weights: mask, axis: "rows" });
-  const { weight, meanX, xx, yy, xy, low, high } = sums;
+  const { points } = x;
+  const extent = extentOf(points);
+  const positions = points.map((point) => (point - points[0]) / extent);
+  // In float32, a short curve on a long grid would lose the digits of its positions.
+  const device = staysFloat64(job, x) || (withSlope && x.mask) ? undefined : await x.dense(job, "float32");
+  const y = device
+    ? upload(job, new Float32Array(positions), [1, points.length])
+    : HostMatrix.over(positions, points.length);
+  const input = { x: device?.values ?? (await x.matrix(job)), y: withSlope ? y : null, weights: device?.mask };
+  const { weight, meanX, xx, yy, xy, low, high } = await moments(quietly(job), { ...input, axis: "rows" });
+  const scale = (i: number): number => device?.scale[i] ?? 1;
+  const inUnits = (values: Float64Array) => (i: number) => (device?.offset[i] ?? 0) + scale(i) * values[i];
   return {
-    mean: (i) => offset[i] + scale[i] * meanX[i],
-    min: (i) => offset[i] + scale[i] * low[i],
-    max: (i) => offset[i] + scale[i] * high[i],
-    var: (i) => (weight[i] > 1 ? (xx[i] / (weight[i] - 1)) * scale[i] * scale[i] : NaN),
-    slope: (i) => (weight[i] > 1 ? (xy[i] / yy[i]) * (scale[i] / rangeOf(x, i).span) : NaN),
+    mean: inUnits(meanX),
+    min: inUnits(low),
+    max: inUnits(high),
+    var: (i) => (weight[i] > 1 ? (xx[i] / (weight[i] - 1)) * scale(i) * scale(i) : NaN),
+    slope: (i) => (weight[i] > 1 ? (xy[i] / yy[i]) * (scale(i) / extent) : NaN),
   };
-}
-
-function rangeOf({ points, mask }: Curves, row: number): { start: number; span: number } {
-  const start = points[mask?.first[row] ?? 0];
-  return { start, span: points[mask?.last[row] ?? points.length - 1] - start };
-}
-
-/** Each point's place in its own curve's range, from 0 to 1, so that a short curve on a long grid keeps its digits. */
-function uploadPositions(job: Job, x: Curves): Promise<Tensor2D> {
-  const { points, mask } = x;
-  const m = points.length;
-  return uploadRows(quietly(job), [mask ? x.length : 1, m], (target, from, to) => {
-    for (let i = from; i < to; i++) {
-      const { start, span } = rangeOf(x, i);
-      for (let j = 0; j < m; j++)
-        target[i * m + j] = span > 0 ? Math.max(0, Math.min(1, (points[j] - start) / span)) : 0;
-    }
-  });
 }
 
 async function userFeature(

@@ -8,6 +8,7 @@ import { type CurveLayout, Curves, expectCurves, type Id } from "../../curves/cu
 import { inOwnFrame } from "../../curves/frame.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
 import { quantilesAlong, SORT_BYTES } from "./quantiles.js";
+import { staysFloat64 } from "../../curves/float64.js";
 
 /** The pointwise statistics that a stream can give too. `count` is the number of curves observed at each point. */
 export type PointwiseMoment = "mean" | "sd" | "var" | "count";
@@ -116,8 +117,10 @@ async function columnMoments(job: Job, x: CurveSource, share: number): Promise<C
     const zeros = (): Float64Array => new Float64Array(batch.points.length);
     total ??= { layout: batch.layout, count: zeros(), mean: zeros(), squares: zeros() };
     total.layout = joinLayouts(job.caller, total.layout, batch.layout, `the batch at row ${firstRow}`);
-    const { values, mask, center, scale } = await inOwnFrame(job, batch);
-    const part = await moments(job, { x: values, weights: mask, axis: "columns" });
+    const frame = staysFloat64(job, batch) ? undefined : await inOwnFrame(job, batch);
+    const { center, scale } = frame ?? { center: zeros(), scale: 1 };
+    const x = frame?.values ?? (await batch.matrix(job));
+    const part = await moments(job, { x, weights: frame?.mask, axis: "columns" });
     const { count, mean, squares } = total;
     part.weight.forEach((added, j) => {
       if (added === 0) return;
