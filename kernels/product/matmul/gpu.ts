@@ -6,7 +6,7 @@ import type { DeviceArray } from "../../runtime/gpu/device.js";
 import { foldPairs } from "../tiles/gpu.js";
 import { Gpu } from "../../runtime/gpu/gpu.js";
 import { panelOf, type Range, ranges, roundUp, shrinkToFit } from "../tiles/panels.js";
-import { SUM_ROWS_SHADER } from "./shader.js";
+import { EXACT_SUMS_SHADER, SUM_ROWS_SHADER } from "./shader.js";
 import { PRODUCT } from "../tiles/tile-work.js";
 
 /** The most terms in one float32 sum. Longer sums are cut into slabs (split-K), which also gives a small result enough threads. */
@@ -48,19 +48,25 @@ export function sumRows(gpu: Gpu, x: Tensor2D | DeviceArray, [n, m]: number[], s
   return gpu.map("float", { ...launch, source: SUM_ROWS_SHADER });
 }
 
-/** Reads `[slabs, rows, columns]` back, frees it, and adds each slab to its place in `target`. */
+/** Adds the slabs of `[slabs, rows, columns]` to their place in `target`, and frees them. */
 export async function addSlabs(
   gpu: Gpu,
   partials: DeviceArray,
   [rows, columns]: Range[],
-  target: { values: Float32Array | Float64Array; width: number },
+  { values: target, width }: { values: Float32Array | Float64Array; width: number },
 ): Promise<void> {
-  const values = await gpu.readFloats(partials);
+  const m = rows.count * columns.count;
+  const n = partials.length / m;
+  // Two floats hold the sum of any number of slabs, so no more than that is read back.
+  const launch = { source: EXACT_SUMS_SHADER, rows: 2, columns: m, cost: 16 * n, inputs: { x: partials } };
+  const slabs = n > 2 ? await gpu.within(1, 1).map("float", { ...launch, integers: { n, m } }) : partials;
+  const values = await gpu.readFloats(slabs);
   partials.dispose();
+  slabs.dispose();
   await inBlocks(quietly(gpu.context), values.length / columns.count, columns.count, (from, to) => {
     for (let line = from; line < to; line++) {
-      const start = (rows.from + (line % rows.count)) * target.width + columns.from;
-      for (let j = 0; j < columns.count; j++) target.values[start + j] += values[line * columns.count + j];
+      const start = (rows.from + (line % rows.count)) * width + columns.from;
+      for (let j = 0; j < columns.count; j++) target[start + j] += values[line * columns.count + j];
     }
   });
 }

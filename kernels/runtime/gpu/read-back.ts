@@ -1,6 +1,7 @@
 import { engine, type KernelBackend, type Tensor } from "@tensorflow/tfjs-core";
 import type { KernelContext, Resource } from "../context.js";
 import { messageOf, TensorFdaError } from "../error.js";
+import { largeArray } from "../native/pages.js";
 import { type Device, type DeviceArray, devices, gpuCounts, type Mapped, TRANSFER_WORDS } from "./device.js";
 import { withRoom } from "./memory.js";
 
@@ -43,7 +44,7 @@ export async function readWords(
   array: DeviceArray,
   count: number,
 ): Promise<Int32Array> {
-  const words = new Int32Array(count);
+  const words = largeArray(Int32Array, count);
   for (let offset = 0; offset < count; offset += device.longestRead) {
     const mapped = await map(context, device, array, offset, Math.min(device.longestRead, count - offset));
     for (let from = 0; from < mapped.words.length; from += TRANSFER_WORDS) {
