@@ -1,9 +1,10 @@
 import { add, matMul, memory, reshape, slice, tensor2d, tidy, transpose } from "@tensorflow/tfjs-core";
 import { expect, test } from "vitest";
 import { affine } from "../../kernels/map/affine/index.js";
+import { gram } from "../../kernels/product/gram/index.js";
 import { TRANSFER_WORDS } from "../../kernels/runtime/gpu/device.js";
 import { Gpu } from "../../kernels/runtime/gpu/gpu.js";
-import { download } from "../../kernels/runtime/transfer.js";
+import { download, upload } from "../../kernels/runtime/transfer.js";
 import { runJob } from "../../src/core/job.js";
 import {
   currentBackend,
@@ -110,4 +111,15 @@ test("curves follow a change of backend, there and back", async () => {
   expectClose(await integrate(slopes), [9], { abs: 1e-5 });
   await useBackend(name);
   expectClose(await integrate(slopes), [9], { abs: 1e-5 });
+});
+
+test("the slabs of a long product are summed on the device, beyond float32's digits", async () => {
+  // A slab of ones sums to 4096, and the last slab adds 2^-24.
+  const n = 8 * 4096 + 1;
+  const values = new Float32Array(n).fill(1).with(n - 1, 2 ** -12);
+  const counts = await countsOf(async () => {
+    const { products } = await runJob("test", undefined, [], (job) => gram(job, { x: upload(job, values, [n, 1]) }));
+    expect(products[0]).toBe(n - 1 + 2 ** -24);
+  });
+  expect(counts.bytesDownloaded).toBe(16);
 });

@@ -33,7 +33,7 @@ export async function withScan(
     scan?.dispose();
     return result;
   };
-  const step = Math.max(1, Math.floor(context.memoryBudget / (4 * (workingFloats + (gaps ? 2 * m : 0)))));
+  const step = Math.max(1, Math.floor(context.memoryBudget / (4 * (workingFloats + (gaps ? 3 * m : 0)))));
   if (step >= n) return run(0, n, x, gaps?.mask);
   let joined = new Float32Array(0);
   for (let from = 0; from < n; from += step) {
