@@ -61,6 +61,7 @@ fast("gapScan", () =>
     gapScan,
     ({ gaps, tensor, n, m }) => ({ mask: gaps?.mask ?? tensor(new Array(n * m).fill(1), [n, m]) }),
     {},
+    { corners: [...CORNERS, ...[16, 17, 257].map((m) => ({ seed: m, n: 7, m, gappy: true }))] },
   ),
 );
 
