@@ -6,6 +6,7 @@ import { engine, Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly } from "../../../kernels/runtime/context.js";
 import { kernelHook } from "../../../kernels/runtime/kernel.js";
 import { download, toTensor } from "../../../kernels/runtime/transfer.js";
+import { registerSimdBackend } from "../../../kernels/runtime/wasm/backend.js";
 import { allocate } from "../../../kernels/runtime/wasm/tensors.js";
 import { globalsOf, type Hardware, markAsUploaded, type StandInBuffer, type StandInDevice } from "./device.js";
 import { LAYOUTS, type Reads } from "./layouts.js";
@@ -32,6 +33,8 @@ export class StandIn implements Hardware {
 
   /** Runs `work`, one kernel at a time, with true answers, which any later run of the same work gets too. */
   async record<T>(work: () => Promise<T>): Promise<T> {
+    // Without it, the processor's tensors would not lie in vector memory, where `screen` finds narrow spans.
+    await registerSimdBackend();
     this.isRecording = true;
     kernelHook.around = (call, run) => (this.#running ? run() : this.#recordKernel(call, run));
     try {
