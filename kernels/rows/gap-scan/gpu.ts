@@ -9,11 +9,23 @@ export async function gapScanGpu(context: KernelContext, { mask }: GapScanInput)
   let counts = mask;
   for (let width = 1; width < m; width *= RADIX) {
     const x = counts;
-    counts = await mapRows(context, COUNT_SHADER, { rows, columns: m, cost: 4 * RADIX, inputs: { x }, integers: { width } });
+    counts = await mapRows(context, COUNT_SHADER, {
+      rows,
+      columns: m,
+      cost: 4 * RADIX,
+      inputs: { x },
+      integers: { width },
+    });
     if (x !== mask) x.dispose();
   }
   const cost = 8 * Math.log2(2 * m);
-  const scan = await mapRows(context, INDEX_SHADER, { rows, columns: 2 * m, cost, inputs: { counts }, integers: { m } });
+  const scan = await mapRows(context, INDEX_SHADER, {
+    rows,
+    columns: 2 * m,
+    cost,
+    inputs: { counts },
+    integers: { m },
+  });
   if (counts !== mask) counts.dispose();
   return scan;
 }
