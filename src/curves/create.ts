@@ -7,6 +7,7 @@ import { gridTypeOf, type Point, readGrid, readPoints } from "./grid.js";
 import { HostStore } from "./stores/host.js";
 import type { HostValues } from "./views/dense.js";
 import { largeArray } from "../../kernels/runtime/native/pages.js";
+import { snapToGrid } from "./snap.js";
 
 /** Options that describe any new sample. */
 export interface SampleOptions {
@@ -113,7 +114,8 @@ function readDomain(
   if (gridType === "number" && gridTypeOf(read.raw("domain")) === "date")
     throw read.invalid("domain", "numbers, as the grid is");
   const ends = readPoints(read.caller, "domain", read.raw("domain"));
-  if (ends.length === 2 && ends[0] <= first && ends[1] >= last) return [ends[0], ends[1]];
+  const [left, right] = snapToGrid(points, ends);
+  if (ends.length === 2 && left <= first && right >= last) return [Math.min(ends[0], first), Math.max(ends[1], last)];
   throw read.invalid("domain", `two ends that enclose the grid, from ${first} to ${last}`);
 }
 

@@ -55,6 +55,8 @@ describe("a surprise has a note", () => {
       async (run) => saveModel(await fitKnn(x, classes, { metric: () => 1 }), { ...run, onWarning: () => undefined }),
       /Functions cannot be saved/,
     ],
+    "a derivative of one point": [(run) => fda.derive(gappy, run), /without any value.*row 2/],
+    "a grid in other units": [(run) => fda.interpolate(x, { ...run, grid: [0.1, 0.2] }), /without any value.*units/],
     "a depth without company": [(run) => fda.depth(gappy, run), /depth is NaN.*row 2/],
     "a correlation of one point": [(run) => fda.crossCorrelation(gappy, gappy, run), /NaN.*row 2/],
   };

@@ -36,6 +36,10 @@ test("they are one in unnest, and at the ends of a window", async () => {
   expectClose((await fda.extractFeatures(ramp, { features: ["max"], right: 0.7 })).max, [0.7], { abs: 1e-6 });
 });
 
+test("a domain may miss the grid's ends by rounding", () => {
+  expect(curves([[1, 2]], { grid: [0, 3 * 0.1], domain: [0, 0.3] }).domain).toEqual([0, 3 * 0.1]);
+});
+
 test("points that one curve tells apart stay apart", () => {
   expect(fda.fromPoints([{ grid: [0, 0.3, 3 * 0.1, 1], values: [1, 2, 3, 4] }]).grid).toHaveLength(4);
 });

@@ -13,6 +13,7 @@ import {
   resampleOnDevice,
   resampleToHost,
 } from "./resample.js";
+import { noteEmptied } from "../note-missing.js";
 
 /** Options of `interpolate`. */
 export interface InterpolateOptions extends RunOptions {
@@ -37,7 +38,13 @@ export async function interpolate(x: Curves, options?: InterpolateOptions): Prom
     expectCurves("interpolate", "x", x);
     const method = readInterpolation(read, "method");
     const points = readGridRule(job, read, x) ?? applyRule("interpolate", x, "union");
-    return interpolateOnto(job, x, points, method, { keepExact: true });
+    const result = await interpolateOnto(job, x, points, method, { keepExact: true });
+    return noteEmptied(
+      job,
+      x,
+      result,
+      'no point of the grid lies in its range. Check the units of the grid, or use the method "fillExtend".',
+    );
   });
 }
 

@@ -12,6 +12,7 @@ import { Mask } from "../../curves/mask.js";
 import { powerOfTwoAbove } from "../../curves/scaling.js";
 import { needsFloat64, spacingOf } from "../../curves/spacing.js";
 import { magnitudesAfter, mapInFloat64, staysFloat64 } from "../../curves/float64.js";
+import { noteEmptied } from "../../curves/note-missing.js";
 
 /** Options of `derive`. */
 export interface DeriveOptions extends RunOptions {
@@ -38,7 +39,8 @@ const MOST_UNFORESEEN_GROWTH = 2 ** 20;
 export async function derive(x: Curves, options?: DeriveOptions): Promise<Curves> {
   return runJob("derive", options, ["order"], async (job, read) => {
     expectCurves("derive", "x", x);
-    return deriveCurves(job, x, read.integer("order", { min: 0 }) ?? 1);
+    const derivative = await deriveCurves(job, x, read.integer("order", { min: 0 }) ?? 1);
+    return noteEmptied(job, x, derivative, "it has too few points for this derivative. Leave it out with take.");
   });
 }
 
