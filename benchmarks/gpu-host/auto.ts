@@ -25,7 +25,7 @@ const TARGET = 1.2;
 /** Of the answer's largest magnitude. */
 const TOLERANCE = 1e-4;
 const RUNS = 7;
-const SETTLING_MS = 1000;
+const SETTLING_MS = 1500;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,

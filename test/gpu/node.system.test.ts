@@ -31,7 +31,8 @@ test.skipIf(skipChromium)("a script on webgpu ends by itself in silence, and aut
 test("auto does not start Dawn in a worker thread, which can then be terminated in mid-call", () => {
   const work = `
     import { parentPort } from "node:worker_threads";
-    import { currentBackend, curves, derive } from ${JSON.stringify(pathToFileURL("dist/src/index.js").href)};
+    import { currentBackend, curves, derive, listBackends } from ${JSON.stringify(pathToFileURL("dist/src/index.js").href)};
+    await listBackends();
     parentPort.postMessage({ ...(await currentBackend()), hasDawn: "GPUBuffer" in globalThis });
     for (;;) (await derive(curves([[0, 2, 4]]))).dispose();`;
   const chosen = resultOf(`

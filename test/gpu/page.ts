@@ -64,7 +64,7 @@ export async function largeJob(n, m) {
 export async function smoothLine(backend) {
   const { name } = await useBackend(backend);
   const line = Float32Array.from({ length: 20 }, (_, j) => 2 * j);
-  const { result, kernels } = await profile(async () => (await smooth(curves(line))).toArray());
+  const { result, kernels } = await profile(async () => (await smooth(curves([line]))).toArray());
   const simd = (await listBackends()).find((status) => status.name === "simd");
   return { name, simd, values: result[0], ranOn: [...new Set(kernels.map((kernel) => kernel.backend))].sort() };
 }

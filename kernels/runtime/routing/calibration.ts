@@ -17,12 +17,13 @@ export interface Rates {
 /** Calibration takes at most this share of the time of the kernels so far, the coming one included. */
 const SHARE = 0.15;
 /** A kernel shorter than this, in milliseconds, is never held up; nor is any until all have taken `WORTH_STARTING`. */
-const SMALL_KERNEL = 5;
+const SMALL_KERNEL = 3;
 const WORTH_STARTING = 50;
 /** Milliseconds that a step may take beyond its waits for the GPU. */
 const STEP = 5;
 /** A trial that takes this many milliseconds is the last, whatever the cause. */
 const LONGEST_TRIAL = 100;
+const ROUNDS = 3;
 /** No timing is trusted below this many milliseconds. */
 const RESOLUTION = 0.2;
 
@@ -35,7 +36,7 @@ export class Calibration {
   #spent = 0;
   #warmUp: Promise<void> | undefined;
   /** Set once the GPU has answered, with how long the next step should take. */
-  #next: { steps: AsyncGenerator<number, Rates>; ms: number } | undefined;
+  #next: { steps: AsyncGenerator<number, void>; ms: number } | undefined;
   #isStepping = false;
   #isOver = false;
 
@@ -49,7 +50,7 @@ export class Calibration {
     if (this.#isOver || this.#isStepping) return;
     if (coming < SMALL_KERNEL || past + coming < WORTH_STARTING) return;
     const start = performance.now();
-    const deadline = start + Math.min(coming, SHARE * (past + coming) - this.#spent);
+    const deadline = start + Math.min(Math.max(coming, 2 * STEP), SHARE * (past + coming) - this.#spent);
     if (start + (this.#next?.ms ?? 0) > deadline) return;
     this.#isStepping = true;
     try {
@@ -62,7 +63,7 @@ export class Calibration {
 
   async #stepUntil(context: KernelContext, deadline: number): Promise<void> {
     const fail = (error: unknown): undefined => {
-      this.#isOver = true;
+      [this.rates, this.#isOver] = [undefined, true];
       this.onFailure(messageOf(error));
     };
     // Nothing bounds a GPU's first answer, so this step alone may go on behind the kernel.
@@ -70,8 +71,8 @@ export class Calibration {
     while (this.#next && performance.now() + this.#next.ms <= deadline) {
       await context.checkpoint();
       const step = await this.#next.steps.next().catch(fail);
-      if (step?.done) [this.rates, this.#isOver] = [step.value, true];
       this.#next = step && !step.done ? { ...this.#next, ms: step.value } : undefined;
+      this.#isOver = !this.#next;
     }
   }
 
@@ -79,7 +80,16 @@ export class Calibration {
     const trials = new Trials(this.gpu, memoryBudget);
     await trials.distances(4);
     const latency = await trials.latency();
-    this.#next = { steps: measure(trials), ms: latency };
+    this.#next = { steps: this.#rounds(trials), ms: latency };
+  }
+
+  /** A disturbance can only make a GPU seem slow, so one that answers promptly is measured again, and its best counts. */
+  async *#rounds(trials: Trials): AsyncGenerator<number, void> {
+    this.rates = yield* measure(trials);
+    for (let round = 1; round < ROUNDS && this.rates.latency < 4 * STEP; round++) {
+      yield STEP;
+      this.rates = yield* measure(trials, this.rates);
+    }
   }
 }
 
@@ -91,12 +101,12 @@ function until(deadline: number, work: Promise<void>): Promise<void> {
 }
 
 /** Yields before each step how long it should take. The better of two trials counts, as the first finds memory cold. */
-async function* measure(trials: Trials): AsyncGenerator<number, Rates> {
-  let latency = await trials.latency();
+async function* measure(trials: Trials, known?: Rates): AsyncGenerator<number, Rates> {
+  let latency = Math.min(await trials.latency(), known?.latency ?? Infinity);
   if (latency < STEP) latency = Math.min(latency, await trials.latency(), await trials.latency());
   const net = (ms: number): number => Math.max(RESOLUTION, ms - latency);
-  const rates = { latency, bytesUploaded: 0, bytesDownloaded: 0, gpuOperations: 0 };
-  for (let trial = 0; trial < 2; trial++) {
+  const rates = { bytesUploaded: 0, bytesDownloaded: 0, gpuOperations: 0, ...known, latency };
+  for (let trial = 0; trial < (known ? 1 : 2); trial++) {
     for (const direction of ["bytesUploaded", "bytesDownloaded"] as const) {
       yield STEP + latency;
       const { bytes, ms } = await trials.transfer(direction);

@@ -85,6 +85,11 @@ export class History {
     return this.measured("processor") ?? this.work.onProcessor / (THREAD_RATE * threadCount());
   }
 
+  /** Whether the host has read its recent results, and so will want this one. */
+  get isResultRead(): boolean {
+    return this.#fates.some(({ isRead }) => isRead);
+  }
+
   /**
    * The time saved later by having the result on the GPU, if it is used as the last one was. One transfer could move
    * it either way, which bounds both the gain and the loss.

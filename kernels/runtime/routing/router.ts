@@ -97,8 +97,10 @@ export class CostRouter implements Router {
 
   #choose(rates: Rates, history: History, operands: Operand[]): Side {
     const [toGpu, toProcessor] = [absentFrom("gpu", operands), absentFrom("processor", operands)];
-    const gain =
-      history.gain(rates) - uploadTime(rates, totalBytes(toGpu)) + downloadTime(rates, totalBytes(toProcessor));
+    // A wait that the host would have later anyway is no cost of bringing the inputs home now.
+    const isWaitDue = toProcessor.some(({ value }) => this.#fates.get(value)?.maker.isResultRead);
+    const fetching = downloadTime(rates, totalBytes(toProcessor)) - (isWaitDue ? rates.latency : 0);
+    const gain = history.gain(rates) - uploadTime(rates, totalBytes(toGpu)) + fetching;
     const [best, other]: Side[] = gain > 0 ? ["gpu", "processor"] : ["processor", "gpu"];
     const loss = Math.abs(gain);
     // A guess at the processor's time is checked sooner than a timing.
@@ -107,7 +109,7 @@ export class CostRouter implements Router {
 
     const [obstacle] = other === "gpu" ? toGpu : toProcessor;
     if (!obstacle || ArrayBuffer.isView(obstacle.value)) return best;
-    const move = (other === "gpu" ? uploadTime : downloadTime)(rates, obstacle.bytes);
+    const move = other === "gpu" ? uploadTime(rates, obstacle.bytes) : fetching;
     const owner = obstacle.value instanceof HostMatrix ? obstacle.value.identity : obstacle.value;
     const lost = (this.#losses.get(owner) ?? 0) + Math.max(0, move - loss);
     this.#losses.set(owner, lost < move ? lost : 0);
@@ -144,7 +146,10 @@ export class CostRouter implements Router {
       await queueDrained(this.gpu);
     }
     const overhead = uploadTime(rates, uploaded) + (isQueued ? rates.latency : 0);
-    history.addTiming("gpu", performance.now() - start - overhead, work);
+    const ms = performance.now() - start;
+    history.addTiming("gpu", ms - overhead, work);
+    // The upload took no longer than the whole, and a large one says more than a trial.
+    if (ms > 1) rates.bytesUploaded = Math.max(rates.bytesUploaded, uploaded / ms);
     return output;
   }
 }

@@ -141,6 +141,8 @@ export async function listBackends(): Promise<BackendStatus[]> {
   const statuses: BackendStatus[] = [];
   for (const name of BACKEND_NAMES) {
     try {
+      const hazard = name === "webgpu" && chosen?.name !== name && gpuHazard();
+      if (hazard) throw new Error(`not tried: ${hazard}`);
       const { detail, emulated } = await LOADERS[name].probe();
       statuses.push({ name, available: true, detail: emulated ? `${detail} (software: auto passes over it)` : detail });
     } catch (error) {

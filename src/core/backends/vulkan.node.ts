@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
+import { openInBun, setVariableInBun } from "./bun.node.js";
 
 const LOADER = "libvulkan.so.1";
 const GPU_FILES = ["/dev/dri", "/dev/nvidiactl", "/dev/dxg", "/dev/mali0", "/dev/kgsl-3d0"];
@@ -43,7 +44,8 @@ export function findSwiftShader(): string | undefined {
 /** Node refuses a library that is not an addon, but only after loading it, and this flag keeps it loaded. */
 function loadLoader(path: string): boolean {
   try {
-    process.dlopen({ exports: {} }, path, constants.dlopen.RTLD_LAZY | RTLD_NODELETE);
+    if (process.versions.bun) openInBun(path, { vkGetInstanceProcAddr: {} });
+    else process.dlopen({ exports: {} }, path, constants.dlopen.RTLD_LAZY | RTLD_NODELETE);
   } catch {
     // Each runtime words this refusal, and a missing file, in its own way. What counts is whether the library is there.
   }
@@ -63,13 +65,19 @@ function quietMesa(): Record<string, string> {
   return leftAlone.some((name) => name in process.env) ? {} : { NODEVICE_SELECT: "1" };
 }
 
+function setVariable(name: string, value?: string): void {
+  if (process.versions.bun && process.platform === "linux") setVariableInBun(name, value);
+  else if (value === undefined) Reflect.deleteProperty(process.env, name);
+  else process.env[name] = value;
+}
+
 /** Sets up Vulkan's environment for the duration of `work` only, so that child processes do not inherit it. */
 export async function withDriver<T>(manifest: string | undefined, work: () => Promise<T>): Promise<T> {
   const variables = { ...quietMesa(), ...(manifest && { VK_ICD_FILENAMES: manifest }) };
-  Object.assign(process.env, variables);
+  for (const [name, value] of Object.entries(variables)) setVariable(name, value);
   try {
     return await work();
   } finally {
-    for (const name of Object.keys(variables)) Reflect.deleteProperty(process.env, name);
+    for (const name of Object.keys(variables)) setVariable(name);
   }
 }
