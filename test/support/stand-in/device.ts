@@ -85,7 +85,7 @@ export class StandInDevice {
       if (buffer.usage & USAGES.UNIFORM) return buffer.memory?.set(words, offset / 4);
       markAsUploaded(buffer, words, offset / 4);
       if (this.hardware.isRecording) return this.#record(buffer, offset, words);
-      ring ??= new Int32Array(RING_BYTES / 4);
+      ring ??= new Int32Array(RING_BYTES / 4).fill(1); // A driver has touched its memory before.
       if (ringAt + count > ring.length) ringAt = 0;
       ring.set(words, ringAt);
       ringAt += count;
