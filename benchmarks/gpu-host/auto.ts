@@ -24,7 +24,7 @@ const INSTANT = { opsPerMs: Infinity, bytesPerMs: Infinity, latencyMs: 0 };
 const TARGET = 1.2;
 /** Of the answer's largest magnitude. */
 const TOLERANCE = 1e-4;
-const RUNS = 7;
+const RUNS = 11;
 const SETTLING_MS = 1500;
 
 const { values: flags, positionals } = parseArgs({

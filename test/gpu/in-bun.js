@@ -7,6 +7,9 @@ for (const backend of ["simd", "webgpu"]) {
   await useBackend(backend);
   const { result, kernels } = await profile(async () => (await derive(curves([Float32Array.of(0, 2, 4)]))).toArray());
   assert.deepEqual([...new Set(kernels.map((kernel) => kernel.backend))], [backend]);
-  assert.deepEqual(result[0].map((slope) => Math.abs(slope - 2) < 1e-5), [true, true, true]);
+  assert.deepEqual(
+    result[0].map((slope) => Math.abs(slope - 2) < 1e-5),
+    [true, true, true],
+  );
   console.log(`${backend} runs in Bun ${process.versions.bun}`);
 }
