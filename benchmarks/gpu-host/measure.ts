@@ -18,9 +18,7 @@ const run = await standIn.record(async () => workload.prepare(readInputs(workloa
 async function timeReplays(attempts = 3): ReturnType<typeof time<ArrayLike<number>>> {
   await standIn.record(run);
   standIn.misses = 0;
-  const timing = await time(run, { warmUpMs: 500 }).catch((error) =>
-    standIn.misses > 0 ? undefined : Promise.reject(error),
-  );
+  const timing = await time(run).catch((error) => (standIn.misses > 0 ? undefined : Promise.reject(error)));
   if (timing && standIn.misses === 0) return timing;
   if (attempts === 1) throw new Error(`${name}: ${standIn.misses} reads had no recorded answer`);
   return timeReplays(attempts - 1);

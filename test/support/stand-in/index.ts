@@ -8,6 +8,7 @@ import { kernelHook } from "../../../kernels/runtime/kernel.js";
 import { download, toTensor } from "../../../kernels/runtime/transfer.js";
 import { registerSimdBackend } from "../../../kernels/runtime/wasm/backend.js";
 import { allocate } from "../../../kernels/runtime/wasm/tensors.js";
+import { silenceBanner } from "../../../src/core/backends/loaders.js";
 import { globalsOf, type Hardware, markAsUploaded, type StandInBuffer, type StandInDevice } from "./device.js";
 import { LAYOUTS, type Reads } from "./layouts.js";
 
@@ -35,6 +36,7 @@ export class StandIn implements Hardware {
   async record<T>(work: () => Promise<T>): Promise<T> {
     // Without it, the processor's tensors would not lie in vector memory, where `screen` finds narrow spans.
     await registerSimdBackend();
+    silenceBanner();
     this.isRecording = true;
     kernelHook.around = (call, run) => (this.#running ? run() : this.#recordKernel(call, run));
     try {
