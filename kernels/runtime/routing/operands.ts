@@ -36,8 +36,12 @@ export function variantOf(input: unknown): string {
 /** Copies in the processor's memory of tensors that the GPU made. Each is freed with its original. */
 const copies = new WeakMap<Tensor, Tensor2D>();
 
+function isTensor(value: unknown): value is Tensor {
+  return value instanceof Tensor;
+}
+
 function isOnGpuAlone(value: unknown): value is Tensor {
-  return value instanceof Tensor && !(homeOf(value) instanceof SimdBackend) && !copies.has(value);
+  return isTensor(value) && !(homeOf(value) instanceof SimdBackend) && !copies.has(value);
 }
 
 export function isOn(side: Side, { value }: Operand): boolean {
