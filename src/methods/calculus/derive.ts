@@ -64,13 +64,22 @@ async function deriveInFloat32(job: Job, x: Curves, order: number): Promise<Curv
   const typical = extentOf(points) / (points.length - 1);
   const unit = powerOfTwoAbove(Math.min(typical, spacingOf(points).least * 2 ** (24 / order)));
   const { rows, ...device } = await x.packed(job, "float32");
-  const factor = unit ** -order;
-  const scale = device.scale.map((size) => size * factor);
-  if (scale.includes(Infinity) || scale.includes(0)) throw outOfRange(job, order);
+  const scale = rescaled(device.scale, unit ** -order);
+  if (!scale) throw outOfRange(job, order);
   const values = await (rows.gaps ? slopes(job, { ...rows, unit, order }) : differences(job, rows, unit, order));
   const mask = withoutLonePoints(x.mask);
   const result = { values, mask: mask === x.mask ? device.mask : null, offset: new Float64Array(x.length), scale };
   return x.withValues(job, result, { mask });
+}
+
+/** Nothing if a scale would leave the range of float64. */
+function rescaled(scales: Float64Array, factor: number): Float64Array | undefined {
+  const result = new Float64Array(scales.length);
+  for (let i = 0; i < scales.length; i++) {
+    result[i] = scales[i] * factor;
+    if (result[i] === Infinity || result[i] === 0) return undefined;
+  }
+  return result;
 }
 
 /** On a shared grid, each order is one product with a banded matrix. */

@@ -131,7 +131,7 @@ async function columnsBetween(job: Job, x: Curves, lower: Float64Array, upper: F
 
 /** Each curve's integral from its first to its last column, both observed. The level's share is exact. */
 async function sumBetween(job: Job, x: Curves, { first, last }: Columns): Promise<Float64Array> {
-  const { points, length: n } = x;
+  const { points } = x;
   if (staysFloat64(job, x)) {
     const sums = await mapInFloat64(job, x, 1, (rows, ...batch) =>
       rowIntegrals(job, { ...rows, first: ofBatch(first, ...batch), last: ofBatch(last, ...batch) }),
@@ -143,15 +143,25 @@ async function sumBetween(job: Job, x: Curves, { first, last }: Columns): Promis
   const tensor = shared
     ? await banded(job, { x: device.values, operator: sumOperator(points, first[0], last[0]) })
     : await rowIntegrals(job, { ...device.rows, first, last });
-  const sums = await download(job, tensor);
-  const parts = tensor.shape[1];
+  return inUserUnits(await download(job, tensor), device, points, { first, last });
+}
+
+/** `sums` has the same number of parts for each curve, in units of its scale and of the grid's extent. */
+function inUserUnits(
+  sums: Float32Array,
+  { offset, scale }: Record<"offset" | "scale", Float64Array>,
+  points: Float64Array,
+  { first, last }: Columns,
+): Float64Array {
+  const n = offset.length;
+  const parts = sums.length / n;
   const extent = extentOf(points);
   const integrals = new Float64Array(n);
   for (let i = 0; i < n; i++) {
     if (first[i] >= last[i]) continue;
     let sum = 0;
     for (let part = 0; part < parts; part++) sum += sums[i * parts + part];
-    integrals[i] = device.offset[i] * (points[last[i]] - points[first[i]]) + device.scale[i] * extent * sum;
+    integrals[i] = offset[i] * (points[last[i]] - points[first[i]]) + scale[i] * extent * sum;
   }
   return integrals;
 }
