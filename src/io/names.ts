@@ -7,7 +7,7 @@ const loosely = (name: string): string => name.toLowerCase().replace(/[\s_.-]+/g
 /** Where an option names a column that the file spells in another case or spacing, the option's spelling is taken. */
 export function matchNames({ settings }: Reading, names: readonly string[]): string[] {
   const asked = [...settings.ids, ...settings.values, ...settings.text, ...(settings.arg ? [settings.arg] : [])];
-  return spellAs(asked, names);
+  return spellAs([...asked, ...(settings.keep ?? []), ...(settings.drop ?? [])], names);
 }
 
 /** The names, with each that differs from one of `asked` only in case or spacing replaced by it. */

@@ -4,8 +4,8 @@ import { NEST_OPTIONS, type NestOptions, readValueNames } from "../table/nest.js
 import { DATE_ORDERS, type DateOrder } from "../table/parse-date.js";
 import { isNameList, readNames } from "../table/selection.js";
 
-/** The formats that `readTable` reads. `"csv"` is any delimited text, TSV included; `"r"` is .rds and .rda. */
-export type FileFormat = "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy" | "r" | "ts" | "arff";
+/** The formats that `readTable` reads. `"csv"` is any delimited text, TSV included; `"r"` is .rds and .rda; `"npy"` is also .npz. */
+export type FileFormat = "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy" | "r" | "ts" | "arff" | "mat" | "jcamp";
 
 /** The mark between a number's whole part and its fraction. */
 export type DecimalMark = "." | ",";
@@ -39,17 +39,17 @@ export interface ReadOptions extends NestOptions, RunOptions {
   text?: string | readonly string[];
   /** Whether columns such as `x_1, x_2, …` are gathered into curves. Default `true`. */
   curves?: boolean;
-  /** Whether each row (the default) or each column is a curve. By column, a table's first column is the grid. */
+  /** Whether each row or each column is a curve. By column, a table's first column is the grid. */
   by?: "row" | "column";
   /** The sheet of a workbook, by name or by number from 1. Needed where several hold data. */
   sheet?: string | number;
-  /** The part of an R or JSON file, such as `"phoneme$learn"`, or the file in a zip archive. */
+  /** The part of an R, MATLAB or JSON file, such as `"phoneme$learn"`, or the file in a zip archive. */
   object?: string;
   /** The most bytes to read, counted after decompression. It replaces the default limits on size and on compression ratio. */
   maxBytes?: number;
 }
 
-const FORMATS = ["csv", "json", "jsonl", "xlsx", "arrow", "parquet", "npy", "r", "ts", "arff"] as const;
+const FORMATS = ["csv", "json", "jsonl", "xlsx", "arrow", "parquet", "npy", "r", "ts", "arff", "mat", "jcamp"] as const;
 
 export const READ_OPTIONS = [
   ...["format", "encoding", "separator", "decimal", "dateOrder", "skipRows", "skipFooter", "header", "fill"],
@@ -68,6 +68,8 @@ export interface ReadSettings extends Omit<ReadOptions, keyof NestOptions | "hea
   /** Present if the file is to be nested. */
   arg?: string;
   values: string[];
+  keep?: string[];
+  drop?: string[];
 }
 
 export function readSettings(read: ReadOptionReader): ReadSettings {
@@ -76,7 +78,7 @@ export function readSettings(read: ReadOptionReader): ReadSettings {
   const na = read.check<string>("na", "a text or a list of texts", (v) => isNameList([v].flat()));
   const values = readValueNames(read);
   const arg = read.string("arg") ?? (values && "arg");
-  const idle = NEST_OPTIONS.find((name) => name !== "id" && read.raw(name) !== undefined);
+  const idle = NEST_OPTIONS.find((name) => !["id", "keep", "drop"].includes(name) && read.raw(name) !== undefined);
   if (idle && arg === undefined) throw read.invalid(idle, "left out unless arg or value marks the file as long");
   return {
     format: read.choice("format", FORMATS),
@@ -95,6 +97,8 @@ export function readSettings(read: ReadOptionReader): ReadSettings {
     sheet: read.check("sheet", "a name, or a number from 1", (v) => typeof v === "string" || isCount(v, 1)),
     object: read.string("object"),
     maxBytes: read.number("maxBytes", { above: 0 }),
+    keep: readNames(read, "keep"),
+    drop: readNames(read, "drop"),
     ids: readNames(read, "id") ?? (arg === undefined ? [] : ["id"]),
     arg,
     values: values ?? [],

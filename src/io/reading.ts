@@ -25,7 +25,15 @@ export const LIMITS = {
   depth: 1000,
 };
 
-const MOST_NOTES = 20;
+/** What a caller within the package knows beyond the options. */
+export interface ReadingHints {
+  /** A reader that can stream hands a table over once it has this many cells. */
+  batchCells?: number;
+  /** Whether a table without curves would be of no use, so that a grid in its first column is taken as one. */
+  needsCurves?: boolean;
+  /** Columns that are no points of a curve, if the file has them. */
+  labels?: readonly string[];
+}
 
 /** One reading of one file: its options, and what has been found out so far. */
 export class Reading {
@@ -40,31 +48,46 @@ export class Reading {
   /** Of the table being built. */
   stringBytes = 0;
 
-  /** @param batchCells - A reader that can stream hands a table over once it has this many cells. */
+  /** The columns behind each curve that `drop` names. */
+  readonly leftOut = new Map<string, string[]>();
+  /** The time zone that the file states for the values of a column of dates. */
+  readonly timeZones = new WeakMap<object, string>();
+  /** Whether the table at hand is one of several batches. */
+  isPartial = false;
+  batchCells: number;
+  readonly needsCurves: boolean;
+  readonly labels: readonly string[];
+
   constructor(
     readonly job: Job,
     readonly settings: ReadSettings,
-    readonly batchCells = Infinity,
+    { batchCells = Infinity, needsCurves = false, labels = [] }: ReadingHints,
   ) {
     this.caller = job.caller;
+    [this.batchCells, this.needsCurves, this.labels] = [batchCells, needsCurves, labels];
   }
 
   /** The curves that names such as `x_1, x_2` form, if the options allow any. Empty `candidates` stay out of them. */
   planCurves(names: string[], candidates: string[], isNumeric: (columns: number[]) => boolean): CurvePlan[] {
-    const { curves, arg, by, dateOrder } = this.settings;
+    const { curves, arg, by, dateOrder, keep, drop = [] } = this.settings;
     if (!curves || arg !== undefined || by === "column") return [];
-    const plans = planCurves(this.caller, candidates, isNumeric, dateOrder, names);
-    for (const { name, columns } of plans) {
-      const sources = columns.map((j) => names[j]);
-      this.sources.set(name, sources);
+    const sourcesOf = ({ columns }: CurvePlan): string[] => columns.map((j) => names[j]);
+    const planFor = (isTaken: (name: string) => boolean): CurvePlan[] => {
+      const taken = candidates.map((name) => (isTaken(name) ? name : ""));
+      return planCurves(this.caller, taken, isNumeric, dateOrder, names);
+    };
+    const isOpen = (name: string): boolean => !drop.includes(name) && !this.labels.includes(name);
+    let plans = planFor(isOpen);
+    if (keep) {
+      const kept = new Set([...keep, ...plans.filter(({ name }) => keep.includes(name)).flatMap(sourcesOf)]);
+      plans = planFor((name) => isOpen(name) && kept.has(name));
     }
-    return plans;
+    for (const plan of plans) (drop.includes(plan.name) ? this.leftOut : this.sources).set(plan.name, sourcesOf(plan));
+    return plans.filter(({ name }) => !drop.includes(name));
   }
 
   note(sentence: string): void {
-    const { notes } = this.report;
-    if (notes.length > MOST_NOTES || notes.includes(sentence)) return;
-    notes.push(notes.length < MOST_NOTES ? sentence : "Further notes are left out.");
+    this.job.note(sentence);
   }
 
   invalid(problem: string, cause?: unknown): TensorFdaError {
@@ -74,6 +97,9 @@ export class Reading {
   /** Our own errors pass; what a library throws means that the file is damaged. */
   damaged(what: string, cause: unknown): TensorFdaError {
     if (cause instanceof TensorFdaError) return cause;
+    if (/call stack|too much recursion/i.test(messageOf(cause))) {
+      return this.tooLarge(`the ${what} is nested too deeply, near the limit of ${LIMITS.depth} levels; save only the data`);
+    }
     const detail = escapeControls(messageOf(cause).slice(0, 120));
     return this.invalid(`the ${what} is damaged or cut short${detail && ` (${detail})`}; get a new copy`, cause);
   }

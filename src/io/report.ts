@@ -26,8 +26,10 @@ export interface ReadReport {
   decimal?: DecimalMark;
   /** The sheet of a workbook. */
   sheet?: string;
-  /** The part of an R or JSON file, or the file in an archive. */
+  /** The part of an R, MATLAB or JSON file, or the file in an archive. */
   object?: string;
+  /** `"column"` if the columns of a table became the curves. */
+  by?: "column";
   /** How many rows were not data: titles, units, totals and the like. The header and empty rows are not counted. */
   skippedRows: number;
   /** `"long"` if rows were nested into curves, `"wide"` if each row holds curves, `"table"` if there are none. */
@@ -47,5 +49,6 @@ export class FileTable extends Table {
   constructor(columns: Iterable<readonly [string, Stored]>, report: ReadReport) {
     super(columns);
     this.report = report;
+    this.notes.push(...report.notes);
   }
 }

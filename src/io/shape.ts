@@ -1,15 +1,19 @@
 import { show } from "../core/options.js";
 import { Curves, type Id } from "../curves/curves.js";
-import { cellsOf } from "../table/column.js";
+import { selectColumns } from "../table/keep.js";
 import { labelAt } from "../table/long-rows.js";
+import { noteLookalikes } from "../table/lookalikes.js";
 import { nestTable } from "../table/nest.js";
-import { newCurves } from "../table/new-curves.js";
 import type { Stored } from "../table/stored.js";
-import { Table } from "../table/table.js";
+import type { Table } from "../table/table.js";
 import type { ReadOptionReader } from "./options.js";
+import { orient } from "./orientation.js";
 import type { Reading } from "./reading.js";
 import { FileTable } from "./report.js";
 import { applyOptions } from "./typed-columns.js";
+
+/** These say themselves what a curve is. */
+const FIXED_BY_ROW = ["ts", "arff", "jcamp", "arrow", "parquet"];
 
 /** Gives a table as a format's reader made it the shape that the options ask for. `firstRow` counts within the file. */
 export async function shapeTable(
@@ -18,13 +22,20 @@ export async function shapeTable(
   raw: Table,
   firstRow: number,
 ): Promise<FileTable> {
-  const { settings, report, job, caller } = reading;
+  const { settings, report, job, caller, placeOf } = reading;
   const isSheet = report.format === "csv" || report.format === "xlsx";
   let data = isSheet ? raw : await applyOptions(reading, raw);
   for (const name of settings.text) data.find(caller, name);
+  data = selected(reading, data);
   if (isSheet) noteSerialDates(reading, data);
-  if (settings.by === "column" && data.curveNames.length === 0) data = columnsAsCurves(reading, data);
-  if (settings.arg !== undefined) data = await nestTable(job, data, read, reading.placeOf);
+  if (settings.by === "column" && data.curveNames.length > 0 && FIXED_BY_ROW.includes(report.format)) {
+    reading.note("The file holds its curves as lists, one a row, so they were not read by column.");
+  }
+  if (firstRow === 0) data = orient(reading, data);
+  if (settings.arg !== undefined) {
+    data = await nestTable(job, data, read, { placeOf, timeZone: reading.timeZones.get(data.findScalars(caller, settings.arg).values), isFile: true });
+  }
+  for (const [name, column] of data.stored) if (!(column instanceof Curves)) noteLookalikes(job, name, column);
   const layout = settings.arg !== undefined ? "long" : data.curveNames.length > 0 ? "wide" : "table";
   const curves = data.curveNames.map((name) => ({
     name,
@@ -32,7 +43,19 @@ export async function shapeTable(
     columns: reading.sources.get(name) ?? [name],
   }));
   const columns = layout === "long" ? data.stored : labelled(reading, data, firstRow);
-  return new FileTable(columns, { ...report, notes: [...report.notes], layout, curves });
+  return new FileTable(columns, { ...report, notes: [...job.notes], layout, curves });
+}
+
+/** Applies `keep` and `drop`, which may name the file's columns or the curves that were gathered from them. */
+function selected({ caller, settings, sources, leftOut, labels }: Reading, data: Table): Table {
+  const { keep, drop, ids, arg, values, text, by } = settings;
+  if (!keep && !drop) return data;
+  const gathered = new Set([...[...sources.values()].flat(), ...leftOut.keys()]);
+  const present = (names: string[]): string[] => names.filter((name) => data.stored.has(name) || !gathered.has(name));
+  const grid = by === "column" && !drop?.includes(data.names[0]) ? data.names.slice(0, 1) : [];
+  const needed = [...ids, ...(arg ? [arg] : []), ...values, ...text, ...labels, ...grid, ...sources.keys()];
+  const unwanted = drop && [...present(drop), ...[...leftOut.values()].flat()];
+  return selectColumns(caller, data, { keep: keep && present(keep), drop: unwanted }, needed);
 }
 
 /** Days as a spreadsheet counts them: 1970 to 2100 for a column that may well hold dates, 2010 to 2040 for any other. */
@@ -46,27 +69,6 @@ function noteSerialDates(reading: Reading, data: Table): void {
     if (column.values.some((value) => !(value >= first && value < end))) continue;
     reading.note(`Column ${show(name)} was read as numbers; if they are a spreadsheet's dates, format them as dates.`);
   }
-}
-
-/** The first column is the grid, in any order, and each of the others a curve that its name labels. */
-function columnsAsCurves(reading: Reading, data: Table): Table {
-  const { caller } = reading;
-  const [first, ...ids] = data.names;
-  if (ids.length === 0 || data.length === 0)
-    throw reading.invalid("curves by column need a grid column, another, and rows");
-  const sorted = data.sort(first);
-  const grid = sorted.findScalars(caller, first);
-  const points = grid.type === "date" ? grid.values : sorted.findNumbers(caller, first);
-  const bad = points.findIndex((point, j) => !Number.isFinite(point) || point === points[j - 1]);
-  if (bad >= 0) {
-    const fault = Number.isFinite(points[bad]) ? `has ${show(cellsOf(grid)[bad])} twice` : "has a cell without a point";
-    throw reading.invalid(`the grid, which is column ${show(first)}, ${fault}; remove that row`);
-  }
-  const matrix = new Float64Array(ids.length * points.length);
-  ids.forEach((name, i) => matrix.set(sorted.findNumbers(caller, name), i * points.length));
-  const x = newCurves(caller, matrix, { points, ids, gridType: grid.type === "date" ? "date" : "number" });
-  reading.sources.set("x", ids);
-  return new Table(new Map<string, Stored>().set("id", { type: "string", values: ids }).set("x", x));
 }
 
 /** Curves are labelled by the id columns, else by the file's own labels, else by their row in the file. */

@@ -12,6 +12,7 @@ const BINARY_READERS = {
   arrow: async () => (await import("./formats/arrow.js")).readArrow,
   parquet: async () => (await import("./formats/parquet.js")).readParquet,
   npy: async () => (await import("./formats/npy.js")).readNpy,
+  mat: async () => (await import("./formats/mat.js")).readMat,
   r: async () => (await import("./r/read-r.js")).readR,
 };
 
@@ -45,6 +46,7 @@ async function* textTables(reading: Reading, input: ByteStream): AsyncGenerator<
   if (format === "csv") yield* (await import("./formats/csv.js")).readCsv(reading, all);
   else if (format === "ts") yield await (await import("./formats/ts.js")).readTs(reading, all);
   else if (format === "arff") yield await (await import("./formats/arff.js")).readArff(reading, all);
+  else if (format === "jcamp") yield await (await import("./formats/jcamp.js")).readJcamp(reading, all);
   else yield* (await import("./formats/json.js")).readJson(reading, all);
 }
 
@@ -59,6 +61,11 @@ async function* zipTables(reading: Reading, zip: Zip, wrappings: number): AsyncG
   const files = names.filter((name) => !/\/$|^__MACOSX\/|(?:^|\/)\./.test(name));
   const { object } = reading.settings;
   if (files.length === 0) throw reading.invalid("the zip archive is empty");
+  if (object === undefined && files.length > 1 && files.every((name) => name.endsWith(".npy"))) {
+    [reading.report.format, reading.report.compression] = ["npy", reading.report.compression ?? "zip"];
+    yield await (await import("./formats/npz.js")).readNpz(reading, zip, files);
+    return;
+  }
   if (object === undefined && files.length > 1) {
     throw ambiguous(reading.caller, `the archive holds ${files.length} files`, "object", files.slice(0, 12));
   }

@@ -11,4 +11,5 @@ export type { ColumnFilter, ColumnSelection } from "./selection.js";
 export { type CurveColumnOptions, evaluateColumns } from "./evaluate-columns.js";
 export { spread, type SpreadOptions } from "./spread.js";
 export { type NamedMatrix, toMatrix, type ToMatrixOptions } from "./to-matrix.js";
+export type { TimeUnit } from "./wear-time.js";
 export { unnest, type UnnestOptions } from "./unnest.js";

@@ -72,9 +72,10 @@ export async function readLongRows(
     const problem = `the id column ${show(idNames[k])} is missing in ${placeOf(row)}; fill it in, or remove the row`;
     throw new TensorFdaError("MISSING_VALUES", caller, problem);
   });
-  const ids = firstRows.map((row) => labelAt(keys, row));
+  const ids = firstRows.map((row) => (keys.length > 0 ? labelAt(keys, row) : 0));
   const gridType = column.type === "date" ? "date" : "number";
-  const nameCurve = (curve: number): string => `${idNames.map(show).join(", ")} ${show(ids[curve])}`;
+  const nameCurve = (curve: number): string =>
+ keys.length > 0 ? `${idNames.map(show).join(", ")} ${show(ids[curve])}` : "the one curve of a table without an id";
   const observe = (values: Float64Array): Observations => {
     const all = { count: ids.length, curve: groupOf, points, values, gridType, nameCurve, nameEntry: placeOf } as const;
     return complete ? all : withoutEmptyRows(caller, arg, all);

@@ -106,20 +106,27 @@ class Flat {
 export interface ColumnPart {
   length: number;
   offsets?: ArrayLike<number | bigint> | null;
+  /** Of a list view, whose lists may come in any order and overlap. */
+  sizes?: ArrayLike<number | bigint> | null;
+  /** The entries of a dictionary. */
+  cache?: ArrayLike<unknown>;
   values?: ArrayLike<unknown> | null;
   children?: ColumnPart[] | null;
 }
 
 /** The number of values in a part and its children, whose lists and strings must lie within them. */
-export function countValues({ length, offsets, values, children }: ColumnPart): number {
+export function countValues({ length, offsets, sizes, values, children }: ColumnPart): number {
   const end = children?.[0]?.length ?? values?.length ?? 0;
   const isList = offsets && length > 0 && (children?.length ?? 1) === 1;
+  let viewed = 0;
   for (let k = 0; isList && k < length; k++) {
-    if (!(offsets[k] >= 0 && offsets[k] <= offsets[k + 1] && offsets[k + 1] <= end))
-      throw new Error("a list lies outside its data");
+    const from = Number(offsets[k]);
+    const to = sizes ? from + Number(sizes[k]) : Number(offsets[k + 1]);
+    if (!(from >= 0 && from <= to && to <= end)) throw new Error("a list lies outside its data");
+    if (sizes) viewed += to - from;
   }
   if (!(length >= 0) || (!offsets && !children && values && length > 8 * values.length && values.length > 0)) {
     throw new Error("a column is longer than its data");
   }
-  return (children ?? []).reduce((sum, child) => sum + countValues(child), length);
+  return (children ?? []).reduce((sum, child) => sum + countValues(child), length + viewed);
 }

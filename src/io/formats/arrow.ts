@@ -1,5 +1,6 @@
 import { CompressionType, getCompressionCodec, setCompressionCodec, tableFromIPC } from "@uwdata/flechette";
 import { decompressZstd } from "hyparquet-compressors";
+import { messageOf } from "../../../kernels/runtime/error.js";
 import type { Table } from "../../table/table.js";
 import { latin1 } from "../bytes.js";
 import { decodeLz4Frame } from "../packing/lz4.js";
@@ -24,13 +25,21 @@ export async function readArrow(reading: Reading, bytes: Uint8Array): Promise<Ta
     for (const [j, { name }] of source.schema.fields.entries()) {
       const column = source.getChildAt(j);
       if (column.length !== source.numRows) throw new Error("its columns differ in length");
-      columns.push([name, column.toArray() as ArrayLike<unknown>]);
+      columns.push([name, column.toArray() as ArrayLike<unknown>, levelsOf(column.data as readonly ColumnPart[])]);
       await reading.job.checkpoint();
     }
     return await tableFromCells(reading, columns);
   } catch (cause) {
-    throw reading.damaged("Arrow file", cause);
+    if (!messageOf(cause).startsWith("Unsupported data type")) throw reading.damaged("Arrow file", cause);
+    throw reading.invalid(`a column has a type that is not read (${messageOf(cause)}); cast it, or leave it out`, cause);
   }
+}
+
+/** The texts of a dictionary, in its order. */
+function levelsOf(parts: readonly ColumnPart[]): readonly string[] | undefined {
+  const entries = [...new Set(parts.map((part) => part.cache))].flatMap((cache) => Array.from(cache ?? []));
+  const levels = entries.filter((entry) => entry !== null);
+  return levels.length > 0 && levels.every((level) => typeof level === "string") ? Object.freeze([...new Set(levels)]) : undefined;
 }
 
 /** Flechette's codecs are global, so a host program's own are put back. */

@@ -1,4 +1,4 @@
-import { show } from "../../core/options.js";
+import { isList, show } from "../../core/options.js";
 import { freeName, isMissing, type ScalarColumn, scalarColumn, textOf } from "../../table/column.js";
 import { cellsByName } from "../../table/create.js";
 import { isCurveCell } from "../../table/curve-cells.js";
@@ -7,11 +7,12 @@ import { isRecord, storeCells, type Stored } from "../../table/stored.js";
 import { Table } from "../../table/table.js";
 import { NameGiver } from "../names.js";
 import { LIMITS, type Reading } from "../reading.js";
+import { curvesOfSeries } from "../series.js";
 import { parseNumber } from "../sheet/numbers.js";
 import { missingTest } from "../sheet/tokens.js";
 
 /** A column as JSON, Arrow or Parquet gives it: any value in each cell. */
-export type RawColumn = readonly [name: string, cells: ArrayLike<unknown>];
+export type RawColumn = readonly [name: string, cells: ArrayLike<unknown>, levels?: readonly string[]];
 
 const ISO_DATE = /^\d{4}-\d\d-\d\d(?:$|[T ]\d)/;
 
@@ -19,9 +20,9 @@ const ISO_DATE = /^\d{4}-\d\d-\d\d(?:$|[T ]\d)/;
 export async function tableFromCells(reading: Reading, raw: Iterable<RawColumn>): Promise<Table> {
   const giver = new NameGiver(reading);
   const columns: [string, Stored][] = [];
-  const pending = [...raw].map(([name, cells]) => ({ name, cells, depth: 0 })).reverse();
+  const pending = [...raw].map(([name, cells, levels]) => ({ name, cells, levels, depth: 0 })).reverse();
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const { name, cells, depth } = next;
+    const { name, cells, levels, depth } = next;
     reading.assertShape(cells.length, columns.length + pending.length + 1);
     if (depth > LIMITS.depth) throw reading.tooLarge(`objects are nested over ${LIMITS.depth} deep in ${show(name)}`);
     const first = Array.isArray(cells) ? (cells as unknown[]).find((cell) => !isEmpty(cell)) : undefined;
@@ -31,13 +32,13 @@ export async function tableFromCells(reading: Reading, raw: Iterable<RawColumn>)
         Array.from(cells, (cell) => cell ?? {}),
       );
       for (const [field, inner] of [...fields].reverse())
-        pending.push({ name: `${name}.${field}`, cells: inner, depth: depth + 1 });
+        pending.push({ name: `${name}.${field}`, cells: inner, levels: undefined, depth: depth + 1 });
       continue;
     }
     const column = isCurveCell(first)
       ? curveColumn(reading, name, cells as unknown[], first)
       : plainColumn(reading, name, cells);
-    if (column) columns.push([giver.give(name), column]);
+    if (column) columns.push([giver.give(name), levels ? { type: "string", values: Array.from(cells, textOf), levels } : column]);
     else reading.note(`Column ${show(name)} holds neither single values nor lists of numbers, and was left out.`);
     await reading.job.checkpoint();
   }
@@ -68,7 +69,9 @@ function curveColumn(reading: Reading, name: string, cells: unknown[], first: un
     Array.isArray(list) ? list.map((point) => toDate(point) ?? toNumber(point)) : numbers(list);
   const tidy = (cell: unknown): unknown =>
     isRecord(cell) ? { grid: points(cell.grid), values: numbers(cell.values) } : numbers(cell);
-  return storeCells(reading.caller, name, cells.map(tidy));
+  const lists = cells.map((cell) => (isEmpty(cell) ? null : tidy(cell)));
+  if (lists.every((list) => list === null || isList(list))) return curvesOfSeries(reading, name, lists);
+  return storeCells(reading.caller, name, lists);
 }
 
 const USUAL_MISSING = missingTest();

@@ -65,6 +65,7 @@ async function* readLines(reading: Reading, blocks: AsyncIterable<string>): Asyn
   let pending = "";
   for await (const block of blocks) {
     if (weight / 32 >= reading.batchCells) {
+      reading.isPartial = true;
       const columns = rows.finish();
       yield await tableFromCells(reading, columns);
       [rows, weight] = [new RowCollector(reading.caller, columns.keys()), 0];

@@ -5,11 +5,13 @@ import { Table } from "../../table/table.js";
 import { columnMajorSteps, copyMatrix } from "../arrays.js";
 import { latin1, viewOf } from "../bytes.js";
 import { letters } from "../names.js";
+import { noteUnlessSmoothAlongRows } from "../orientation.js";
 import type { Reading } from "../reading.js";
 
 type Getter = (view: DataView, at: number, little: boolean) => number;
 
-const GETTERS = new Map<string, Getter>([
+/** How each of NumPy's types of number is read. */
+export const NUMBER_TYPES = new Map<string, Getter>([
   ["f8", (view, at, little) => view.getFloat64(at, little)],
   ["f4", (view, at, little) => view.getFloat32(at, little)],
   ["f2", (view, at, little) => fromHalf(view.getUint16(at, little))],
@@ -43,11 +45,16 @@ export async function readNpy(reading: Reading, bytes: Uint8Array): Promise<Tabl
   reading.assertShape(rows, columns * channels);
   if (channels > MOST_CHANNELS)
     throw reading.tooLarge(`the last axis has ${channels} channels, over the limit of ${MOST_CHANNELS}`);
+  const { by, arg, curves } = reading.settings;
+  if (!by && arg === undefined && curves) {
+    noteUnlessSmoothAlongRows(reading, "the array", rows, columns, (i, j) => valueAt(i * rowStep + j * columnStep));
+    if (channels > columns) reading.note(`The last axis, of ${channels}, was taken as the channels; if it holds the points, save array.swapaxes(1, 2).`);
+  }
   const made: [string, Stored][] = [];
   for (let k = 0; k < channels; k++) {
     const name = shape.length === 3 ? `x${letters(k)}` : "x";
     const part = { rows, columns, rowStep, columnStep, start: k * channelStep };
-    if (reading.settings.arg === undefined && reading.settings.curves) {
+    if (arg === undefined && curves) {
       made.push([name, newCurves(reading.caller, copyMatrix(valueAt, part), { points: countingGrid(columns) })]);
     } else {
       for (let j = 0; j < columns; j++) {
@@ -60,10 +67,16 @@ export async function readNpy(reading: Reading, bytes: Uint8Array): Promise<Tabl
   return new Table(made);
 }
 
-function readArray(
-  reading: Reading,
-  bytes: Uint8Array,
-): { shape: number[]; steps: number[]; valueAt: (index: number) => number } {
+export interface NpyHeader {
+  /** Absent for records. */
+  type?: string;
+  shape: number[];
+  steps: number[];
+  /** Where the values start. */
+  start: number;
+}
+
+export function readHeader(reading: Reading, bytes: Uint8Array): NpyHeader {
   const damaged = (detail: string): Error => reading.damaged(".npy file", detail);
   if (bytes.length < 12 || bytes[6] < 1 || bytes[6] > 3) throw damaged("it has no header of a known version");
   const view = viewOf(bytes);
@@ -77,9 +90,26 @@ function readArray(
     ?.filter(Boolean)
     .map(Number);
   if (!type || !order || !shape) throw damaged("its header cannot be read");
-  const get = /^[<>|=]/.test(type[1] ?? "") && GETTERS.get(type[1].slice(1));
-  if (!get) {
-    const problem = `the array holds ${type[1] === undefined ? "records" : `the type ${show(type[1])}`}, not plain numbers`;
+  const steps = order === "True" ? columnMajorSteps(shape) : columnMajorSteps(shape.toReversed()).reverse();
+  return { type: type[1], shape, steps, start: from + length };
+}
+
+/** The value at each place in memory, if the array holds plain numbers. */
+export function numbersIn(reading: Reading, bytes: Uint8Array, { type = "", shape, start }: NpyHeader): ((index: number) => number) | undefined {
+  const get = /^[<>|=]/.test(type) && NUMBER_TYPES.get(type.slice(1));
+  if (!get) return undefined;
+  const [view, size, little] = [viewOf(bytes), Number(type[2]), !type.startsWith(">")];
+  const end = start + size * shape.reduce((count, axis) => count * axis, 1);
+  if (end !== bytes.length) throw reading.damaged(".npy file", `its shape needs ${end} bytes, but it has ${bytes.length}`);
+  return (index) => get(view, start + index * size, little);
+}
+
+function readArray(reading: Reading, bytes: Uint8Array): NpyHeader & { valueAt: (index: number) => number } {
+  const header = readHeader(reading, bytes);
+  const { type, shape } = header;
+  const valueAt = numbersIn(reading, bytes, header);
+  if (!valueAt) {
+    const problem = `the array holds ${type === undefined ? "records" : `the type ${show(type)}`}, not plain numbers`;
     throw reading.invalid(`${problem}; save array.astype(float), or a table as Parquet or CSV`);
   }
   if (shape.length < 1 || shape.length > 3 || shape.includes(0)) {
@@ -87,9 +117,5 @@ function readArray(
       `the array has the shape (${shape.slice(0, 8).join(", ")}); it needs 1 to 3 axes, none of them empty`,
     );
   }
-  const [start, size, little] = [from + length, Number(type[1][2]), !type[1].startsWith(">")];
-  const end = start + size * shape.reduce((count, axis) => count * axis, 1);
-  if (end !== bytes.length) throw damaged(`its shape needs ${end} bytes, but it has ${bytes.length}`);
-  const steps = order === "True" ? columnMajorSteps(shape) : columnMajorSteps(shape.toReversed()).reverse();
-  return { shape, steps, valueAt: (index) => get(view, start + index * size, little) };
+  return { ...header, valueAt };
 }

@@ -55,20 +55,36 @@ export interface Workbook {
   from1904: boolean;
 }
 
-export async function readWorkbook(zip: Zip): Promise<Workbook> {
-  const main = zip.names.find((name) => /^xl\/workbook\d*\.xml$/i.test(name));
-  if (!main)
-    throw zip.reading.invalid("the file is an Office document, but not an .xlsx workbook; save the data as one");
+/** Names of parts are the same in any case. */
+function partAt(zip: Zip, path: string): string {
+  return zip.names.find((name) => name.toLowerCase() === path.toLowerCase()) ?? path;
+}
+
+/** The parts that one refers to, wherever they lie: worksheets by their id, and others as `:kind`. */
+async function relatedParts(zip: Zip, source: string): Promise<Map<string | undefined, string>> {
   const parts = new Map<string | undefined, string>();
-  await visitAll(zip, main.replace(/[^/]+$/, "_rels/$&.rels"), {
+  const list = partAt(zip, source.replace(/[^/]*$/, "_rels/$&.rels"));
+  await visitAll(zip, source || zip.names.includes(list) ? list : undefined, {
     open(element, { Id, Type = "", Target = "" }) {
       if (element !== "Relationship") return;
-      const path = (Target.startsWith("/") ? Target.slice(1) : `xl/${Target}`).toLowerCase();
-      const part = zip.names.find((name) => name.toLowerCase() === path) ?? path;
+      const steps = Target.startsWith("/") ? [] : source.split("/").slice(0, -1);
+      for (const step of Target.split("/")) {
+        if (step === "..") steps.pop();
+        else if (step !== "" && step !== ".") steps.push(step);
+      }
       const kind = Type.slice(Type.lastIndexOf("/") + 1);
-      parts.set(kind === "worksheet" ? Id : `:${kind}`, part);
+      parts.set(kind === "worksheet" ? Id : `:${kind}`, partAt(zip, steps.join("/")));
     },
   });
+  return parts;
+}
+
+export async function readWorkbook(zip: Zip): Promise<Workbook> {
+  const main = (await relatedParts(zip, "")).get(":officeDocument") ?? partAt(zip, "xl/workbook.xml");
+  if (!zip.names.includes(main) || /^(?:word|ppt)\/|\.bin$/i.test(main)) {
+    throw zip.reading.invalid("the file is an Office document, but not an .xlsx workbook; save the data as one");
+  }
+  const parts = await relatedParts(zip, main);
   const book: Workbook = { sheets: [], strings: [], styles: [], from1904: false };
   await visitAll(zip, main, {
     open(element, attributes) {

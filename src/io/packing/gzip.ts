@@ -1,8 +1,8 @@
 import { drain } from "../source.js";
 
 /** Inflates with the platform's own decoder, which also verifies the checksum. */
-export async function* gunzip(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const { readable, writable } = new DecompressionStream("gzip");
+export async function* inflate(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>, wrapping: "gzip" | "deflate" = "gzip"): AsyncGenerator<Uint8Array> {
+  const { readable, writable } = new DecompressionStream(wrapping);
   const writer = writable.getWriter();
   let failure: { cause: unknown } | undefined;
   // Each write is awaited, as piping would read the whole file ahead of the decoder in Node.

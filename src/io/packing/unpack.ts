@@ -1,7 +1,7 @@
 import type { ByteStream } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 import { pieces } from "../source.js";
-import { gunzip } from "./gzip.js";
+import { inflate } from "./gzip.js";
 
 /** Small, so that the count of bytes taken stays close to what the decoder has used. */
 const SLICE_BYTES = 2 ** 14;
@@ -20,7 +20,7 @@ export async function unpack(reading: Reading, kind: "gzip" | "bzip2" | "xz", in
       }
     }
   }
-  if (kind === "gzip") return guard(gunzip(slices()));
+  if (kind === "gzip") return guard(inflate(slices()));
   const packed = await reading.whole(input);
   if (kind === "bzip2") {
     const { bunzip2 } = await import("./bzip2.js");

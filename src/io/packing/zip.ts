@@ -1,7 +1,7 @@
 import { show } from "../../core/options.js";
 import { type ByteStream, viewOf } from "../bytes.js";
 import type { Reading } from "../reading.js";
-import { gunzip } from "./gzip.js";
+import { inflate } from "./gzip.js";
 import { guarded } from "./unpack.js";
 
 interface Entry {
@@ -49,7 +49,7 @@ export class Zip {
       throw reading.invalid(`${show(name)} is encrypted or packed by an unusual method; unpack the archive first`);
     }
     reading.assertExpansion(entry.size, this.bytes.length);
-    const chunks = guarded(reading, `part ${show(name)}`, gunzip(this.#asGzip(entry)), () => this.bytes.length);
+    const chunks = guarded(reading, `part ${show(name)}`, inflate(this.#asGzip(entry)), () => this.bytes.length);
     return { chunks, size: entry.size };
   }
 

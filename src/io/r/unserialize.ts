@@ -2,7 +2,7 @@ import { show } from "../../core/options.js";
 import { latin1 } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 import { NA_INTEGER, openInput, type RInput } from "./input.js";
-import { CODE, entriesOf, itemsOf, NO_ATTRIBUTES, NULL, numbersOf, type RValue } from "./values.js";
+import { CODE, entriesOf, itemsOf, NO_ATTRIBUTES, NULL, numbersOf, type RValue } from "../objects/values.js";
 
 /** The codes that open each item: R's types, and above 230 those of the serialisation itself. */
 // prettier-ignore

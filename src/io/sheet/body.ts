@@ -2,11 +2,11 @@ import { show } from "../../core/options.js";
 import { advise, ambiguous } from "../../table/advice.js";
 import type { Reading } from "../reading.js";
 import { extent, filled, isComment } from "./header.js";
-import { bare, isBlank, isNumber, isQuoted, type RowBlock, type Token } from "./tokens.js";
+import { bare, isBlank, isNumber, isQuoted, isValue, type RowBlock, type Token } from "./tokens.js";
 
 const TOTAL = /^(?:(?:grand )?totals?|totale|totaal|sum|summe|gesamt|somme|合計|合计|итого):?$/i;
 const STATISTIC = /^(?:mean|average|avg|median|sd|std|stdev|mittelwert|moyenne):?$/i;
-const REMARK = /^(?:sources?\b|notes?\b|quelle\b|\(\d+ rows?\b|end\b|\*|©|\cZ)/i;
+const REMARK = /^(?:sources?\b|notes?\b|quelle\b|\(\d+ rows?\b|\[?end\b|eof$|\*|[-=<>_+~]{3}|©|\cZ)/i;
 /** How many rows wait until it is known whether they are the last. */
 const FOOTER_ROWS = 12;
 
@@ -15,9 +15,34 @@ export function looksLikeAside(text: string): boolean {
   return TOTAL.test(text) || STATISTIC.test(text) || REMARK.test(text) || isComment([text]);
 }
 
-export function skipRow(reading: Reading, row: readonly Token[], line: number, what: string): void {
+function skipRow(reading: Reading, row: readonly Token[], line: number, what: string): void {
   reading.report.skippedRows++;
   reading.note(`Line ${line} (${show(bare(row.find((token) => !isBlank(token))))}) was skipped as ${what}.`);
+}
+
+/** Many rows get one note. */
+export function skipRows(reading: Reading, { rows, lines }: RowBlock, what: string): void {
+  if (rows.length <= 3) return rows.forEach((row, i) => skipRow(reading, row, lines[i], what));
+  reading.report.skippedRows += rows.length;
+  const first = show(bare(rows[0].find((token) => !isBlank(token))));
+  reading.note(`Lines ${lines[0]} to ${lines.at(-1)} (${first}, …) were skipped as ${what}.`);
+}
+
+/** Below a spectrum, instruments list their settings: any number of rows that do not start with a point. */
+export async function* withoutTrailer(reading: Reading, blocks: AsyncIterable<RowBlock>, firstLine: number): AsyncGenerator<RowBlock> {
+  const isPoint = (row: readonly Token[]): boolean => isValue(bare(row.find((token) => !isBlank(token)))) || /^\d+:\d\d/.test(bare(row[0]));
+  let held: RowBlock[] = [];
+  let hasData = false;
+  for await (const block of blocks) {
+    const end = block.rows.findLastIndex((row, i) => block.lines[i] >= firstLine && isPoint(row)) + 1;
+    if (end > 0) {
+      yield joinBlocks([...held, sliceBlock(block, 0, end)]);
+      [held, hasData] = [[], true];
+    }
+    held.push(sliceBlock(block, end));
+  }
+  if (hasData) skipRows(reading, joinBlocks(held), "a footer");
+  else yield* held;
 }
 
 export async function* withoutEmptyRows(blocks: AsyncIterable<RowBlock>): AsyncGenerator<RowBlock> {
@@ -101,7 +126,8 @@ function footerStart(reading: Reading, { rows, lines }: RowBlock, { width, label
       throw ambiguous(reading.caller, problem, "skipFooter", [rows.length - i, 0]);
     }
     const afterGap = lines[i] > lines[i - 1] + 1 && /\p{L}.*\s/u.test(text);
-    if ((named && TOTAL.test(text)) || (alone && (afterGap || REMARK.test(text)))) end = i;
+    const isProse = rows[i].length < width && /\p{L}/u.test(text) && !isValue(text) && labels.slice(0, 5).every(isValue);
+    if ((named && TOTAL.test(text)) || (alone && (afterGap || isProse || REMARK.test(text)))) end = i;
     else if (!alone) break;
   }
   return end;
@@ -116,7 +142,9 @@ function checked(reading: Reading, block: RowBlock, { width }: BodyShape): RowBl
     if (row.length >= width && extent(row) <= width) return;
     const advice =
       row.length < width
-        ? `complete it or, if rows may end early, pass ${advise("fill", true)}`
+        ? extent(row) === 1 && !isValue(bare(row[0])) && /\s/.test(bare(row[0]))
+          ? "complete it, or start it with # if it is a remark"
+          : `complete it or, if rows may end early, pass ${advise("fill", true)}`
         : "put quotes around a cell that holds the separator, or name the extra column";
     const cells = row.length < width ? row.length : extent(row);
     const problem = `line ${block.lines[i]} has ${cells} ${cells === 1 ? "cell" : "cells"}, but the table has ${width} columns`;

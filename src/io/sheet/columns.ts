@@ -1,11 +1,11 @@
 import { show } from "../../core/options.js";
-import { advise, ambiguous } from "../../table/advice.js";
+import { advise } from "../../table/advice.js";
 import { freeName } from "../../table/column.js";
 import type { CurvePlan } from "../../table/gather.js";
 import { letters, matchNames, NameGiver } from "../names.js";
 import type { Reading } from "../reading.js";
 import { extent } from "./header.js";
-import { runsOneWay, startsWithClass } from "./headless.js";
+import { startsWithClass } from "./headless.js";
 import { roleOf } from "./scalars.js";
 import { bare, isBlank, isNumber, isQuoted, labelOf, missingTest, type Token } from "./tokens.js";
 
@@ -36,7 +36,6 @@ export function planColumns(reading: Reading, header: Token[] | undefined, sampl
   const candidates = given.map((name, j) => (isOwnColumn(reading, name, !header, sample, j) ? "" : name));
   const isNumeric = (columns: number[]): boolean => mostlyNumbers(reading, columns, sample);
   const plans = reading.planCurves(given, candidates, isNumeric);
-  assertByRow(reading, given, plans, sample);
   if (!header && plans[0]?.columns.includes(0) && startsWithClass(sample)) {
     const advice = `pass ${advise("text", given[0])}`;
     reading.note(
@@ -51,19 +50,6 @@ export function planColumns(reading: Reading, header: Token[] | undefined, sampl
   const names = given.map((name, j) => (gathered.has(j) ? name : giver.give(name)));
   if (hasRowNames && !counter) reading.rowNames = names[0];
   return { names, plans, unnamed, counter };
-}
-
-const GRID_NAME = /^(?:wave[ _]?(?:length|number)|freq|lambda|nm\b|cm-1|raman|time\b|t\b|date\b|days?\b|age\b)/i;
-const SAMPLE_NAME = /^(?:sample|subject|spectrum|scan|curve|patient|animal|well|run|rep|replicate|trial)$/i;
-
-/** Under `Wavelength, Sample 1, Sample 2` the numbers in the names count curves, not points. */
-function assertByRow(reading: Reading, names: string[], plans: CurvePlan[], sample: readonly Token[][]): void {
-  const [plan] = plans;
-  if (reading.settings.by || plan?.columns.length !== names.length - 1 || !GRID_NAME.test(names[0])) return;
-  const first = sample.map((row) => Number(bare(row[0]).replace(",", ".")));
-  if (!SAMPLE_NAME.test(plan.name) && !(/^wave/i.test(names[0]) && first.length > 2 && runsOneWay(first))) return;
-  const problem = `column ${show(names[0])} could be a grid, with a curve in each of the other columns`;
-  throw ambiguous(reading.caller, problem, "by", ["column", "row"]);
 }
 
 export function rowNamesColumn(names: readonly string[]): string {

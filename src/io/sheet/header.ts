@@ -1,8 +1,9 @@
 import { show } from "../../core/options.js";
 import { advise, ambiguous } from "../../table/advice.js";
+import { isSpectralName } from "../orientation.js";
 import type { Reading } from "../reading.js";
 import { hasBareNumber } from "./dialect.js";
-import { isEvenlySpaced, looseNumber, runsOneWay, startsWithClass } from "./headless.js";
+import { isEvenlySpaced, looseNumber, runsOneWay, startsWithClass, startsWithGrid } from "./headless.js";
 import { bare, isBlank, isQuoted, isValue, missingTest, type RowBlock, type Token } from "./tokens.js";
 
 /** Where the names and the data are among the first rows that are not empty. */
@@ -11,7 +12,7 @@ interface HeaderPlace {
   header: number;
   firstData: number;
   /** What the first column of a sheet without a header was found to hold. */
-  first?: "class";
+  first?: "class" | "grid";
 }
 
 /** How many rows are looked at. A preamble may take up to half of them. */
@@ -83,7 +84,7 @@ class Profile {
 
 /** Tells titles, the header and a row of units from the data, as far as the options leave that open. */
 export function findHeader(reading: Reading, sample: RowBlock): HeaderPlace {
-  const { skipRows, headerRows, na } = reading.settings;
+  const { skipRows, headerRows, na, by, curves, arg, ids, text } = reading.settings;
   const { rows } = sample;
   const profile = new Profile(rows, missingTest(na).value, reading.report.separator?.[0]);
   const start = rows.findIndex(
@@ -92,20 +93,37 @@ export function findHeader(reading: Reading, sample: RowBlock): HeaderPlace {
       (i + 1 === rows.length || profile.isData(rows[i + 1]) || filled(row) > 2) &&
       Math.max(filled(row), filled(rows[i + 1] ?? [])) >= profile.fill,
   );
+  const isSpectrum = start >= 0 && profile.numeric.length === profile.extent && startsWithGrid(rows.slice(start), profile.extent);
+  const mayTurn = isSpectrum && by !== "row" && curves && arg === undefined && ids.length + text.length === 0;
   if (headerRows === 0) {
-    const first = rows.findIndex((row) => !isComment(row) && profile.covers(row));
-    return { header: -1, firstData: skipRows === undefined ? Math.max(0, first) : 0 };
+    const first = isSpectrum ? start : rows.findIndex((row) => !isComment(row) && profile.covers(row));
+    const firstData = skipRows === undefined ? Math.max(0, first) : 0;
+    return { header: -1, firstData, first: mayTurn && profile.extent === 2 ? "grid" : undefined };
   }
-  const header = skipRows === undefined ? pickHeader(sample, profile, start) : 0;
+  let header = skipRows === undefined ? pickHeader(sample, profile, start) : 0;
   if (headerRows !== undefined) return { header, firstData: header + headerRows };
+  if (isSpectrum && skipRows === undefined) header = spectrumHeader(rows, profile, header, start);
   if (profile.isData(rows[header]) && !isGrid(rows, header, profile)) {
     const data = rows.slice(header).filter((row) => profile.isData(row));
-    if (reading.settings.by !== "column" && startsWithClass(data))
+    if (mayTurn) return { header: -1, firstData: header, first: "grid" };
+    if (by !== "column" && startsWithClass(data))
       return { header: -1, firstData: header, first: "class" };
     const problem = `line ${sample.lines[header]} holds numbers, which could be the grid or the first row of data`;
     throw ambiguous(reading.caller, problem, "header", [true, false]);
   }
   return { header, firstData: header + (hasUnitsRow(reading, sample, header, profile) ? 2 : 1) };
+}
+
+/** An instrument's settings, as `Averages;20`, can be as wide as its data. Names stand right above the data, or nowhere. */
+function spectrumHeader(rows: readonly Token[][], profile: Profile, picked: number, start: number): number {
+  const isNames = (row?: readonly Token[]): boolean =>
+    row !== undefined && profile.covers(row) && !row.some((token) => profile.isValue(token));
+  const above = rows[start - 1] ?? [];
+  const isSetting = profile.extent === 2 && picked > 0 && !profile.isData(above) && !isNames(above) && !isSpectralName(bare(above[0]));
+  const isAdjacent = rows.slice(picked + 1, start).every((row) => isNames(row) || isComment(row) || row.every((token) => isBlank(token) || NO_UNIT.test(bare(token))));
+  if (picked === start || (isAdjacent && !(isSetting && picked === start - 1))) return picked;
+  if (!isNames(above)) return start;
+  return isNames(rows[start - 2]) && above.every((token) => NO_UNIT.test(bare(token)) || UNIT.test(bare(token))) ? start - 2 : start - 1;
 }
 
 function pickHeader({ rows, lines }: RowBlock, profile: Profile, start: number): number {
@@ -153,6 +171,8 @@ function hasUnitsRow(reading: Reading, { rows, lines }: RowBlock, header: number
   // A label such as "m" before empty cells is a row of data.
   const isUnit = (token: Token, j: number): boolean =>
     isBlank(token) || NO_UNIT.test(bare(token)) || (UNIT.test(bare(token)) && numeric.has(j));
+  const isSpectral = isSpectralName(bare(rows[header][0])) && profile.isWord(row[0]) && !isSpectralName(bare(row[1]));
+  if (isSpectral && UNIT.test(bare(row[0]).replace(/[[\]()]/g, ""))) return true;
   if (row.every(isUnit) && profile.numeric.some((j) => !isBlank(row[j]))) return true;
   const words = profile.numeric.filter((j) => profile.isWord(row[j]));
   if (words.length < Math.max(2, profile.numeric.length / 2) || isComment(row)) return false;

@@ -220,8 +220,9 @@ function isMostlyNumbers(labels: readonly (string | null)[]): boolean {
 
 export function notANumber(dialect: Dialect, place: string, token: Token): TensorFdaError {
   const text = bare(token);
+  const { na } = dialect.reading.settings;
   const advice = isNumber(text)
     ? `the decimal mark was taken to be ${show(dialect.mark)}, so correct the cell or set the decimal option`
-    : `correct it or, if it means missing, pass ${advise("na", text.slice(0, 60))}`;
+    : `correct it or, if it means missing, pass ${advise("na", na ? [...na, text.slice(0, 200)] : text.slice(0, 200))}`;
   return dialect.reading.invalid(`${place} holds ${show(text)}, which is not a number; ${advice}`);
 }

@@ -1,12 +1,14 @@
+import { advise } from "../../table/advice.js";
 import type { Table } from "../../table/table.js";
 import { peek, totalLength } from "../bytes.js";
+import { isSpectralName } from "../orientation.js";
 import type { Reading } from "../reading.js";
-import { bodyRows, joinBlocks, skipRow, sliceBlock, withoutEmptyRows } from "./body.js";
+import { bodyRows, joinBlocks, skipRows, sliceBlock, withoutEmptyRows, withoutTrailer } from "./body.js";
 import { TableBuilder } from "./builder.js";
 import { classHeader, planColumns } from "./columns.js";
 import { Dialect } from "./dialect.js";
 import { findHeader, SAMPLE_ROWS } from "./header.js";
-import { bare, type RowBlock } from "./tokens.js";
+import { bare, isNumber, type RowBlock } from "./tokens.js";
 
 /** The sample stops short of its rows once it has this many cells. */
 const SAMPLE_CELLS = 2 ** 18;
@@ -19,10 +21,14 @@ export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBloc
   const sample = sliceBlock(joinBlocks(head), 0, SAMPLE_ROWS);
   for (const row of sample.rows) reading.assertShape(1, row.length);
   const { header, firstData, first } = findHeader(reading, sample);
-  sample.rows.slice(0, firstData).forEach((row, i) => {
-    if (i !== header)
-      skipRow(reading, row, sample.lines[i], header < 0 || i < header ? "a title" : "part of the header");
-  });
+  const above = sliceBlock(sample, 0, header < 0 ? firstData : header);
+  skipRows(reading, above, "a title");
+  if (header >= 0) skipRows(reading, sliceBlock(sample, header + 1, firstData), "part of the header");
+  if (first === "grid" && !reading.settings.by) {
+    const advice = `otherwise, pass ${advise("by", "row")}`;
+    reading.note(`There is no header. The first column was taken as the grid, and each other as a curve; ${advice}.`);
+    [reading.settings.by, reading.batchCells] = ["column", Infinity];
+  }
   const data = sample.rows.slice(firstData);
   const columns = planColumns(reading, first === "class" ? classHeader(reading, data) : sample.rows[header], data);
   const builder = new TableBuilder(new Dialect(reading, data), columns);
@@ -32,17 +38,18 @@ export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBloc
     width: columns.names.length,
     labels: data.map((row) => bare(row[0])),
   };
-  let handedOver = false;
-  for await (const block of bodyRows(reading, all, shape)) {
+  const isSpectrum = reading.settings.by === "column" || (isSpectralName(columns.names[0]) && isNumber(shape.labels[0] ?? ""));
+  const body = isSpectrum && reading.settings.skipFooter === undefined ? withoutTrailer(reading, all, shape.firstLine) : all;
+  for await (const block of bodyRows(reading, body, shape)) {
     await reading.job.checkpoint();
     if (builder.cells >= reading.batchCells) {
+      reading.isPartial = true;
       yield await builder.finish();
-      handedOver = true;
     }
     builder.add(block);
   }
-  if (builder.cells === 0 && !handedOver) reading.note("There are no rows below the header.");
-  if (builder.cells > 0 || !handedOver) yield await builder.finish();
+  if (builder.cells === 0 && !reading.isPartial) reading.note("There are no rows below the header.");
+  if (builder.cells > 0 || !reading.isPartial) yield await builder.finish();
 }
 
 function isEnough(head: readonly RowBlock[]): boolean {

@@ -5,6 +5,8 @@ import { joinBytes, latin1, peek, totalLength } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 
 const BLOCK_BYTES = 2 ** 18;
+/** Fewer bytes beyond ASCII fit many code pages by chance. */
+const FEWEST_TELLING_BYTES = 24;
 const [LF, CR] = [10, 13];
 
 /** The encoding that a file's first bytes declare, or betray by the zero half of each character. */
@@ -100,7 +102,8 @@ const WESTERN_WORD =
   /^[„“‘«¿¡(]?(?:[°µ‰€£§±×·©®™–—…½¼¾\xa0]*[A-Za-z]*[²³ºª°®™]?|(?:[A-Za-z’–—\xa0]|[À-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ](?![À-ÿ]{2}))+)[”“’»…]?$/;
 
 async function guessCodePage(reading: Reading, block: Uint8Array, line: number): Promise<string> {
-  const words = foreignWords(block);
+  // A word that recurs is no more evidence than the word once.
+  const words = [...new Set(foreignWords(block))];
   const sample = bytesOf(words.join(" "));
   const western = new TextDecoder("windows-1252").decode(sample, { stream: true }).split(" ");
   let choices = ["windows-1252"];
@@ -111,7 +114,8 @@ async function guessCodePage(reading: Reading, block: Uint8Array, line: number):
     });
     const [best, next] = ranked;
     const likely = ranked.slice(0, 3).map(({ label }) => label);
-    const certain = best?.confidence >= 90 && !(next?.confidence >= best.confidence / 2);
+    const isEnough = sample.filter((byte) => byte > 127).length >= FEWEST_TELLING_BYTES;
+    const certain = isEnough && best?.confidence >= 90 && !(next?.confidence >= best.confidence / 2);
     choices = certain ? [best.label] : [...new Set([...likely, "windows-1252", "windows-1250", "windows-1251"])];
   }
   if (choices.length > 1) {

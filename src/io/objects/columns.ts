@@ -1,11 +1,11 @@
 import { show } from "../../core/options.js";
 import type { ScalarColumn } from "../../table/column.js";
-import { curvesFromCells } from "../../table/curve-cells.js";
 import { asHeaderGroup, gridOfGroup } from "../../table/headers.js";
 import { countingGrid, newCurves } from "../../table/new-curves.js";
 import type { Stored } from "../../table/stored.js";
 import { columnMajorSteps, copyMatrix } from "../arrays.js";
 import type { Reading } from "../reading.js";
+import { curvesOfSeries } from "../series.js";
 import { rowNamesColumn } from "../sheet/columns.js";
 import { functionalColumns, informative, isFunctional } from "./functional.js";
 import {
@@ -46,6 +46,8 @@ export async function columnsOf(
   if (shape.length > 1 && shape.some((length, axis) => axis !== how.axis && length !== 1))
     return arrayColumns(reading, name, value, shape, how);
   const column = vectorColumn(value);
+  const timeZone = stringsOf(value.attributes.get("tzone"))?.[0];
+  if (column && timeZone) reading.timeZones.set(column.values, timeZone);
   return column ? [[name, column]] : [];
 }
 
@@ -67,9 +69,9 @@ async function frameColumns(reading: Reading, frame: RValue): Promise<Columns> {
 
 function listColumn(reading: Reading, name: string, list: RValue): Columns {
   const cells = itemsOf(list).map((item) => (item.type === "null" ? null : numbersOf(item)));
-  const lengths = new Set(cells.flatMap((cell) => (cell === null ? [] : [cell?.length ?? 0])));
+  const isNumeric = itemsOf(list).every((item, k) => cells[k] !== undefined && !inherits(item, "factor") && (shapeOf(item)?.length ?? 0) < 2);
   const isPlain = !list.attributes.has("class") || inherits(list, "AsIs", "vctrs_list_of");
-  return isPlain && lengths.size === 1 && !lengths.has(0) ? [[name, curvesFromCells(reading.caller, name, cells)]] : [];
+  return isPlain && isNumeric && cells.some((cell) => cell?.length) ? [[name, curvesOfSeries(reading, name, cells as (Float64Array | null)[])]] : [];
 }
 
 function vectorColumn(value: RValue): ScalarColumn | undefined {
@@ -109,11 +111,17 @@ function arrayColumns(
   name: string,
   array: RValue,
   shape: number[],
-  { axis, grid }: Orientation,
+  { axis, grid: offered }: Orientation,
 ): Columns {
   const values = numbersOf(array);
   if (!values || values.length === 0 || shape.length > 3) return [];
-  const [pointAxis, sliceAxis] = [0, 1, 2].filter((other) => other !== axis);
+  const others = [0, 1, 2].filter((other) => other !== axis);
+  const [near, far] = others.map((other) => shape[other]);
+  // NumPy and MATLAB programs often put the channels before the points.
+  const isLast = near !== offered?.length && (offered ? far === offered.length : reading.report.format !== "r" && far > near);
+  if (isLast) reading.note(`The last axis of ${show(name)} was taken as the points, and the one before as the channels.`);
+  const [pointAxis, sliceAxis] = isLast ? others.reverse() : others;
+  const grid = offered?.length === shape[pointAxis] ? offered : undefined;
   const [rows, columns, slices = 1] = [shape[axis], shape[pointAxis], shape[sliceAxis]];
   reading.assertShape(rows, columns * slices);
   const steps = columnMajorSteps(shape);
@@ -133,13 +141,19 @@ function arrayColumns(
     return labels.map((label, j) => [`${name}.${label}`, { type: "number", values: variable(j) }]);
   }
   const ids = informative(axisNames(array, axis, rows)) ?? null;
-  const { points = grid ?? countingGrid(columns), gridType, columns: order } = (grid ? undefined : named) ?? {};
+  const { points = countingGrid(columns), gridType, columns: order } = (grid ? rising(grid) : named) ?? {};
   return Array.from({ length: slices }, (_, k) => {
     const matrix = copyMatrix((at) => values[at], { ...part, start: k * (steps[sliceAxis] ?? 0) });
     const sorted = order ? matrix.map((_, at) => matrix[at - (at % columns) + order[at % columns]]) : matrix;
     const own = slices > 1 ? `${name}.${axisNames(array, sliceAxis, slices)?.[k] ?? k + 1}` : name;
     return [own, newCurves(reading.caller, sorted, { points, gridType, ids })];
   });
+}
+
+/** A grid that runs one way, and the order of the columns on it. */
+function rising(grid: Float64Array): Partial<ReturnType<typeof gridOfGroup>> {
+  if (!(grid[0] > grid[1])) return { points: grid };
+  return { points: grid.toReversed(), columns: [...grid.keys()].reverse() };
 }
 
 function gridOfLabels(reading: Reading, labels: string[]): ReturnType<typeof gridOfGroup> | undefined {

@@ -1,4 +1,4 @@
-/** An R value as data. Functions, calls, environments and the like are `"code"`, of which nothing is kept. */
+/** An R value as data; the variables of MATLAB and NumPy files take the same form. Functions, calls, environments and the like are `"code"`, of which nothing is kept. */
 export type RValue = { attributes: ReadonlyMap<string, RValue> } & (
   | { type: "number" | "logical"; values: Float64Array }
   | { type: "string"; values: (string | null)[] }
@@ -10,6 +10,21 @@ export type RValue = { attributes: ReadonlyMap<string, RValue> } & (
 export const NO_ATTRIBUTES: ReadonlyMap<string, RValue> = new Map();
 export const NULL: RValue = { type: "null", attributes: NO_ATTRIBUTES };
 export const CODE: RValue = { type: "code", attributes: NO_ATTRIBUTES };
+
+/** Numbers whose first axis runs fastest. A vector has no `shape`. */
+export function arrayValue(values: Float64Array, shape: readonly number[], isLogical = false): RValue {
+  const attributes = shape.length > 0 ? new Map([["dim", arrayValue(Float64Array.from(shape), [])]]) : NO_ATTRIBUTES;
+  return { type: isLogical ? "logical" : "number", values, attributes };
+}
+
+export function textValue(values: (string | null)[]): RValue {
+  return { type: "string", values, attributes: NO_ATTRIBUTES };
+}
+
+export function listValue(entries: readonly [string, RValue][]): RValue {
+  const names = textValue(entries.map(([name]) => name));
+  return { type: "list", values: entries.map(([, value]) => value), attributes: new Map([["names", names]]) };
+}
 
 export function numbersOf(value?: RValue): Float64Array | undefined {
   return value?.type === "number" || value?.type === "logical" ? value.values : undefined;
