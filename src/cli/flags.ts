@@ -37,9 +37,12 @@ export function readerFlags(): Option[] {
     flag("--resolution <step>", "round arguments to multiples of this", value.number),
     flag("--grid <points>", "interpolate onto 0,1,2,… or LEFT..RIGHT/POINTS", value.grid),
     flag("--interpolation <rule>", "linear (default), fillExtend, locf, nocb or spline"),
+    flag("--elapsed [unit]", "count from each id's first reading; dates in seconds, minutes, hours (default) or days"),
+    flag("--daily", "one curve for each id and day"),
+    flag("--time-zone <name>", "where the days of --daily start, such as Europe/Berlin"),
   ];
   const reading = [
-    flag("--format <name>", "csv, json, jsonl, xlsx, arrow, parquet, npy or r"),
+    flag("--format <name>", "csv, json, jsonl, xlsx, arrow, parquet, npy, r, mat, ts, arff or jcamp"),
     flag("--encoding <label>", "such as windows-1252"),
     flag("--separator <text>", 'what separates cells, such as ";" or "\\t"'),
     flag("--decimal <mark>", '"." or ","'),
@@ -51,10 +54,12 @@ export function readerFlags(): Option[] {
     flag("--fill", "rows may end early"),
     flag("--na <text>", "a spelling of a missing value; may be repeated", value.repeated),
     flag("--text <column>", "a column to keep as text; may be repeated", value.repeated),
+    flag("--keep <columns>", "the only columns to read, beside those that other flags name", value.names),
+    flag("--drop <columns>", "columns to leave out", value.names),
     flag("--no-curves", "do not gather x_1, x_2, … into curves"),
-    flag("--by <row|column>", "whether each row (default) or each column is a curve"),
+    flag("--by <row|column>", "whether each row or each column is a curve"),
     flag("--sheet <name>", "the sheet of a workbook, or its number", value.sheet),
-    flag("--object <name>", "the part of an R or JSON file, such as 'phoneme$learn'"),
+    flag("--object <name>", "the part of an R, MATLAB or JSON file, such as 'phoneme$learn'"),
     flag("--max-bytes <count>", "the most bytes to read, after decompression", value.number),
   ];
   return [

@@ -27,7 +27,7 @@ const CSV_OUT = ["--out <file>", "write a .csv, .tsv or .json file in place of s
 
 const COMMANDS: CommandSpec[] = [
   {
-    usage: "knn <train>",
+    usage: "knn <train...>",
     summary: "classify curves by their nearest neighbours",
     examples: [
       "knn learn.csv --label class --test test.csv -k 3 --metric euclidean",
@@ -46,7 +46,7 @@ const COMMANDS: CommandSpec[] = [
     load: () => import("./commands/knn.js"),
   },
   {
-    usage: "fpca <file>",
+    usage: "fpca <file...>",
     summary: "find the functional principal components",
     examples: ["fpca spectra.csv --components 3", "fpca visits.csv --id subject --arg month --value cd4 --json"],
     flags: (command) => {
@@ -64,7 +64,7 @@ const COMMANDS: CommandSpec[] = [
     load: () => import("./commands/fpca.js"),
   },
   {
-    usage: "anova <file>",
+    usage: "anova <file...>",
     summary: "test which variables change the mean curve",
     examples: [
       'anova plots.csv --formula "soil * water" --seed 1',
@@ -81,7 +81,7 @@ const COMMANDS: CommandSpec[] = [
     load: () => import("./commands/anova.js"),
   },
   {
-    usage: "features <file>",
+    usage: "features <file...>",
     summary: "sum each curve up in a few numbers",
     examples: ["features spectra.csv --features mean,slope --left 900 --right 1000"],
     flags: (command) => {
@@ -95,7 +95,14 @@ const COMMANDS: CommandSpec[] = [
     load: () => import("./commands/features.js"),
   },
   {
-    usage: "convert <file>",
+    usage: "info <file...>",
+    summary: "say what a file holds, how it was read, and which flags would read it otherwise",
+    examples: ["info spectrum.txt", "info spectra/ --json"],
+    flags: addFileFlags,
+    load: () => import("./commands/info.js"),
+  },
+  {
+    usage: "convert <file...>",
     summary: "rewrite a file as a long or a wide table",
     examples: ["convert dti.rda --to long --out dti.csv", "convert sleep.csv --id Subject --arg Days --to wide"],
     flags: (command) => {
@@ -105,7 +112,7 @@ const COMMANDS: CommandSpec[] = [
     load: () => import("./commands/convert.js"),
   },
   {
-    usage: "predict <model> <file>",
+    usage: "predict <model> <file...>",
     summary: "apply a saved model or pipeline to a file",
     examples: [
       "predict phonemes.tfda new.csv --probabilities --out predicted.csv",
@@ -121,7 +128,7 @@ const COMMANDS: CommandSpec[] = [
     load: () => import("./commands/predict.js"),
   },
   {
-    usage: "plot <file>",
+    usage: "plot <file...>",
     summary: "draw curves or an analysis of them as SVG",
     examples: [
       "plot weather.csv --curve temp --kind boxplot --group region --out temp.svg",
@@ -190,7 +197,7 @@ export function buildProgram(terminal: Terminal): Command {
   const { stdout, stderr } = terminal.streams;
   const { version } = createRequire(import.meta.url)("tensorfda/package.json") as { version: string };
   const program = new Command("tensorfda")
-    .description("Functional data analysis on tables of curves. The file - is standard input.")
+    .description("Functional data analysis on tables of curves. The file - is standard input; several files, or a folder, are one table.")
     .version(version)
     .exitOverride()
     // Errors come back as exceptions, and are printed like all others.

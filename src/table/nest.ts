@@ -89,7 +89,7 @@ export function readValueNames(read: OptionReader<"value">): string[] | undefine
 
 export async function nestTable(job: Job, long: Table, read: NestReader, source: LongSource = {}): Promise<Table> {
   const named = readNames(read, "id");
-  const subjects = named ?? (long.stored.has("id") ? ["id"] : []);
+  const subjects = named ?? (long.stored.has("id") || (read.raw("arg") === undefined && !long.stored.has("arg")) ? ["id"] : []);
   const arg = read.string("arg") ?? "arg";
   const given = readValueNames(read);
   const asked = [...subjects, arg, ...(given ?? [])];

@@ -264,7 +264,7 @@ describe("JSON", () => {
 
   test("faults are placed", async () => {
     await expectError(() => read('{"a":1}\n{"a":2}\n{"a":\n'), "INVALID_FILE", /line 3 is not valid JSON/);
-    await expectError(() => read("[[1,2],[3]]"), "INVALID_FILE", /row 1 of column "x" has 1 values/);
+    await expectError(() => read("[[1,2],[3,true]]"), "INVALID_FILE", /position 1 in row 1 of column "x"/);
   });
 });
 

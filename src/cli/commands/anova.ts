@@ -14,11 +14,11 @@ interface AnovaFlags
   digits?: number;
 }
 
-export const action: Action<AnovaFlags> = async (terminal, [path], flags) => {
+export const action: Action<AnovaFlags> = async (terminal, paths, flags) => {
   const { formula, bootstrap, multivariate, weights, missing } = flags;
   const digits = readDigits({ digits: flags.digits });
   const { names } = parseFormula("anova", formula);
-  const input = new Input(terminal, path, flags);
+  const input = new Input(terminal, paths, flags);
   let [omitted, read] = [0, false];
   async function* batches(): AsyncGenerator<AnovaBatch> {
     for await (const batch of input.batches("projecting")) {

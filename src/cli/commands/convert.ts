@@ -8,9 +8,9 @@ interface ConvertFlags extends FileFlags, OutputFlags {
   to: "long" | "wide";
 }
 
-export const action: Action<ConvertFlags> = async (terminal, [path], flags) => {
+export const action: Action<ConvertFlags> = async (terminal, paths, flags) => {
   const output = new Output(terminal, flags);
-  const input = new Input(terminal, path, flags);
+  const input = new Input(terminal, paths, flags);
   const all = await input.whole();
   const wanted = input.curveNames(all);
   const data = all.drop(all.curveNames.filter((name) => !wanted.includes(name)));

@@ -12,9 +12,9 @@ import { besideScalars, Output, type OutputFlags } from "../output.js";
 
 type FeaturesFlags = FileFlags & OutputFlags & Pick<FeatureOptions, "features" | "left" | "right">;
 
-export const action: Action<FeaturesFlags> = async (terminal, [path], flags) => {
+export const action: Action<FeaturesFlags> = async (terminal, paths, flags) => {
   const { features, left, right } = flags;
-  const input = new Input(terminal, path, flags);
+  const input = new Input(terminal, paths, flags);
   async function* tables(): AsyncGenerator<Table> {
     for await (const batch of input.batches("extracting")) {
       const added: [string, number[]][] = [];

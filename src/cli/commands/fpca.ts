@@ -1,4 +1,3 @@
-import { stat } from "node:fs/promises";
 import { currentBackend } from "../../core/backends/select.js";
 import { settings } from "../../core/settings.js";
 import { fitFpca, type FpcaOptions } from "../../methods/decomposition/fit.js";
@@ -16,8 +15,8 @@ interface FpcaFlags extends FileFlags, Pick<FpcaOptions, "components" | "pve"> {
   inMemory?: boolean;
 }
 
-export const action: Action<FpcaFlags> = async (terminal, [path], flags) => {
-  const input = new Input(terminal, path, flags);
+export const action: Action<FpcaFlags> = async (terminal, paths, flags) => {
+  const input = new Input(terminal, paths, flags);
   const { components, pve = components === undefined ? undefined : 1 } = flags;
   const batches = curveBatches(input, "fitting");
   // A file that takes little of the memory budget is fitted as one sample, which may have gaps.
@@ -42,7 +41,7 @@ export const action: Action<FpcaFlags> = async (terminal, [path], flags) => {
   if (flags.save !== undefined) await saveModel(fpca, { path: flags.save, curve });
   const json = { ...fpca.toJSON(), count: fpca.count, backend: (await currentBackend()).name };
   if (!flags.json || !streamed) return terminal.report(flags.json, json, [fpca]);
-  if (path !== "-" && (await stat(path)).isFile()) return await writeWithScores(terminal, input, fpca, json);
+  if (input.isRereadable()) return await writeWithScores(terminal, input, fpca, json);
   terminal.note("A pipe cannot be read twice, so there are no scores; pass --in-memory, or --save and then predict.");
   await terminal.report(true, json, []);
 };

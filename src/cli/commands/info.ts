@@ -24,7 +24,7 @@ const MOST_COLUMNS_SHOWN = 40;
 export const action: Action<FileFlags> = async (terminal, paths, flags) => {
   const input = new Input(terminal, paths, flags);
   const name = escapeControls(input.name);
-  const canReread = paths[0] !== "-" && input.isRereadable();
+  const canReread = input.isRereadable();
   const tryOut = async (options: ReadOptions): Promise<Alternative[]> => {
     const result = await input.silently(options).then(outline, unlessOurs);
     return result === undefined ? [] : [{ flags: asFlags(options), result }];

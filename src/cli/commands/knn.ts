@@ -33,11 +33,11 @@ interface Predicted {
 /** A wider confusion matrix would not fit a terminal. */
 const MOST_CLASSES_SHOWN = 20;
 
-export const action: Action<KnnFlags> = async (terminal, [path], flags) => {
+export const action: Action<KnnFlags> = async (terminal, paths, flags) => {
   const { label, test, save, k, weighting, regression = false } = flags;
-  if (path === "-" && test === "-")
+  if (paths[0] === "-" && test === "-")
     throw commandError("INVALID_OPTION", "standard input can be only one of the two files");
-  const input = new Input(terminal, path, flags);
+  const input = new Input(terminal, paths, flags);
   const all = await input.whole();
   const curve = input.curveName(all);
   const data = input.usableRows(all, curve, [label]);

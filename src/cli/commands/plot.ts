@@ -33,10 +33,10 @@ interface PlotFlags
   components?: number;
 }
 
-export const action: Action<PlotFlags> = async (terminal, [path], flags) => {
+export const action: Action<PlotFlags> = async (terminal, paths, flags) => {
   const { kind, out, title, xLabel, yLabel, width, height } = flags;
   checkFlags(flags);
-  const input = new Input(terminal, path, flags);
+  const input = new Input(terminal, paths, flags);
   const all = await input.whole();
   const curve = input.curveName(all);
   const data = input.usableRows(all, curve, variablesOf(flags));

@@ -29,14 +29,14 @@ interface Scored {
   scores: TableScores;
 }
 
-export const action: Action<PredictFlags> = async (terminal, [modelPath, path], flags) => {
+export const action: Action<PredictFlags> = async (terminal, [modelPath, ...paths], flags) => {
   const output = new Output(terminal, flags);
   using model = await loadModel(modelPath, terminal.run("loading"));
   const description = describeModel(model);
   const { type, target, classes, hasNeighbors } = description;
   if (flags.probabilities && !classes) throw commandError("INVALID_OPTION", "only a classifier has --probabilities");
   if (flags.neighbors && !hasNeighbors) throw commandError("INVALID_OPTION", "only a kNN model has --neighbors");
-  const input = new Input(terminal, path, { ...flags, text: textColumns(description, flags.text) });
+  const input = new Input(terminal, paths, { ...flags, label: target, text: textColumns(description, flags.text) });
   const agreement = new Agreement(type === "regression");
 
   async function* scored(): AsyncGenerator<Scored> {
