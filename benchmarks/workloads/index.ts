@@ -1,5 +1,6 @@
 import { CALCULUS } from "./calculus.js";
 import { DISTANCES } from "./distances.js";
+import { FILES } from "./files.js";
 import { MODELS } from "./models.js";
 import type { Workload } from "./workload.js";
 
@@ -7,4 +8,5 @@ export const WORKLOADS: Record<string, Workload> = {
   ...DISTANCES,
   ...CALCULUS,
   ...MODELS,
+  ...FILES,
 };

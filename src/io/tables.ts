@@ -5,7 +5,7 @@ import { detectContainer, detectText, HEAD_BYTES } from "./detect.js";
 import { unpack } from "./packing/unpack.js";
 import { Zip } from "./packing/zip.js";
 import { LIMITS, type Reading } from "./reading.js";
-import { decodeText } from "./text/decode.js";
+import { TextFile } from "./text/decode.js";
 
 /** Each is loaded when a file needs it. */
 const BINARY_READERS = {
@@ -41,13 +41,13 @@ export async function* tablesOf(reading: Reading, input: ByteStream, wrappings =
 
 async function* textTables(reading: Reading, input: ByteStream): AsyncGenerator<Table> {
   const limit = reading.batchCells < Infinity ? Infinity : LIMITS.textBytes;
-  const { head, all } = await peek(decodeText(reading, reading.limited(input, limit)), (texts) => texts.length > 0);
-  const format = (reading.report.format = reading.settings.format ?? detectText(head[0] ?? ""));
-  if (format === "csv") yield* (await import("./formats/csv.js")).readCsv(reading, all);
-  else if (format === "ts") yield await (await import("./formats/ts.js")).readTs(reading, all);
-  else if (format === "arff") yield await (await import("./formats/arff.js")).readArff(reading, all);
-  else if (format === "jcamp") yield await (await import("./formats/jcamp.js")).readJcamp(reading, all);
-  else yield* (await import("./formats/json.js")).readJson(reading, all);
+  const file = await TextFile.open(reading, { chunks: reading.limited(input, limit), size: input.size });
+  const format = (reading.report.format = reading.settings.format ?? detectText(await file.start(1)));
+  if (format === "csv") yield* (await import("./formats/csv.js")).readCsv(reading, file);
+  else if (format === "ts") yield await (await import("./formats/ts.js")).readTs(reading, file.texts());
+  else if (format === "arff") yield await (await import("./formats/arff.js")).readArff(reading, file.texts());
+  else if (format === "jcamp") yield await (await import("./formats/jcamp.js")).readJcamp(reading, file.texts());
+  else yield* (await import("./formats/json.js")).readJson(reading, file.texts());
 }
 
 async function* zipTables(reading: Reading, zip: Zip, wrappings: number): AsyncGenerator<Table> {

@@ -1,12 +1,12 @@
 import Papa from "papaparse";
 import { show } from "../../core/options.js";
 import type { Table } from "../../table/table.js";
-import { peek, totalLength } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 import { SAMPLE_ROWS } from "../sheet/header.js";
 import { readSheet } from "../sheet/sheet.js";
 import { bare, isBlank, isNumber, isQuoted, QUOTE, type RowBlock, type Token } from "../sheet/tokens.js";
-import { countOf, lineTooLong } from "../text/decode.js";
+import { countOf, lineTooLong, type TextFile } from "../text/decode.js";
+import { type GeneralReader, RowScanner } from "./csv-scan.js";
 
 interface Syntax {
   delimiter: string;
@@ -25,20 +25,13 @@ interface Parsed extends RowBlock {
 const SEPARATORS = ["\t", ";", "|", ",", "; ", ", "];
 const SNIFFED_CHARACTERS = 2 ** 17;
 
-export function readCsv(reading: Reading, text: AsyncIterable<string>): AsyncIterable<Table> {
-  return readSheet(reading, rowBlocks(reading, text));
-}
-
-async function* rowBlocks(reading: Reading, blocks: AsyncIterable<string>): AsyncGenerator<RowBlock> {
-  const { head, all } = await peek(
-    notTooWide(reading, blocks),
-    (texts) => texts.length > 0 && totalLength(texts) >= SNIFFED_CHARACTERS,
-  );
-  const start = head.join("");
+export async function* readCsv(reading: Reading, file: TextFile): AsyncGenerator<Table> {
+  const start = await file.start(SNIFFED_CHARACTERS);
+  assertNotTooWide(reading, start);
   const newline = isCrOnly(start) ? "\r" : "\n";
   // Excel reads, and some programs write, a first line that names the separator.
   const declared = /^sep=(.)[,;\t]*\r?$/im.exec(start.slice(0, start.indexOf(newline) + 1).replace(/\n$/, ""))?.[1];
-  let skip = reading.settings.skipRows ?? (declared ? 1 : 0);
+  const skip = reading.settings.skipRows ?? (declared ? 1 : 0);
   reading.report.skippedRows += skip;
   const sample = start
     .split(newline, skip + SAMPLE_ROWS)
@@ -46,28 +39,66 @@ async function* rowBlocks(reading: Reading, blocks: AsyncIterable<string>): Asyn
     .join(newline);
   const delimiter = reading.settings.separator ?? declared ?? findSeparator(sample, newline);
   reading.report.separator = delimiter;
-  let [pending, line, tried] = ["", skip + 1, 0];
-  for await (const block of all) {
-    await reading.job.checkpoint();
-    pending += block;
-    for (; skip > 0 && pending.includes(newline); skip--) pending = pending.slice(pending.indexOf(newline) + 1);
-    if (pending.length > LIMITS.lineBytes) throw lineTooLong(reading);
-    // An open quote leaves all the text pending; waiting until it has doubled keeps the work linear.
-    if (skip > 0 || pending.length < 2 * tried) continue;
-    const parsed = parseChecked(reading, pending, { delimiter, newline }, line, false);
-    [pending, line] = [pending.slice(parsed.used), parsed.nextLine];
-    tried = pending.length;
-    yield parsed;
+  const parser = new RowParser(reading, { delimiter, newline }, skip);
+  let scanner: RowScanner | undefined;
+  async function* blocks(): AsyncGenerator<RowBlock> {
+    for await (const block of file.blocks(() => scanner !== undefined)) {
+      await reading.job.checkpoint();
+      const parts = typeof block === "string" ? [parser.read(block)] : (scanner as RowScanner).blocks(block, parser);
+      for await (const rows of parts) if (rows) yield rows;
+    }
+    yield parser.finish();
   }
-  if (skip === 0) yield parseChecked(reading, pending + newline, { delimiter, newline }, line, true);
+  yield* readSheet(reading, blocks(), (builder, header) => {
+    if (newline === "\n") scanner = RowScanner.for(file, builder, delimiter, header);
+  });
 }
 
-/** A block holds whole lines and few of them if it is long, so this refuses a huge row before it is cut into cells. */
-async function* notTooWide(reading: Reading, blocks: AsyncIterable<string>): AsyncGenerator<string> {
-  for await (const block of blocks) {
-    const most = block.length > 8 * LIMITS.columns ? Math.max(...[..."\t;|, "].map((mark) => countOf(mark, block))) : 0;
+/** Cuts text into rows as it comes. */
+class RowParser implements GeneralReader {
+  line: number;
+  #pending = "";
+  /** How much was pending after the last attempt. */
+  #tried = 0;
+
+  constructor(
+    readonly reading: Reading,
+    readonly syntax: Syntax,
+    private skip: number,
+  ) {
+    this.line = skip + 1;
+  }
+
+  isBetweenRows(): boolean {
+    return this.#pending === "";
+  }
+
+  read(text: string): RowBlock | undefined {
+    const { reading, syntax } = this;
+    assertNotTooWide(reading, text);
+    let pending = this.#pending + text;
+    for (; this.skip > 0 && pending.includes(syntax.newline); this.skip--) pending = pending.slice(pending.indexOf(syntax.newline) + 1);
+    if ((this.#pending = pending).length > LIMITS.lineBytes) throw lineTooLong(reading);
+    // An open quote leaves all the text pending; waiting until it has doubled keeps the work linear.
+    if (this.skip > 0 || pending.length < 2 * this.#tried) return undefined;
+    const parsed = parseChecked(reading, pending, syntax, this.line, false);
+    [this.#pending, this.line] = [pending.slice(parsed.used), parsed.nextLine];
+    this.#tried = this.#pending.length;
+    return parsed;
+  }
+
+  finish(): RowBlock {
+    const { reading, syntax } = this;
+    return parseChecked(reading, this.skip > 0 ? "" : this.#pending + syntax.newline, syntax, this.line, true);
+  }
+}
+
+/** A block holds whole lines, so this refuses a huge row before it is cut into cells. */
+function assertNotTooWide(reading: Reading, block: string): void {
+  if (block.length <= 8 * LIMITS.columns) return;
+  for (const line of block.split(/[\r\n]/).filter(({ length }) => length > 8 * LIMITS.columns)) {
+    const most = Math.max(...[..."\t;|, "].map((mark) => countOf(mark, line)));
     if (most > 8 * LIMITS.columns) reading.assertShape(1, most);
-    yield block;
   }
 }
 

@@ -47,7 +47,7 @@ export async function* withoutTrailer(reading: Reading, blocks: AsyncIterable<Ro
 
 export async function* withoutEmptyRows(blocks: AsyncIterable<RowBlock>): AsyncGenerator<RowBlock> {
   for await (const block of blocks) {
-    const kept = keepRows(block, (row) => !row.every(isBlank));
+    const kept = block.scanned ? block : keepRows(block, (row) => !row.every(isBlank));
     if (kept.rows.length > 0) yield kept;
   }
 }
@@ -89,6 +89,12 @@ export async function* bodyRows(
   const waiting = reading.settings.skipFooter ?? FOOTER_ROWS;
   let held: RowBlock = { rows: [], lines: [] };
   for await (const block of blocks) {
+    if (block.scanned) {
+      yield checked(reading, held, shape);
+      held = { rows: [], lines: [] };
+      yield block;
+      continue;
+    }
     const rows = joinBlocks([held, keepRows(block, (row, line) => isData(reading, row, line, shape))]);
     const ready = Math.max(0, rows.rows.length - waiting);
     held = sliceBlock(rows, ready);

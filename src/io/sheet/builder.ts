@@ -1,20 +1,19 @@
 import { show } from "../../core/options.js";
 import { stack } from "../../linalg/vectors.js";
-import type { Curves } from "../../curves/curves.js";
 import { isMissing, type ScalarColumn } from "../../table/column.js";
 import { type CurvePlan, placeCurves } from "../../table/gather.js";
 import { newCurves } from "../../table/new-curves.js";
 import { Table } from "../../table/table.js";
-import { totalLength } from "../bytes.js";
 import type { SheetColumns } from "./columns.js";
 import type { Dialect } from "./dialect.js";
+import { GrowingMatrix } from "./growing-matrix.js";
 import { notANumber, roleOf, ScalarReader } from "./scalars.js";
 import { bare, type RowBlock } from "./tokens.js";
 
 /** Turns blocks of rows into tables. A curve's cells go straight into its matrix. */
 export class TableBuilder {
   readonly #scalars = new Map<number, ScalarReader>();
-  #matrices: Float64Array[][];
+  #matrices: GrowingMatrix[];
   #lines: Float64Array[] = [];
   #length = 0;
   /** Unnamed columns that the first table left out, and so all later ones. */
@@ -32,7 +31,7 @@ export class TableBuilder {
       const isGrid = j === 0 && reading.settings.by === "column";
       this.#scalars.set(j, new ScalarReader(name, isGrid ? "arg" : roleOf(reading, name), dialect));
     });
-    this.#matrices = plans.map(() => []);
+    this.#matrices = plans.map(() => new GrowingMatrix());
   }
 
   get cells(): number {
@@ -43,8 +42,10 @@ export class TableBuilder {
     this.dialect.reading.assertShape((this.#length += block.rows.length), this.columns.names.length);
     this.dialect.learn(block);
     this.#lines.push(Float64Array.from(block.lines));
-    for (const [j, reader] of this.#scalars) reader.add(block.rows.map((row) => row[j]));
-    this.columns.plans.forEach((plan, p) => this.#matrices[p].push(this.#parseCurves(plan, block)));
+    const { rows, scanned } = block;
+    [...this.#scalars].forEach(([j, reader], k) => reader.add(rows.map((row) => row[scanned ? k : j])));
+    if (scanned) this.#copyCurves(scanned, rows.length);
+    else this.columns.plans.forEach((plan, p) => this.#parseCurves(plan, block, this.#matrices[p]));
   }
 
   /** The rows added since the last call. */
@@ -60,25 +61,25 @@ export class TableBuilder {
       scalars.set(j, await reader.finish(placeOf));
       await reading.job.checkpoint(isWhole ? scalars.size / this.#scalars.size : undefined);
     }
-    const made: Curves[] = [];
-    for (const [p, { points, gridType }] of plans.entries()) {
-      made.push(newCurves(reading.caller, await this.#joinMatrix(this.#matrices[p]), { points, gridType }));
-    }
-    [this.#matrices, this.#lines, this.#length] = [plans.map(() => []), [], 0];
+    const made = plans.map(({ points, gridType }, p) => newCurves(reading.caller, this.#matrices[p].values, { points, gridType }));
+    [this.#matrices, this.#lines, this.#length] = [plans.map(() => new GrowingMatrix()), [], 0];
     const dropped = (this.#dropped ??= this.#findDropped(scalars));
     return new Table(placeCurves(names, plans, made, (j) => (dropped.has(j) ? undefined : scalars.get(j))));
   }
 
-  /** Filling fresh memory is slow enough to hold the event loop, so this pauses between blocks. */
-  async #joinMatrix(blocks: readonly Float64Array[]): Promise<Float64Array> {
-    const matrix = new Float64Array(totalLength(blocks));
-    let at = 0;
-    for (const block of blocks) {
-      matrix.set(block, at);
-      at += block.length;
-      await this.dialect.reading.job.checkpoint();
-    }
-    return matrix;
+  /** Scanned rows hold the values of all curves side by side. */
+  #copyCurves({ values, expectedRows }: NonNullable<RowBlock["scanned"]>, rows: number): void {
+    const { plans, names } = this.columns;
+    const expected = Math.min(expectedRows, this.dialect.reading.batchCells / names.length + rows);
+    const source = values();
+    const width = source.length / rows;
+    let start = 0;
+    plans.forEach(({ columns: { length: m } }, p) => {
+      const into = this.#matrices[p].extend(rows * m, expected * m);
+      if (m === width) into.set(source);
+      else for (let i = 0; i < rows; i++) into.set(source.subarray(i * width + start, i * width + start + m), i * m);
+      start += m;
+    });
   }
 
   #findDropped(scalars: ReadonlyMap<number, ScalarColumn>): Set<number> {
@@ -94,10 +95,10 @@ export class TableBuilder {
     return dropped;
   }
 
-  #parseCurves({ columns }: CurvePlan, { rows, lines }: RowBlock): Float64Array {
+  #parseCurves({ columns }: CurvePlan, { rows, lines }: RowBlock, matrix: GrowingMatrix): void {
     const { dialect } = this;
     const m = columns.length;
-    const values = new Float64Array(rows.length * m);
+    const values = matrix.extend(rows.length * m);
     for (let i = 0; i < rows.length; i++) {
       const row = rows[i];
       for (let j = 0; j < m; j++) {
@@ -111,6 +112,5 @@ export class TableBuilder {
         values[i * m + j] = value;
       }
     }
-    return values;
   }
 }

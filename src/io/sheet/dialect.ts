@@ -15,7 +15,7 @@ export class Dialect {
   /** The mark's character code for the quick path; none matches until the mark is known. */
   #code = -1;
   /** A code such as -999 would pass the quick path as a number. */
-  readonly #hasNumericMissing: boolean;
+  readonly hasNumericMissing: boolean;
 
   constructor(
     readonly reading: Reading,
@@ -23,7 +23,7 @@ export class Dialect {
   ) {
     const { settings, report } = reading;
     this.missing = missingTest(settings.na);
-    this.#hasNumericMissing = settings.na?.some(isNumber) ?? false;
+    this.hasNumericMissing = settings.na?.some(isNumber) ?? false;
     this.#quotesMarkText = hasBareNumber(sample);
     this.#separator = report.separator?.trim() || report.separator;
     this.#settle(settings.decimal ?? report.decimal);
@@ -55,12 +55,16 @@ export class Dialect {
 
   /** A cell's number; NaN if it is missing, nothing if it is no number. */
   number(token: Token, expected: boolean): number | undefined {
-    const quick = this.#hasNumericMissing ? NaN : parseShortNumber(token, this.#code);
+    const quick = this.hasNumericMissing ? NaN : parseShortNumber(token, this.#code);
     if (quick === quick) return quick;
     const text = bare(token);
-    if (this.#hasNumericMissing && this.#isMissingCode(text)) return NaN;
+    if (this.hasNumericMissing && this.#isMissingCode(text)) return NaN;
     const value = parseNumber(text, this.mark, expected);
     return value === value || this.missing.value(text) ? value : undefined;
+  }
+
+  get knownMark(): DecimalMark | undefined {
+    return this.#mark;
   }
 
   get mark(): DecimalMark {

@@ -8,13 +8,13 @@ import { TableBuilder } from "./builder.js";
 import { classHeader, planColumns } from "./columns.js";
 import { Dialect } from "./dialect.js";
 import { findHeader, SAMPLE_ROWS } from "./header.js";
-import { bare, isNumber, type RowBlock } from "./tokens.js";
+import { bare, isNumber, type RowBlock, type Token } from "./tokens.js";
 
 /** The sample stops short of its rows once it has this many cells. */
 const SAMPLE_CELLS = 2 ** 18;
 
-/** Tables from rows of cells as people lay them out, in a CSV file or a worksheet. */
-export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBlock>): AsyncGenerator<Table> {
+/** Tables from rows of cells as people lay them out, in a CSV file or a worksheet. `onPlanned` may start scanning. */
+export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBlock>, onPlanned?: (builder: TableBuilder, header: readonly Token[]) => void): AsyncGenerator<Table> {
   const { head, all } = await peek(withoutEmptyRows(blocks), isEnough);
   if (head.length === 0) throw reading.invalid("the file is empty, or has only empty rows");
   await reading.job.checkpoint();
@@ -40,6 +40,7 @@ export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBloc
   };
   const isSpectrum = reading.settings.by === "column" || (isSpectralName(columns.names[0]) && isNumber(shape.labels[0] ?? ""));
   const body = isSpectrum && reading.settings.skipFooter === undefined ? withoutTrailer(reading, all, shape.firstLine) : all;
+  if (body === all) onPlanned?.(builder, shape.header);
   for await (const block of bodyRows(reading, body, shape)) {
     await reading.job.checkpoint();
     if (builder.cells >= reading.batchCells) {

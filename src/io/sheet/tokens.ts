@@ -8,6 +8,8 @@ export type Token = string;
 export interface RowBlock {
   rows: Token[][];
   lines: number[];
+  /** Of rows that are known to be data, and whose `rows` lack the curves' cells: those, as numbers, until the next await. */
+  scanned?: { values(): Float64Array; expectedRows: number };
 }
 
 export const QUOTE = '"';

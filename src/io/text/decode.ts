@@ -1,12 +1,14 @@
 import { formatBytes, type TensorFdaError } from "../../../kernels/runtime/error.js";
 import { show } from "../../core/options.js";
 import { ambiguous } from "../../table/advice.js";
-import { joinBytes, latin1, peek, totalLength } from "../bytes.js";
+import { type ByteStream, joinBytes, latin1, peek, totalLength } from "../bytes.js";
 import { LIMITS, type Reading } from "../reading.js";
 
 const BLOCK_BYTES = 2 ** 18;
 /** Fewer bytes beyond ASCII fit many code pages by chance. */
 const FEWEST_TELLING_BYTES = 24;
+/** A longer cell is decoded at once, not letter by letter. */
+const LONGEST_SPELT = 64;
 const [LF, CR] = [10, 13];
 
 /** The encoding that a file's first bytes declare, or betray by the zero half of each character. */
@@ -21,27 +23,89 @@ export function markedEncoding(head: Uint8Array): string | undefined {
   return ["utf-16be", "utf-16le"][half];
 }
 
-/** A file's text, in blocks that may end anywhere. */
-export async function* decodeText(reading: Reading, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
-  const { head, all } = await peek(chunks, (pieces) => totalLength(pieces) >= 512);
-  const declared = markedEncoding(joinBytes(head)) ?? reading.settings.encoding;
-  let decoder = new TextDecoder(declared ?? "utf-8", { fatal: true });
-  // While all is ASCII, the file may still turn out to be in any code page.
-  let open = declared === undefined;
-  let line = 1;
-  for await (const block of wholeLines(reading, all)) {
-    let text = attempt(decoder, block);
-    if (text === undefined && open && !hasUtf8Letters(block)) {
-      decoder = new TextDecoder(await guessCodePage(reading, block, line), { fatal: true });
-      [text, open] = [attempt(decoder, block), false];
-    }
-    if (text === undefined) throw undecodable(reading, decoder.encoding, block, line);
-    open &&= text.length === block.length;
-    reading.report.encoding = decoder.encoding;
-    line += countOf("\n", text);
-    yield text;
+/** The text of a file, in blocks that may end anywhere; or, for a reader that can use them, as bytes. */
+export class TextFile {
+  /** A block ends with the first line that takes it to this size. */
+  blockBytes = BLOCK_BYTES;
+  readonly #blocks: AsyncGenerator<Uint8Array[]>;
+  readonly #ahead: string[] = [];
+  #decoder: TextDecoder;
+  #cellDecoder?: TextDecoder;
+  /** While all is ASCII, the file may still turn out to be in any code page. */
+  #isOpen: boolean;
+  #line = 1;
+
+  private constructor(
+    readonly reading: Reading,
+    chunks: AsyncIterable<Uint8Array>,
+    readonly size?: number,
+    declared?: string,
+  ) {
+    this.#blocks = wholeLines(reading, chunks, () => this.blockBytes);
+    this.#decoder = new TextDecoder(declared ?? "utf-8", { fatal: true });
+    this.#isOpen = declared === undefined;
   }
-  if (attempt(decoder) === undefined) throw undecodable(reading, decoder.encoding, new Uint8Array(0), line);
+
+  static async open(reading: Reading, { chunks, size }: ByteStream): Promise<TextFile> {
+    const { head, all } = await peek(chunks, (pieces) => totalLength(pieces) >= 512);
+    return new TextFile(reading, all, size, markedEncoding(joinBytes(head)) ?? reading.settings.encoding);
+  }
+
+  /** The first block or blocks, with at least so many characters if the file has them. They remain to be read. */
+  async start(characters: number): Promise<string> {
+    while (totalLength(this.#ahead) < characters) {
+      const next = await this.#blocks.next();
+      if (next.done) break;
+      this.#ahead.push(await this.decode(joinBytes(next.value)));
+    }
+    return this.#ahead.join("");
+  }
+
+  /** Each block as text or, once `wantsBytes`, as the pieces of its bytes, which the caller may `decode`. */
+  async *blocks(wantsBytes: () => boolean): AsyncGenerator<string | Uint8Array[]> {
+    yield* this.#ahead.splice(0);
+    for await (const pieces of this.#blocks) yield wantsBytes() ? pieces : await this.decode(joinBytes(pieces));
+    if (attempt(this.#decoder) !== undefined) return;
+    throw undecodable(this.reading, this.#decoder.encoding, new Uint8Array(0), this.#line);
+  }
+
+  texts(): AsyncIterable<string> {
+    return this.blocks(() => false) as AsyncIterable<string>;
+  }
+
+  /** Whether a byte below 128 is always that ASCII character, and lines can be decoded apart. */
+  isBytewise(): boolean {
+    return /^(?:utf-8|windows-|iso-8859-|koi8-)/.test(this.#decoder.encoding);
+  }
+
+  async decode(block: Uint8Array, line = this.#line): Promise<string> {
+    const { reading } = this;
+    let text = attempt(this.#decoder, block);
+    if (text === undefined && this.#isOpen && !hasUtf8Letters(block)) {
+      this.#decoder = new TextDecoder(await guessCodePage(reading, block, line), { fatal: true });
+      [text, this.#isOpen] = [attempt(this.#decoder, block), false];
+    }
+    if (text === undefined) throw undecodable(reading, this.#decoder.encoding, block, line);
+    this.#isOpen &&= text.length === block.length;
+    reading.report.encoding = this.#decoder.encoding;
+    this.#line = line + countOf("\n", text);
+    return text;
+  }
+
+  /** One cell of a bytewise text, unless it needs an encoding that is not yet known, or does not fit it. */
+  decodeCell(bytes: Uint8Array, from: number, to: number): string | undefined {
+    let text = "";
+    for (let at = from; at < to; at++) {
+      if (bytes[at] < 128 && at - from < LONGEST_SPELT) text += String.fromCharCode(bytes[at]);
+      else if (this.#isOpen) return bytes.subarray(at, to).some((byte) => byte > 127) ? undefined : latin1(bytes.subarray(from, to));
+      else {
+        this.#cellDecoder ??= new TextDecoder(this.#decoder.encoding, { fatal: true, ignoreBOM: true });
+        const cell = attempt(this.#cellDecoder, bytes.slice(from, to));
+        return attempt(this.#cellDecoder) === undefined ? undefined : cell;
+      }
+    }
+    return text;
+  }
 }
 
 export function countOf(part: string, text: string): number {
@@ -59,20 +123,20 @@ function attempt(decoder: TextDecoder, block?: Uint8Array): string | undefined {
 }
 
 /** Blocks that end with a line, so that no character is cut in two while its encoding is unknown. */
-async function* wholeLines(reading: Reading, chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* wholeLines(reading: Reading, chunks: AsyncIterable<Uint8Array>, blockBytes: () => number): AsyncGenerator<Uint8Array[]> {
   let pending: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;
     if (size > LIMITS.lineBytes) throw lineTooLong(reading);
-    const end = size < BLOCK_BYTES ? 0 : chunk.lastIndexOf(LF) + 1 || chunk.lastIndexOf(CR) + 1;
+    const end = size < blockBytes() ? 0 : chunk.lastIndexOf(LF) + 1 || chunk.lastIndexOf(CR) + 1;
     if (end > 0) {
-      yield joinBytes([...pending, chunk.subarray(0, end)]);
+      yield [...pending, chunk.subarray(0, end)];
       [pending, size] = [[], chunk.length - end];
     }
     pending.push(chunk.subarray(end));
   }
-  if (size > 0) yield joinBytes(pending);
+  if (size > 0) yield pending;
 }
 
 export function lineTooLong(reading: Reading): TensorFdaError {
