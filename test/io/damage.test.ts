@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { seededRandom } from "../../src/core/random.js";
 import { expectError } from "../support/check.js";
+import { ARFF, jcamp, JCAMP_TABLES, RELATIONAL_ARFF, TIMED_TS, TS } from "./series-samples.js";
 import { bytesOf, fixture, read } from "./support.js";
 
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 40);
@@ -38,10 +39,12 @@ describe("a damaged file gives a table or our error", () => {
     "code.rds",
     "fd.rds",
   ];
-  const others = ["f8.npy", "two.npz", "table-lz4.arrow", "table-stream.arrow", "table-snappy.parquet"];
+  const others = ["f8.npy", "two.npz", "table-lz4.arrow", "table-stream.arrow", "table-snappy.parquet", "study.mat", "study-packed.mat", "trials.mat", "study.npz"];
   const samples = {
     ...Object.fromEntries([...files, ...others].map((name) => [name, fixture(name)])),
     "wide CSV": bytesOf('Title\nid;day;x_1;x_2\n"a;b";01.02.2024;1,5;2\n007;13.02.2024;NA;-3e2\nTotal;;1;2\n'),
+    ...Object.fromEntries(Object.entries({ TS, TIMED_TS, ARFF, RELATIONAL_ARFF }).map(([name, text]) => [name, bytesOf(text)])),
+    "JCAMP-DX": bytesOf(jcamp(JCAMP_TABLES.repeats)),
     "long CSV": bytesOf("id,arg,y\na,2024-01-01,1.5\na,2024-01-02,2\nb,2024-01-01,3\n"),
     JSON: bytesOf('{"data":[{"a":{"b":1},"x":[1,2],"z":{"grid":[1],"values":[2]}},{"a":null,"x":[3,NaN]}]}'),
     "JSON Lines": bytesOf('{"a":"u","x":[1,2]}\n{"a":"v","x":[3,4]}\n'),
@@ -71,6 +74,8 @@ test.each([
   "frame-xz.rds",
   "frame-plain.rds",
   "f8.npy",
+  "study.mat",
+  "study-packed.mat",
   "spectra.xlsx",
   "table-lz4.arrow",
   "table-stream.arrow",
