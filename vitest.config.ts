@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { playwright } from "@vitest/browser-playwright";
 import { defaultClientConditions } from "vite";
 import { defineConfig, type TestProjectInlineConfiguration } from "vitest/config";
+import { addonStatus } from "./kernels/runtime/native/addon.node.js";
 import { launchOptions, skipChromium } from "./test/support/chromium.js";
 
 /** Files named `*.device.test.ts` run on each backend, `*.gpu.test.ts` on the two GPU ones, and others on `simd`. */
@@ -13,6 +14,17 @@ const SYSTEM_TESTS = "test/**/*.system.test.ts";
 function project(name: string, backend: string, test: TestProjectInlineConfiguration["test"] = {}) {
   const setupFiles = ["test/support/setup.ts"];
   return { extends: true as const, test: { name, include: [DEVICE_TESTS], provide: { backend }, setupFiles, ...test } };
+}
+
+/** `simd` has the vectors that a user gets here. Each other instruction set, and WebAssembly, has a project too. */
+function simdProjects() {
+  const { addon, set: usual = "wasm" } = addonStatus();
+  return [...Object.keys(addon?.sets ?? {}), "wasm"].map((vectors) =>
+    project(vectors === usual ? "simd" : vectors, "simd", {
+      provide: { backend: "simd", vectors },
+      env: { TENSORFDA_NATIVE: vectors === "wasm" ? "0" : vectors },
+    }),
+  );
 }
 
 /** Chromium runs WebGL, and its software Vulkan driver runs WebGPU in Node. */
@@ -56,7 +68,8 @@ export default defineConfig({
     projects: [
       project("host", "simd", { include: ["test/**/*.test.ts"], exclude: [DEVICE_TESTS, GPU_TESTS, SYSTEM_TESTS] }),
       project("system", "simd", { include: [SYSTEM_TESTS] }),
-      ...["simd", "cpu", "portable"].map((backend) => project(backend, backend)),
+      ...simdProjects(),
+      ...["cpu", "portable"].map((backend) => project(backend, backend)),
       ...gpuProjects(),
       ...("Deno" in globalThis ? [lavapipeProject()] : []),
     ],

@@ -3,7 +3,7 @@
 import { fork } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -19,6 +19,11 @@ const TABLE_SLOT = 2 ** 14;
 const TABLE_SLOTS = 63;
 /** Loading the compiler takes as long as compiling a few modules. */
 const MODULES_A_PROCESS = 4;
+const COMPILER = (JSON.parse(readFileSync("node_modules/assemblyscript/package.json", "utf8")) as { version: string }).version;
+const OPTIONS = [
+  ...["--outFile", "module.wasm", "-O3", "--noAssert", "--runtime", "stub", "--use", "abort=", "--disableWarning", "112"],
+  ...["--importMemory", "--noExportMemory", "--sharedMemory", "--maximumMemory", "65536"],
+];
 
 function withImports(path: string, found = new Map<string, string>()): Map<string, string> {
   if (found.has(path)) return found;
@@ -32,11 +37,7 @@ async function compile(path: string, slot: number, relaxed: boolean): Promise<Bu
   const { default: asc } = await import("assemblyscript/asc");
   let binary: Buffer | undefined;
   const features = ["simd", "threads", ...(relaxed ? ["relaxed-simd"] : [])].join(",");
-  const options = [
-    ...["--outFile", "module.wasm", "-O3", "--noAssert", "--runtime", "stub", "--use", "abort="],
-    ...["--enable", features, "--disableWarning", "112", "--memoryBase", String((slot + 1) * TABLE_SLOT)],
-    ...["--importMemory", "--noExportMemory", "--sharedMemory", "--maximumMemory", "65536"],
-  ];
+  const options = [...OPTIONS, "--enable", features, "--memoryBase", String((slot + 1) * TABLE_SLOT)];
   const writeFile = (_name: string, contents: string | Uint8Array): void => void (binary = Buffer.from(contents));
   const readFile = (name: string): string | null => {
     if (!existsSync(name)) return null;
@@ -72,37 +73,72 @@ interface Module {
   header: string;
 }
 
+const hashOf = (inputs: unknown[]): string => createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 16);
+
 function describe([name, slot]: [string, number]): Module {
   const path = sources.get(name) as string;
   const texts = [...withImports(path).values()];
-  const inputs = JSON.stringify([path, slot, texts, readFileSync(SCRIPT, "utf8")]);
-  const hash = createHash("sha256").update(inputs).digest("hex").slice(0, 16);
-  const header = `// Generated from ${path} (slot ${slot}, ${hash}).`;
+  const hash = hashOf([path, instantiate(texts[0]), texts, COMPILER, OPTIONS]);
+  const header = `// Generated from ${path} (slot ${slot}, ${hashOf([hash, readFileSync(SCRIPT, "utf8")])}).`;
   return { name, slot, path, target: join(OUTPUT, `${name}.ts`), cached: join(CACHE, hash), texts, header };
 }
 
-/** Whether the module is built, if need be by copying it from the cache. */
-function restore({ target, cached, header }: Module): boolean {
-  if (existsSync(target) && readFileSync(target, "utf8").startsWith(header)) return true;
-  if (existsSync(cached)) copyFileSync(cached, target);
-  return existsSync(cached);
+/** What the cache holds of a module. */
+interface Compiled {
+  /** In base64: `plain`, and `relaxed` if that differs. */
+  binaries: Record<string, string>;
+  /** Only if it has tables; otherwise it serves any slot. */
+  slot?: number;
 }
 
-async function build({ name, slot, path, target, cached, texts, header }: Module): Promise<void> {
-  const plain = await compile(path, slot, false);
-  const fuses = texts.some((text) => /import \{[^}]*\bmadd\b/.test(text));
-  const relaxed = fuses ? await compile(path, slot, true) : plain;
-  const relaxedBase64 = relaxed.equals(plain) ? undefined : relaxed.toString("base64");
-  const source = { name, base64: plain.toString("base64"), relaxedBase64 };
+function write({ name, target, texts, header }: Module, { binaries }: Compiled): void {
+  const loaders = Object.entries(binaries).map(([kind, base64]) => {
+    writeFileSync(join(OUTPUT, `${name}.${kind}.ts`), `export const base64: string = "${base64}";\n`);
+    return `${kind}: () => import("./${name}.${kind}.js")`;
+  });
   const lines = [
     header,
     `import type { WasmFunction, WasmSource } from "../runtime/wasm/module.js";`,
     `import type { Pointer } from "../runtime/wasm/run.js";`,
-    `const source: WasmSource = ${JSON.stringify(source)};`,
+    `const source: WasmSource = { name: "${name}", ${loaders.join(", ")} };`,
     ...declareFunctions(texts[0]),
   ];
   writeFileSync(target, `${lines.join("\n")}\n`);
-  copyFileSync(target, cached);
+}
+
+/** Whether the module is built, if need be from the cache. */
+function restore(module: Module): boolean {
+  const { target, cached, header, slot } = module;
+  if (existsSync(target) && readFileSync(target, "utf8").startsWith(header)) return true;
+  const compiled = existsSync(cached) ? (JSON.parse(readFileSync(cached, "utf8")) as Compiled) : undefined;
+  if (!compiled || (compiled.slot ?? slot) !== slot) return false;
+  write(module, compiled);
+  return true;
+}
+
+/** Walks the sections of a binary: each is a byte for its kind, its length in groups of 7 bits, and its content. */
+function hasTables(binary: Buffer): boolean {
+  const [HEADER_BYTES, DATA_SECTION] = [8, 11];
+  let at = HEADER_BYTES;
+  while (at < binary.length) {
+    if (binary[at++] === DATA_SECTION) return true;
+    let length = 0;
+    for (let shift = 0; shift === 0 || binary[at - 1] >= 128; shift += 7) length |= (binary[at++] & 127) << shift;
+    at += length;
+  }
+  return false;
+}
+
+async function build(module: Module): Promise<void> {
+  const { slot, path, cached, texts } = module;
+  const plain = await compile(path, slot, false);
+  const fuses = texts.some((text) => /import \{[^}]*\bmadd\b/.test(text));
+  const relaxed = fuses ? await compile(path, slot, true) : plain;
+  const compiled: Compiled = { binaries: { plain: plain.toString("base64") }, slot: hasTables(plain) ? slot : undefined };
+  if (!relaxed.equals(plain)) compiled.binaries.relaxed = relaxed.toString("base64");
+  write(module, compiled);
+  writeFileSync(`${cached}.${process.pid}`, JSON.stringify(compiled));
+  renameSync(`${cached}.${process.pid}`, cached);
 }
 
 /** A module keeps the slot that it was last built with, so that adding a file does not rebuild the others. */
@@ -140,7 +176,7 @@ if (wanted.length === 0) generateReductions();
 const sources = findSources();
 if (sources.size > TABLE_SLOTS) throw new Error(`more than ${TABLE_SLOTS} modules: raise HEAP_START`);
 for (const file of readdirSync(OUTPUT)) {
-  if (/(?<!\.as)\.ts$/.test(file) && !sources.has(basename(file, ".ts"))) rmSync(join(OUTPUT, file));
+  if (/(?<!\.as)\.ts$/.test(file) && !sources.has(file.split(".")[0])) rmSync(join(OUTPUT, file));
 }
 const stale = [...assignSlots([...sources.keys()])].map(describe).filter((module) => !restore(module));
 const processes = Math.min(availableParallelism(), Math.floor(stale.length / MODULES_A_PROCESS));

@@ -2,7 +2,7 @@
 // `prepare.js` stops at the compiled kernels, which running from source needs; `prepare.js dist` builds the package.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 const STAMP = "dist/.sources";
@@ -17,7 +17,7 @@ function hashOfSources() {
   const inFolders = ["src", "kernels"].flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((path) => join(folder, path)),
   );
-  const files = [...inFolders, "tsconfig.json", "package.json"].filter((path) => statSync(path).isFile()).sort();
+  const files = [...inFolders, "tsconfig.json", "package.json", "scripts/bundle.ts"].filter((path) => statSync(path).isFile()).sort();
   return files.reduce((hash, path) => hash.update(path).update(readFileSync(path)), createHash("sha256")).digest("hex");
 }
 
@@ -31,7 +31,7 @@ if (process.argv[2] === "dist") {
     rmSync("dist", { recursive: true, force: true });
     run("node node_modules/typescript/bin/tsc --noCheck");
     cpSync("kernels/generated/native", "dist/kernels/generated/native", { recursive: true });
-    chmodSync("dist/src/cli/main.js", 0o755);
+    run("node --import tsx scripts/bundle.ts");
     writeFileSync(STAMP, hash);
   }
 }

@@ -23,6 +23,12 @@ export interface DefinedKernel<Input, Output> extends Implementation<Input, Outp
   runsOn(family: KernelFamily): KernelFamily;
 }
 
+/** An implementation that is loaded when it first runs, so that a page without a GPU fetches no shader. */
+export function onDemand<Input, Output>(load: () => Promise<Implementation<Input, Output>>): Implementation<Input, Output> {
+  let loaded: Implementation<Input, Output> | undefined;
+  return async (context, input) => (loaded ??= await load())(context, input);
+}
+
 /** How often each `kernel@family` has run, so that a test can prove which code gave its answer. */
 export const kernelRuns = new Map<string, number>();
 

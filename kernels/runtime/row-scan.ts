@@ -1,5 +1,6 @@
 // What must be known of new values at once. It is synchronous, as `curves` is, and so runs on the calling thread.
 import { markObserved, rowExtremes } from "../generated/extremes.js";
+import { base64 } from "../generated/extremes.plain.js";
 import type { HostMatrix, HostValues } from "./host-matrix.js";
 import { largeArray } from "./native/pages.js";
 import { instanceFor } from "./precision.js";
@@ -24,7 +25,7 @@ const PIECE_VALUES = 2 ** 15;
 export function scanRows(caller: string, matrix: HostMatrix, source?: HostValues): RowScan {
   const { rows, columns } = matrix;
   const scan: RowScan = { low: new Float64Array(rows), high: new Float64Array(rows) };
-  const exports = rows * columns >= WORTH_VECTORS && loadNow(rowExtremes.source)?.exports;
+  const exports = rows * columns >= WORTH_VECTORS && loadNow(rowExtremes.source, base64)?.exports;
   if (!exports) {
     if (source) matrix.peek().set(source);
     scanPlainly(matrix, scan);

@@ -14,7 +14,7 @@ function output(program, flags = []) {
 
 const LARGE_JOB = `
   import { currentBackend, curves, distances, fitKnn } from "tensorfda";
-  import { startedWorkers, threadCount } from "./dist/kernels/runtime/wasm/pool.js";
+  import { startedWorkers, threadCount } from "./dist/node/internal/pool.js";
   const grid = Array.from({ length: 150 }, (_, j) => j);
   const sample = (n) => curves(new Float32Array(n * 150).map((_, at) => Math.sin(at * at)), { grid });
   await (await fitKnn(sample(250), Array(250).fill("a"))).predict(sample(250));

@@ -94,7 +94,7 @@ const PACKAGES = ["@tensorflow/tfjs-node", "@tensorflow/tfjs-node-gpu"];
 test.each(PACKAGES)("%s is loaded only on request, leaves searches to simd, and explains Node 23", (name) => {
   const { auto, refusal, active, kernels } = resultOf(
     `const { default: util } = await import("node:util");
-    const { kernelRuns } = await import("./dist/kernels/runtime/kernel.js");
+    const { kernelRuns } = await import("./dist/node/internal/kernel.js");
     const auto = await fda.currentBackend();
     delete util.isNullOrUndefined;
     const refusal = ${REFUSAL};

@@ -1,5 +1,4 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { affineGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { affinePortable } from "./portable.js";
 import { affineCpu } from "./reference.js";
 import { affineSimd } from "./simd.js";
@@ -8,6 +7,6 @@ import { affineSimd } from "./simd.js";
 export const affine = defineKernel("affine", {
   cpu: affineCpu,
   simd: affineSimd,
-  gpu: affineGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).affineGpu),
   portable: affinePortable,
 });

@@ -1,5 +1,4 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { elementwiseGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { elementwiseCpu } from "./reference.js";
 import { elementwiseSimd } from "./simd.js";
 
@@ -7,5 +6,5 @@ import { elementwiseSimd } from "./simd.js";
 export const elementwise = defineKernel("elementwise", {
   cpu: elementwiseCpu,
   simd: elementwiseSimd,
-  gpu: elementwiseGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).elementwiseGpu),
 });

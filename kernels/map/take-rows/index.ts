@@ -1,5 +1,4 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { takeRowsGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { takeRowsPortable } from "./portable.js";
 import { takeRowsCpu } from "./reference.js";
 import { takeRowsSimd } from "./simd.js";
@@ -8,6 +7,6 @@ import { takeRowsSimd } from "./simd.js";
 export const takeRows = defineKernel("takeRows", {
   cpu: takeRowsCpu,
   simd: takeRowsSimd,
-  gpu: takeRowsGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).takeRowsGpu),
   portable: takeRowsPortable,
 });

@@ -1,6 +1,5 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { unpackMaskGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { unpackMaskCpu } from "./reference.js";
 
 /** A mask of bytes as a tensor. */
-export const unpackMask = defineKernel("unpackMask", { cpu: unpackMaskCpu, simd: unpackMaskCpu, gpu: unpackMaskGpu });
+export const unpackMask = defineKernel("unpackMask", { cpu: unpackMaskCpu, simd: unpackMaskCpu, gpu: onDemand(async () => (await import("./gpu.js")).unpackMaskGpu) });

@@ -1,14 +1,13 @@
 import { nearestCpu } from "../pairwise/reference.js";
-import { nearestWebgl, nearestWebgpu } from "./gpu.js";
-import { defineKernel } from "../../runtime/kernel.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { nearestSimd } from "./simd.js";
 
 /** For each row of `x`, the `k` smallest entries of `pairwise`, without ever holding that whole matrix. */
 export const nearest = defineKernel("nearest", {
   cpu: nearestCpu,
   simd: nearestSimd,
-  webgpu: nearestWebgpu,
-  webgl: nearestWebgl,
+  webgpu: onDemand(async () => (await import("./gpu.js")).nearestWebgpu),
+  webgl: onDemand(async () => (await import("./gpu.js")).nearestWebgl),
   work: ({ x, y, reduction }) => {
     const operations = x.size * y.shape[0];
     // The processor's bounds spare it most Euclidean distances.

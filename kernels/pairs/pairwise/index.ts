@@ -1,6 +1,5 @@
 import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
-import { defineKernel } from "../../runtime/kernel.js";
-import { pairwiseGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { pairwiseCpu } from "./reference.js";
 import { pairwiseSimd } from "./simd.js";
 
@@ -8,7 +7,7 @@ import { pairwiseSimd } from "./simd.js";
 export const pairwise = defineKernel("pairwise", {
   cpu: pairwiseCpu,
   simd: pairwiseSimd,
-  gpu: pairwiseGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).pairwiseGpu),
   work: ({ x, y, reduction }) => {
     const operations = x.size * y.shape[0];
     // The processor takes Euclidean distances from a matrix product.

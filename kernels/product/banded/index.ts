@@ -1,5 +1,5 @@
+import { onDemand } from "../../runtime/kernel.js";
 import { defineDualKernel } from "../../runtime/precision.js";
-import { bandedGpu } from "./gpu.js";
 import { bandedPortable } from "./portable.js";
 import { bandedCpu } from "./reference.js";
 import { bandedSimd } from "./simd.js";
@@ -8,6 +8,6 @@ import { bandedSimd } from "./simd.js";
 export const banded = defineDualKernel("banded", {
   cpu: bandedCpu,
   simd: bandedSimd,
-  gpu: bandedGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).bandedGpu),
   portable: bandedPortable,
 });

@@ -1,5 +1,5 @@
-import { gramGpu } from "./gpu.js";
 import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
+import { onDemand } from "../../runtime/kernel.js";
 import { defineDualKernel } from "../../runtime/precision.js";
 import { gramPortable } from "./portable.js";
 import { gramCpu } from "./reference.js";
@@ -9,7 +9,7 @@ import { gramSimd } from "./simd.js";
 export const gram = defineDualKernel("gram", {
   cpu: gramCpu,
   simd: gramSimd,
-  gpu: gramGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).gramGpu),
   portable: gramPortable,
   work: ({ x }) => ({ operations: (x.size * x.shape[1]) / 2 / PRODUCT_SPEED, results: 0 }),
 });

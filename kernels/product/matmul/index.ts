@@ -1,5 +1,5 @@
-import { matmulGpu } from "./gpu.js";
 import { PRODUCT_SPEED } from "../../runtime/routing/route.js";
+import { onDemand } from "../../runtime/kernel.js";
 import { defineDualKernel } from "../../runtime/precision.js";
 import { matmulPortable } from "./portable.js";
 import { matmulCpu } from "./reference.js";
@@ -9,7 +9,7 @@ import { matmulSimd } from "./simd.js";
 export const matmul = defineDualKernel("matmul", {
   cpu: matmulCpu,
   simd: matmulSimd,
-  gpu: matmulGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).matmulGpu),
   portable: matmulPortable,
   work: ({ a, b, transposeA, transposeB }) => {
     const [rows, columns] = [a.shape[transposeA ? 1 : 0], b.shape[transposeB ? 0 : 1]];

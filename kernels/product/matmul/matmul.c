@@ -1,6 +1,17 @@
 #include "../tiles/tile.h"
 
 #define FEW_ROWS 32
+#define LONGEST_DOT 8192
+
+static Real dot(const Real *a, const Real *b, int count) {
+  Reals sums[4] = {0};
+  int k = 0;
+  for (; k + 4 * REAL_LANES <= count; k += 4 * REAL_LANES) {
+    UNROLL for (int v = 0; v < 4; v++) sums[v] += loadReals(a + k + v * REAL_LANES) * loadReals(b + k + v * REAL_LANES);
+  }
+  for (; k < count; k += REAL_LANES) sums[0] += loadUpTo(a + k, count - k) * loadUpTo(b + k, count - k);
+  return sumReals((sums[0] + sums[1]) + (sums[2] + sums[3]));
+}
 
 static void multiply(Real *scratch, Operand a, int rows, Operand b, int columns, int depth, Real *out, size_t stride) {
   productTile(PRODUCTS, scratch, a, rows, b, columns, depth, false, out, stride);
@@ -30,7 +41,11 @@ KERNEL void multiplyTiles(int from,
     int height = MIN(tileRows, rows - row), width = MIN(TILE, columns - column);
     Operand x = operandAt(left, row, first), y = operandAt(right, column, first);
     Real *product = out + slab * rows * columns, *target = product + row * columns + column;
-    if (height <= FEW_ROWS && width > height && transposeB && steps > FEW_ROWS) {
+    if (MIN(height, width) <= 2 && x.stepStride == 1 && y.stepStride == 1 && steps <= LONGEST_DOT) {
+      for (size_t i = 0; i < (size_t)height; i++)
+        for (int j = 0; j < width; j++)
+          target[i * columns + j] = dot(operandAt(x, i, 0).values, operandAt(y, j, 0).values, steps);
+    } else if (height <= FEW_ROWS && width > height && transposeB && steps > FEW_ROWS) {
       multiply(scratch, y, width, x, height, steps, tileIn(scratch), FEW_ROWS);
       copyTransposed(tileIn(scratch), FEW_ROWS, width, height, target, columns);
     } else multiply(scratch, x, height, y, width, steps, target, columns);

@@ -86,7 +86,7 @@ static __attribute__((unused)) void packRight(Operand b, int count, int steps, R
   }
 }
 
-/** Gathers a transposed left operand, so that each block's rows lie together. */
+/** Gathers a transposed left operand, so that each block's rows lie together. The last is padded with zeros. */
 static __attribute__((unused)) void packLeft(Operand a, int count, int steps, Real *blocks) {
   for (int k = 0; k < steps; k++) {
     const Real *step = a.values + k * a.stepStride;
@@ -94,7 +94,7 @@ static __attribute__((unused)) void packLeft(Operand a, int count, int steps, Re
     Real *slot = blocks + k * BLOCK_ROWS;
     int i = 0;
     for (; i + BLOCK_ROWS <= count; i += BLOCK_ROWS) memcpy(slot + i * steps, step + i, sizeof(Real) * BLOCK_ROWS);
-    for (int r = 0; i + r < count; r++) slot[i * steps + r] = step[i + r];
+    for (int r = 0; i < count && r < BLOCK_ROWS; r++) slot[i * steps + r] = i + r < count ? step[i + r] : 0;
   }
 }
 
@@ -106,24 +106,22 @@ INLINE Reals accumulate(Terms terms, Reals a, Reals b, Reals sum) {
 }
 
 /** Up to BLOCK_ROWS rows by `vectors` vectors of a panel, of which `width` values count. */
-INLINE void productBlock(Terms terms, int vectors, Operand a, int height, const Real *panel, int width, int steps,
-                         Real *out, size_t outStride, bool fresh) {
+INLINE void productBlock(Terms terms, int vectors, bool isPacked, Operand a, int height, const Real *panel, int width,
+                         int steps, Real *out, size_t outStride, bool fresh) {
   const Real *rows[BLOCK_ROWS];
   Reals sums[BLOCK_ROWS][PANEL_VECTORS] = {0};
   UNROLL for (int i = 0; i < BLOCK_ROWS; i++) {
     // A short block repeats its last row.
-    rows[i] = a.values + MIN(i, height - 1) * a.rowStride;
+    rows[i] = a.values + (isPacked ? i : MIN(i, height - 1) * a.rowStride);
     UNROLL for (int v = 0; v < vectors; v++) __builtin_prefetch(out + i * outStride + v * REAL_LANES, 1);
   }
-  size_t at = 0;
-  _Pragma("GCC unroll 2") for (const Real *end = panel + steps * PANEL; panel != end; panel += PANEL) {
+  for (size_t k = 0; k < (size_t)steps; k++, panel += PANEL) {
     Reals right[PANEL_VECTORS];
     UNROLL for (int v = 0; v < vectors; v++) right[v] = loadReals(panel + v * REAL_LANES);
     UNROLL for (int i = 0; i < BLOCK_ROWS; i++) {
-      Reals left = splatReals(rows[i][at]);
+      Reals left = splatReals(rows[i][isPacked ? k * BLOCK_ROWS : k]);
       UNROLL for (int v = 0; v < vectors; v++) sums[i][v] = accumulate(terms, left, right[v], sums[i][v]);
     }
-    at += a.stepStride;
   }
   UNROLL for (int i = 0; i < BLOCK_ROWS; i++) {
     if (i >= height) break;
@@ -142,23 +140,24 @@ INLINE void productBlock(Terms terms, int vectors, Operand a, int height, const 
 INLINE void productTile(Terms terms, Real *scratch, Operand a, int rows, Operand b, int columns, int depth,
                         bool lowerOnly, Real *out, size_t outStride) {
   Real *blocks = scratch + TILE * DEPTH;
-  bool isTransposed = a.stepStride != 1;
+  bool isPacked = a.stepStride != 1;
   for (int k = 0; k == 0 || k < depth; k += DEPTH) {
     int steps = MIN(DEPTH, depth - k);
     packRight(operandAt(b, 0, k), columns, steps, scratch);
     for (int top = 0; top < rows; top += BAND) {
       int bottom = MIN(rows, top + BAND);
-      if (isTransposed) packLeft(operandAt(a, top, k), bottom - top, steps, blocks);
+      if (isPacked) packLeft(operandAt(a, top, k), bottom - top, steps, blocks);
       for (int j = 0; j < columns; j += PANEL) {
         int width = MIN(PANEL, columns - j);
         for (int i = top; i < bottom; i += BLOCK_ROWS) {
           if (lowerOnly && i + BLOCK_ROWS <= j) continue;
-          Operand left = isTransposed ? (Operand){blocks + (i - top) * steps, 1, BLOCK_ROWS} : operandAt(a, i, k);
+          Operand packed = {blocks + (i - top) * steps, 1, BLOCK_ROWS}, inPlace = operandAt(a, i, k);
+          Real *panel = scratch + j * steps, *block = out + i * outStride + j;
           // Unrolled, so that each width has a loop of its own.
           UNROLL for (int vectors = 1; vectors <= PANEL_VECTORS; vectors++) {
             if (vectors != CEIL_DIV(width, REAL_LANES)) continue;
-            productBlock(terms, vectors, left, bottom - i, scratch + j * steps, width, steps, out + i * outStride + j,
-                         outStride, k == 0);
+            if (isPacked) productBlock(terms, vectors, true, packed, bottom - i, panel, width, steps, block, outStride, !k);
+            else productBlock(terms, vectors, false, inPlace, bottom - i, panel, width, steps, block, outStride, !k);
           }
         }
       }

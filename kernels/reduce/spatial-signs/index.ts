@@ -1,5 +1,4 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { spatialSignsGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { spatialSignsCpu } from "./reference.js";
 import { spatialSignsSimd } from "./simd.js";
 
@@ -10,6 +9,6 @@ import { spatialSignsSimd } from "./simd.js";
 export const spatialSigns = defineKernel("spatialSigns", {
   cpu: spatialSignsCpu,
   simd: spatialSignsSimd,
-  gpu: spatialSignsGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).spatialSignsGpu),
   work: ({ x }) => ({ operations: 3 * x.size * x.shape[0] }),
 });

@@ -1,5 +1,4 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { lowessGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { lowessCpu } from "./reference.js";
 import { lowessSimd } from "./simd.js";
 
@@ -7,6 +6,6 @@ import { lowessSimd } from "./simd.js";
 export const lowess = defineKernel("lowess", {
   cpu: lowessCpu,
   simd: lowessSimd,
-  gpu: lowessGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).lowessGpu),
   work: ({ x, span }) => ({ operations: x.size * (200 + 10_000 * span), onProcessor: x.size * (100 + 1000 * span) }),
 });

@@ -1,5 +1,4 @@
-import { defineKernel } from "../../runtime/kernel.js";
-import { rollingMedianGpu } from "./gpu.js";
+import { defineKernel, onDemand } from "../../runtime/kernel.js";
 import { rollingMedianCpu } from "./reference.js";
 import { rollingMedianSimd } from "./simd.js";
 
@@ -7,7 +6,7 @@ import { rollingMedianSimd } from "./simd.js";
 export const rollingMedian = defineKernel("rollingMedian", {
   cpu: rollingMedianCpu,
   simd: rollingMedianSimd,
-  gpu: rollingMedianGpu,
+  gpu: onDemand(async () => (await import("./gpu.js")).rollingMedianGpu),
   // A shader selects anew in each window, and the processor slides a sorted one.
   work: ({ x, window }) => ({ operations: x.size * 16 * window, onProcessor: x.size * Math.min(400, 25 + 3 * window) }),
 });

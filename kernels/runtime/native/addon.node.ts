@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { messageOf } from "../error.js";
 import type { AddonExports, AddonStatus } from "./addon.js";
 
 /** Opens the addon that scripts/build-native.ts left in `folder`. `wanted` is the value of `TENSORFDA_NATIVE`. */
@@ -15,7 +14,11 @@ export function openAddon(folder: string, wanted: string | undefined): AddonStat
     return { reason: `this copy has no addon for ${platform}; an install from git builds one` };
   }
   const module = { exports: {} as AddonExports };
-  process.dlopen(module, path);
+  try {
+    process.dlopen(module, path);
+  } catch (error) {
+    return { reason: `the addon did not load: ${(error as Error).message}` };
+  }
   const sets = Object.keys(module.exports.sets);
   if (sets.length === 0) return { reason: "this processor lacks AVX2" };
   const set = !wanted || wanted === "1" ? sets[0] : wanted;
@@ -27,12 +30,10 @@ let status: AddonStatus | undefined;
 
 export function addonStatus(): AddonStatus {
   try {
-    status ??= openAddon(
-      fileURLToPath(new URL("../../generated/native", import.meta.url)),
-      process.env.TENSORFDA_NATIVE,
-    );
+    status ??= openAddon(join(fileURLToPath(import.meta.url), "../../../generated/native"), process.env.TENSORFDA_NATIVE);
   } catch (error) {
-    status = { reason: `the addon did not load: ${messageOf(error)}` };
+    // As in a program bundled into CommonJS, or one that may not read files.
+    status = { reason: `the addon could not be looked for: ${(error as Error).message}` };
   }
   return status;
 }

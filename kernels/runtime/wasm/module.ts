@@ -6,9 +6,10 @@ import { wasmMemory } from "./heap.js";
 /** A compiled AssemblyScript file, as scripts/build-wasm.ts writes it. */
 export interface WasmSource {
   name: string;
-  base64: string;
+  /** The binary is a module of its own, so that a page fetches only those that it runs. */
+  plain(): Promise<{ base64: string }>;
   /** The same with fused multiply-add, if it uses any. */
-  relaxedBase64?: string;
+  relaxed?(): Promise<{ base64: string }>;
 }
 
 /** An exported AssemblyScript function `(from, to, scratch, ...parameters)`, typed by its parameters. */
@@ -31,8 +32,8 @@ const ready = new Map<WasmSource, LoadedModule>();
 const MEMORY_IMPORT = "\x03env\x06memory\x02";
 const SHARED_BIT = 2;
 
-function binaryOf(source: WasmSource): Uint8Array<ArrayBuffer> {
-  const text = atob((hasRelaxedSimd() && source.relaxedBase64) || source.base64);
+function binaryOf(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
   // One binary serves both kinds of memory: they differ in this bit alone.
@@ -41,17 +42,21 @@ function binaryOf(source: WasmSource): Uint8Array<ArrayBuffer> {
 }
 
 async function instantiate(source: WasmSource): Promise<LoadedModule> {
-  const { module, instance } = await WebAssembly.instantiate(binaryOf(source), { env: { memory: wasmMemory() } });
+  const { base64 } = await (source.relaxed && hasRelaxedSimd() ? source.relaxed() : source.plain());
+  const { module, instance } = await WebAssembly.instantiate(binaryOf(base64), { env: { memory: wasmMemory() } });
   const result = { module, exports: instance.exports as LoadedModule["exports"] };
   ready.set(source, result);
   return result;
 }
 
-/** For code that cannot wait. Nothing where WebAssembly is absent, or a page may not compile on its main thread. */
-export function loadNow(source: WasmSource): LoadedModule | undefined {
+/**
+ * For code that cannot wait, and so imports the binary itself. Nothing where WebAssembly is absent, or a page may not
+ * compile on its main thread.
+ */
+export function loadNow(source: WasmSource, base64: string): LoadedModule | undefined {
   if (ready.has(source) || !hasWasmSimd()) return ready.get(source);
   try {
-    const module = new WebAssembly.Module(binaryOf(source));
+    const module = new WebAssembly.Module(binaryOf(base64));
     const { exports } = new WebAssembly.Instance(module, { env: { memory: wasmMemory() } });
     ready.set(source, { module, exports: exports as LoadedModule["exports"] });
   } catch {
@@ -61,8 +66,12 @@ export function loadNow(source: WasmSource): LoadedModule | undefined {
 }
 
 export function loadModule(source: WasmSource): Promise<LoadedModule> {
-  const module = loaded.get(source) ?? instantiate(source);
+  const known = loaded.get(source);
+  if (known) return known;
+  const module = instantiate(source);
   loaded.set(source, module);
+  // A fetch that failed may succeed the next time.
+  module.catch(() => loaded.delete(source));
   return module;
 }
 
