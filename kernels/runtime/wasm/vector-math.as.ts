@@ -24,7 +24,7 @@ export function log(a: v128): v128 {
 }
 
 /** Splits off a power of two and sums Taylor's series for the rest. Underflows to 0 and overflows to infinity. */
-function exp(a: v128): v128 {
+export function exp(a: v128): v128 {
   const twos = f32x4.pmin(f32x4.pmax(f32x4.mul(a, f32x4.splat(Mathf.LOG2E)), f32x4.splat(-127)), f32x4.splat(128));
   const whole = f32x4.nearest(twos);
   const r = f32x4.mul(f32x4.sub(twos, whole), f32x4.splat(Mathf.LN2));

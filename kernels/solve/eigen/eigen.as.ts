@@ -1,5 +1,4 @@
-import { at64, doubleAt, doublePair, fill, intAt, rowAt, setDouble } from "../../runtime/wasm/vector.as";
-import { addProduct, dotDoubles, sumPair } from "../doubles.as";
+import { at64, dot, doubleAt, doublePair, fill, intAt, madd, rowAt, setDouble, sumLanes } from "../../runtime/wasm/vector.as";
 
 /** Columns in a strip: four vectors a row. */
 const STRIP = 8;
@@ -8,7 +7,7 @@ const NEGLIGIBLE_LENGTH = 1e-100;
 
 /** Turns the `count` entries into the `v` of the reflection `I - v v'` that leaves only the last, and gives that. */
 function makeReflection(v: usize, count: i32): f64 {
-  const length = Math.sqrt(dotDoubles(v, v, count));
+  const length = Math.sqrt(dot<f64>(v, v, count));
   if (length < NEGLIGIBLE_LENGTH) {
     fill(v, 0, 2 * count);
     return 0;
@@ -31,7 +30,7 @@ function update(row: usize, r: i32, j: i32, v: usize, w: usize): f64 {
 function updateAndMultiply(a: usize, size: i32, count: i32, v: usize, w: usize, next: usize, product: usize): void {
   if (count & 1) setDouble(product, 0, update(a, 0, 0, v, w) * doubleAt(next, 0));
   for (let r = count & 1; r < count; r += 2) {
-    const upper = rowAt(a, 2 * r, size);
+    const upper = rowAt<f64>(a, r, size);
     const lower = at64(upper, size);
     const upperV = f64x2.splat(-doubleAt(v, r)), lowerV = f64x2.splat(-doubleAt(v, r + 1)); // prettier-ignore
     const upperW = f64x2.splat(-doubleAt(w, r)), lowerW = f64x2.splat(-doubleAt(w, r + 1)); // prettier-ignore
@@ -39,16 +38,16 @@ function updateAndMultiply(a: usize, size: i32, count: i32, v: usize, w: usize, 
     let upperSums = f64x2.splat(0), lowerSums = upperSums, j = 0; // prettier-ignore
     for (; j + 2 <= r; j += 2) {
       const vs = doublePair(v, j), ws = doublePair(w, j), nexts = doublePair(next, j); // prettier-ignore
-      const above = addProduct(addProduct(doublePair(upper, j), upperV, ws), upperW, vs);
-      const below = addProduct(addProduct(doublePair(lower, j), lowerV, ws), lowerW, vs);
+      const above = madd<f64>(upperW, vs, madd<f64>(upperV, ws, doublePair(upper, j)));
+      const below = madd<f64>(lowerW, vs, madd<f64>(lowerV, ws, doublePair(lower, j)));
       v128.store(at64(upper, j), above);
       v128.store(at64(lower, j), below);
-      upperSums = addProduct(upperSums, above, nexts);
-      lowerSums = addProduct(lowerSums, below, nexts);
-      v128.store(at64(product, j), addProduct(addProduct(doublePair(product, j), above, upperNext), below, lowerNext));
+      upperSums = madd<f64>(above, nexts, upperSums);
+      lowerSums = madd<f64>(below, nexts, lowerSums);
+      v128.store(at64(product, j), madd<f64>(below, lowerNext, madd<f64>(above, upperNext, doublePair(product, j))));
     }
-    setDouble(product, r, sumPair(upperSums));
-    setDouble(product, r + 1, sumPair(lowerSums));
+    setDouble(product, r, sumLanes<f64>(upperSums));
+    setDouble(product, r + 1, sumLanes<f64>(lowerSums));
     for (let i = r; i < r + 2; i++) {
       for (let k = j; k <= i; k++) {
         const entry = update(i == r ? upper : lower, i, k, v, w);
@@ -77,13 +76,13 @@ export function reflectRows(
   const w = at64(v, size);
   const product = at64(w, size);
   for (let i = top - 1; i >= top - steps; i--) {
-    const row = rowAt(a, 2 * i, size);
+    const row = rowAt<f64>(a, i, size);
     for (let j = 0; j <= i; j++) update(row, i, j, v, w);
     setDouble(work, i, doubleAt(row, i));
     if (i == 0) return;
     setDouble(work, size + i - 1, makeReflection(row, i));
     updateAndMultiply(a, size, i, v, w, row, product);
-    const half = dotDoubles(row, product, i) / 2;
+    const half = dot<f64>(row, product, i) / 2;
     for (let j = 0; j < i; j++) {
       setDouble(v, j, doubleAt(row, j));
       setDouble(w, j, doubleAt(product, j) - half * doubleAt(row, j));
@@ -94,18 +93,18 @@ export function reflectRows(
 /** An item is a strip of the identity, `[size, STRIP]`, which undergoes every reflection. */
 export function reflectStrips(from: i32, to: i32, _scratch: usize, a: usize, strips: usize, size: i32): void {
   for (let item = from; item < to; item++) {
-    const strip = rowAt(strips, 2 * item, size * STRIP);
+    const strip = rowAt<f64>(strips, item, size * STRIP);
     fill(strip, 0, 2 * size * STRIP);
     for (let c = 0; c < min(STRIP, size - item * STRIP); c++) setDouble(strip, (item * STRIP + c) * STRIP + c, 1);
     for (let i = size - 1; i > 0; i--) {
-      const v = rowAt(a, 2 * i, size);
+      const v = rowAt<f64>(a, i, size);
       let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0; // prettier-ignore
       for (let r = 0, row = strip; r < i; r++, row += 8 * STRIP) {
         const weight = v128.load64_splat(at64(v, r));
-        s0 = addProduct(s0, weight, v128.load(row));
-        s1 = addProduct(s1, weight, v128.load(row, 16));
-        s2 = addProduct(s2, weight, v128.load(row, 32));
-        s3 = addProduct(s3, weight, v128.load(row, 48));
+        s0 = madd<f64>(weight, v128.load(row), s0);
+        s1 = madd<f64>(weight, v128.load(row, 16), s1);
+        s2 = madd<f64>(weight, v128.load(row, 32), s2);
+        s3 = madd<f64>(weight, v128.load(row, 48), s3);
       }
       for (let r = 0, row = strip; r < i; r++, row += 8 * STRIP) {
         const weight = v128.load64_splat(at64(v, r));
@@ -121,7 +120,7 @@ export function reflectStrips(from: i32, to: i32, _scratch: usize, a: usize, str
 /** Stores the upper of two turned vectors at `place`, and gives the lower, which the next rotation needs. */
 function turn(place: usize, upper: v128, cos: v128, sin: v128): v128 {
   const lower = v128.load(place, 8 * STRIP);
-  v128.store(place, addProduct(f64x2.mul(cos, upper), sin, lower));
+  v128.store(place, madd<f64>(sin, lower, f64x2.mul(cos, upper)));
   return f64x2.sub(f64x2.mul(cos, lower), f64x2.mul(sin, upper));
 }
 
@@ -137,7 +136,7 @@ export function rotateStrips(
   count: i32,
 ): void {
   for (let item = from; item < to; item++) {
-    const strip = rowAt(strips, 2 * item, size * STRIP);
+    const strip = rowAt<f64>(strips, item, size * STRIP);
     for (let sweep = 0, angle = angles; sweep < count; sweep++) {
       let row = at64(strip, STRIP * intAt(spans, 2 * sweep));
       const last = at64(strip, STRIP * intAt(spans, 2 * sweep + 1));
@@ -161,7 +160,7 @@ export function rotateStrips(
 export function joinStrips(from: i32, to: i32, _scratch: usize, strips: usize, out: usize, size: i32): void {
   for (let i = from; i < to; i++) {
     for (let j = 0; j < size; j++) {
-      setDouble(rowAt(out, 2 * i, size), j, doubleAt(strips, ((j / STRIP) * size + i) * STRIP + (j % STRIP)));
+      setDouble(rowAt<f64>(out, i, size), j, doubleAt(strips, ((j / STRIP) * size + i) * STRIP + (j % STRIP)));
     }
   }
 }

@@ -4,10 +4,10 @@ import type { PenaltySearch, RowFits } from "../penalty-search.js";
 export interface ShrinkRowsInput {
   /** `[n, m]` */
   x: Tensor2D;
-  /** `[n, k]`: the coordinates of `x` along `k` orthonormal directions. */
+  /** `[k, m]`, orthonormal. */
+  directions: Tensor2D;
+  /** `[n, k]`: the coordinates of `x` along them. */
   z: Tensor2D;
-  /** `[n, m]`: the part of `x` that they span. Subtracting it keeps a small residual, which squared lengths would lose. */
-  projected: Tensor2D;
   /** `[k]`: the penalty of a unit step in each direction. */
   roughness: Float32Array;
   search: PenaltySearch;

@@ -1,4 +1,5 @@
-import { type KernelContext, within } from "../../runtime/context.js";
+import { matmul } from "../../product/matmul/index.js";
+import { type KernelContext, quietly, within } from "../../runtime/context.js";
 import { searchCost } from "../penalty-search.js";
 import type { ShrinkRowsInput, ShrunkRows } from "./contract.js";
 import { download } from "../../runtime/transfer.js";
@@ -6,9 +7,10 @@ import { SEARCH_SHADER, SHRINK_SHADER } from "./shader.js";
 import { mapRows, runRows } from "../../runtime/gpu/rows.js";
 
 export async function shrinkRowsGpu(context: KernelContext, input: ShrinkRowsInput): Promise<ShrunkRows> {
-  const { x, z, projected, roughness, search } = input;
+  const { x, z, directions, roughness, search } = input;
   const [n, m] = x.shape;
   const k = roughness.length;
+  const projected = await matmul(quietly(context), { a: z, b: directions });
   const fits = await runRows(within(context, 0, 0.9), SEARCH_SHADER, {
     rows: n,
     columns: 1,

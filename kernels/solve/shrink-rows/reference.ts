@@ -9,13 +9,16 @@ export async function shrinkRowsCpu(context: KernelContext, input: ShrinkRowsInp
   const k = roughness.length;
   const x = await download(context, input.x);
   const z = await download(context, input.z);
-  const projected = await download(context, input.projected);
+  const directions = await download(context, input.directions);
   const shrunk = new Float32Array(n * k);
   const fits = splitFits(new Float64Array(4 * n));
-  await inBlocks(context, n, 4 * m + 8 * k * searchCost(search), (from, to) => {
+  await inBlocks(context, n, 2 * k * m + 8 * k * searchCost(search), (from, to) => {
     for (let i = from; i < to; i++) {
       const row = x.subarray(i * m, (i + 1) * m);
-      const outside = row.reduce((sum, value, j) => sum + (value - projected[i * m + j]) ** 2, 0);
+      const outside = row.reduce((sum, rest, j) => {
+        for (let a = 0; a < k; a++) rest -= z[i * k + a] * directions[a * m + j];
+        return sum + rest ** 2;
+      }, 0);
       const fit = (logPenalty: number): [residual: number, freedom: number] => {
         const penalty = Math.exp(logPenalty);
         let [residual, freedom] = [outside, m - k];

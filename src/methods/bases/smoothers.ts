@@ -60,9 +60,8 @@ export async function spectralSmoother(job: Job, problem: SmoothingProblem): Pro
     limits: [-80, 50],
     async prepare(job, { values: x }) {
       const z = await matmul(quietly(job), { a: x, b: q, transposeB: true });
-      const projected = await matmul(quietly(job), { a: z, b: q });
       return async (search) => {
-        const { shrunk, ...fits } = await shrinkRows(job, { x, z, projected, roughness, search });
+        const { shrunk, ...fits } = await shrinkRows(job, { x, z, directions: q, roughness, search });
         const product = { a: shrunk, b: toCoefficients };
         return { ...fits, coefficients: async () => download(job, await matmul(quietly(job), product)) };
       };
