@@ -16,3 +16,15 @@ export async function roundingErrors(job: Job, x: Curves): Promise<Float64Array>
       roundingError(magnitude) + ROUNDINGS_IN_A_KERNEL * roundingError((high[i] - low[i]) / 2, precision),
   );
 }
+
+/** What a spread over the curves must exceed to be one. */
+export async function typicalRoundingError(job: Job, x: Curves): Promise<number> {
+  return typicalSize(await roundingErrors(job, x));
+}
+
+/** About the upper decile, which a few wild curves do not move. */
+export function typicalSize(sizes: Float64Array): number {
+  const count = Math.min(sizes.length, 255);
+  const sample = Float64Array.from({ length: count }, (_, i) => sizes[Math.floor((i * sizes.length) / count)]);
+  return sample.sort()[Math.floor(0.9 * (count - 1))];
+}

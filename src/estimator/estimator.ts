@@ -89,6 +89,8 @@ export interface Estimator<
   classes?(model: M): readonly Label[] | undefined;
   /** The names of the output `features`. Each is put after the name of its curve column. */
   featureNames?(model: M): string[];
+  /** @internal How far rounding typically moves each feature of these rows, so that no learner takes that for variation. */
+  featureErrors?(model: M, x: EstimatorInputs[Takes], job: Job): Promise<ArrayLike<number>>;
   /** How many features a model takes, so that a file that names another number is refused. */
   featureCount?(model: M): number;
   /** With `"mean"`, missing features and unseen text arrive as NaN, for the estimator to fill. Default: refused. */

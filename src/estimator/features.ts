@@ -1,7 +1,9 @@
 import { inBlocks, quietly } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
+import type { HostValues } from "../../kernels/runtime/host-matrix.js";
 import type { Job } from "../core/job.js";
 import { show, suggest } from "../core/options.js";
+import { originOf } from "./feature-block.js";
 import { sortedClasses } from "./labels.js";
 import type { Table } from "../table/table.js";
 import { claimName } from "./parameters.js";
@@ -20,6 +22,10 @@ export interface FeatureMatrix {
   rows: number;
   /** The number of features. */
   columns: number;
+  /** @internal The same numbers without a copy. Never write to them. */
+  shared?: HostValues;
+  /** @internal For each feature, how far the step that made it may have rounded it. */
+  roundingErrors?: Float64Array;
 }
 
 /** What a linear learner does about a missing feature, or text not seen in training: refuse, or use the training mean. */
@@ -76,13 +82,45 @@ export async function featureMatrix(
   const rows = data.length;
   const columns = features.reduce((sum, { levels }) => sum + (levels?.length ?? 1), 0);
   if (columns === 0) throw new TensorFdaError("INVALID_INPUT", job.caller, "the steps leave no feature");
+  const origins = features.map(({ name }) => originOf(data.findScalars(job.caller, name)));
+  const errors = origins.flatMap((origin, j) => features[j].levels?.map(() => 0) ?? origin?.roundingError ?? 0);
+  const described = { rows, columns, roundingErrors: Float64Array.from(errors) };
+  const block = origins[0]?.block;
+  const isOneBlock = origins.every((origin, j) => origin?.block === block && origin?.column === j);
+  if (isOneBlock && block?.length === rows * columns && (await allFinite(job, block))) {
+    let copy: Float64Array | undefined;
+    return {
+      ...described,
+      shared: block,
+      get values() {
+        return (copy ??= new Float64Array(block));
+      },
+    };
+  }
   const values = new Float64Array(rows * columns);
   const writers = features.map((feature) => cellWriter(job.caller, data, feature, policy, values));
-  await inBlocks(quietly(job), rows, 8 * columns, (from, to) => {
-    let at = from * columns;
-    for (let row = from; row < to; row++) for (const write of writers) at += write(row, at);
+  const numbers = features.map(({ name, levels }) => {
+    const column = data.findScalars(job.caller, name);
+    return levels || column.type === "string" ? undefined : column.values;
   });
-  return { values, rows, columns };
+  await inBlocks(quietly(job), rows, 4 * columns, (from, to) => {
+    for (let row = from, at = from * columns; row < to; row++) {
+      for (let j = 0; j < writers.length; j++) {
+        const value = numbers[j]?.[row] ?? NaN;
+        if (Number.isFinite(value)) values[at++] = value;
+        else at += writers[j](row, at);
+      }
+    }
+  });
+  return { ...described, values };
+}
+
+async function allFinite(job: Job, values: HostValues): Promise<boolean> {
+  let finite = true;
+  await inBlocks(quietly(job), values.length, 1, (from, to) => {
+    for (let at = from; at < to; at++) if (values[at] - values[at] !== 0) finite = false;
+  });
+  return finite;
 }
 
 /** The writer returns the number of values that it wrote. */

@@ -1,6 +1,7 @@
 import { inBlocks, type KernelContext, quietly } from "../../kernels/runtime/context.js";
 import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
 import { type BandMatrix, bandMatrix, bandRow, factorBand } from "../../kernels/solve/band-matrix.js";
+import { factorDense } from "../../kernels/solve/triangular/index.js";
 import { addMultiple } from "./vectors.js";
 
 // The band factorisation and its solves are shared with the kernels. A dense matrix is a band of full width.
@@ -13,13 +14,17 @@ export function symmetricMatrix(size: number, entry: (i: number, j: number) => n
   return dense;
 }
 
+const WORTH_A_KERNEL = 64;
+
 /** `factorBand` for a matrix of any size: it can be aborted. Overwrites `a` with its factor. */
 export async function cholesky(
   context: KernelContext,
   a: BandMatrix,
   minPivot = Number.MIN_VALUE,
 ): Promise<BandMatrix> {
-  await inBlocks(quietly(context), a.size, a.width ** 2, (from, to) => factorBand(a, minPivot, from, to));
+  if (a.width >= a.size && a.size >= WORTH_A_KERNEL) {
+    a.entries.set(await factorDense(quietly(context), { matrix: a, floor: minPivot }));
+  } else await inBlocks(quietly(context), a.size, a.width ** 2, (from, to) => factorBand(a, minPivot, from, to));
   return a;
 }
 

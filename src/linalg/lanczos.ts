@@ -1,10 +1,9 @@
 import type { KernelContext } from "../../kernels/runtime/context.js";
 import { type Random, seededRandom } from "../core/random.js";
-import { fromRows } from "./matrix.js";
-import type { SymmetricOperator } from "./operators.js";
-import { multiply } from "./products.js";
-import { tridiagonalEigenpairs } from "./tridiagonal.js";
-import { dot, orthonormalize, rowsOf, total } from "./vectors.js";
+import { allEigenpairs, diagonalOf, type Eigenpairs, firstPairs } from "./eigenpairs.js";
+import { fromRows, type Matrix, matrix } from "./matrix.js";
+import { multiply, toOperand } from "./products.js";
+import { addMultiple, dot, orthonormalize, rowsOf, total } from "./vectors.js";
 
 /** The fewest eigenvalues that reach the share `pve` of the trace, and at most `components`. */
 export interface Truncation {
@@ -12,107 +11,142 @@ export interface Truncation {
   components: number;
 }
 
-export interface Eigenpair {
-  /** As a share of the trace. */
-  share: number;
-  vector: Float64Array;
+/** A positive semi-definite matrix that is known by its products. */
+export interface SymmetricOperator {
+  size: number;
+  trace: number;
+  /** An eigenvalue below this share of the trace is rounding error. */
+  noise: number;
+  /** The product with each row. */
+  apply(rows: Matrix): Promise<Matrix>;
 }
 
-/** A residual this small, relative to its eigenvalue, is well below what float32 sums leave in the matrix. */
-const TOLERANCE = 1e-9;
+/** So many vectors make a pass over a large matrix as much arithmetic as memory traffic. */
+const BLOCK = 16;
+/** The residual of a converged pair, relative to its eigenvalue, whose own error is about the square of this. */
+const TOLERANCE = 1e-8;
+/** Up to this size, finding all eigenpairs is as quick as finding a few. */
+const SMALL_SIZE = 128;
 
-/**
- * The leading eigenpairs, or all that are not rounding error, by Lanczos iteration with full reorthogonalisation
- * (Golub and Van Loan, 2013, chapter 10). It runs until they have converged, so a flat spectrum costs time and not
- * accuracy. One run finds a repeated eigenvalue only once, so it restarts, deflated, until a run adds nothing.
- */
+/** The leading eigenpairs of a whole symmetric matrix, or all that are not rounding error. */
 export async function leadingEigenpairs(
   context: KernelContext,
-  operator: SymmetricOperator,
-  truncation: Truncation = { pve: 1, components: operator.size },
-): Promise<Eigenpair[]> {
-  const random = seededRandom(1);
-  let found: Eigenpair[] = [];
-  while (operator.trace > 0 && found.length < operator.size) {
-    const known = found.map(({ share }) => share);
-    const complete = countKept(known, operator, truncation) !== undefined;
-    const cut = complete ? known[known.length - 1] * (1 + operator.noise) : operator.noise;
-    const run = await runLanczos(context, operator, found, cut, random, (shares) => {
-      const certain = [...known.filter((share) => share >= shares[shares.length - 1]), ...shares];
-      return countKept(certain.sort(descending), operator, truncation) !== undefined;
-    });
-    if (run.pairs.length === 0) break;
-    const merged = [...found, ...run.pairs].sort((a, b) => b.share - a.share);
-    const shares = merged.map(({ share }) => share);
-    const count = countKept(shares, operator, truncation);
-    found = merged.slice(0, count);
-    // An eigenvalue that the run missed cannot exceed the part of the trace that it did not see.
-    if (1 - total(known) - run.seen <= (count === undefined ? operator.noise : shares[count - 1])) break;
+  a: Matrix,
+  noise: number,
+  truncation: Truncation,
+): Promise<Eigenpairs> {
+  const spectrum = { size: a.rows, trace: total(diagonalOf(a)), noise };
+  if (!Number.isFinite(spectrum.trace)) return { values: new Float64Array(0), vectors: matrix(0, a.rows) };
+  if (a.rows > SMALL_SIZE) {
+    const operand = toOperand(context, a);
+    const apply = (rows: Matrix): Promise<Matrix> => multiply(context, rows, operand);
+    const few = await blockLanczos(context, { ...spectrum, apply }, truncation, Math.max(SMALL_SIZE, a.rows / 4));
+    operand.dispose();
+    if (few) return few;
   }
-  return found;
+  const pairs = await allEigenpairs(context, a);
+  return firstPairs(pairs, countKept(pairs.values, spectrum, truncation) ?? a.rows);
 }
 
-const descending = (a: number, b: number): number => b - a;
+/**
+ * Block Lanczos iteration from a random start, with full reorthogonalisation (Golub and Underwood, 1977). It runs until
+ * the wanted pairs have converged, so a flat spectrum costs time and not accuracy. It gives up beyond `mostVectors`.
+ */
+export async function blockLanczos(
+  context: KernelContext,
+  operator: SymmetricOperator,
+  truncation: Truncation,
+  mostVectors = Infinity,
+  block = BLOCK,
+): Promise<Eigenpairs | undefined> {
+  const { size, trace, noise } = operator;
+  if (!(trace > 0)) return { values: new Float64Array(0), vectors: matrix(0, size) };
+  if (truncation.pve === 1 && mostVectors < truncation.components && truncation.components < Infinity) return undefined;
+  const random = seededRandom(1);
+  const basis: Float64Array[] = [];
+  /** The rows of the lower triangle of the operator in that basis. */
+  const projected: Float64Array[] = [];
+  let next = matrix(Math.min(block, size), size);
+  let spanned = matrix(0, size);
+  for (let checkAt = 2 * block; basis.length + next.rows <= mostVectors;) {
+    await orthonormalizeBlock(context, next, spanned, random);
+    basis.push(...rowsOf(next.values, size));
+    spanned = fromRows(basis);
+    const residuals = await operator.apply(next);
+    for (let at = 0; at < residuals.values.length; at++) residuals.values[at] /= trace;
+    projected.push(...rowsOf((await removeSpan(context, residuals, spanned)).values, basis.length));
+    const width = Math.min(block, size - basis.length);
+    next = matrix(width, size, residuals.values.slice(0, width * size));
+    if (width > 0 && basis.length < checkAt && basis.length + width <= mostVectors) continue;
+    checkAt = 1.2 * basis.length;
 
-/** How many of the descending shares to keep, or `undefined` if more may be needed. */
-function countKept(
-  shares: readonly number[],
-  { noise }: SymmetricOperator,
-  { pve, components }: Truncation,
-): number | undefined {
-  let sum = 0;
-  for (const [i, share] of shares.entries()) {
-    if (share <= noise) return i;
-    sum += share;
-    if (i + 1 === components || sum >= pve - noise) return i + 1;
+    const square = matrix(basis.length, basis.length);
+    projected.forEach((row, i) => square.values.set(row, i * basis.length));
+    const ritz = await allEigenpairs(context, square);
+    const converged = width > 0 ? await countConverged(context, ritz, residuals, noise) : size;
+    const count = countKept(ritz.values.subarray(0, converged), { trace: 1, noise }, truncation);
+    if (count === undefined && width > 0) continue;
+    const { values, vectors } = firstPairs(ritz, count ?? size);
+    // A block finds an eigenvalue no more often than it has vectors.
+    const mayRepeat = values.some((value, i) => i + block < values.length && value - values[i + block - 1] <= noise);
+    if (mayRepeat && width > 0) return blockLanczos(context, operator, truncation, mostVectors, 2 * block);
+    return { values: values.map((share) => share * trace), vectors: await multiply(context, vectors, spanned) };
   }
   return undefined;
 }
 
-/** One run, until the converged shares are `enough`. Gives the pairs above `cut`, and the share of the trace it saw. */
-async function runLanczos(
-  context: KernelContext,
-  operator: SymmetricOperator,
-  found: readonly Eigenpair[],
-  cut: number,
-  random: Random,
-  enough: (shares: number[]) => boolean,
-): Promise<{ pairs: Eigenpair[]; seen: number }> {
-  const basis = found.map(({ vector }) => vector);
-  const [diagonal, offDiagonal]: number[][] = [[], []];
-  const negligible = 1e-3 * operator.noise;
-  let next: Float64Array = Float64Array.from({ length: operator.size }, () => random.uniform() - 0.5);
-  orthonormalize(next, basis);
-  for (let checkAt = 4; ;) {
-    const current = next;
-    basis.push(current);
-    next = await operator.apply(current);
-    for (let j = 0; j < next.length; j++) next[j] /= operator.trace;
-    diagonal.push(dot(next, current));
-    const step = orthonormalize(next, basis);
-    offDiagonal.push(step);
-    await context.checkpoint();
-    const exhausted = basis.length === operator.size || step <= negligible;
-    if (!exhausted && diagonal.length < checkAt) continue;
-    checkAt += Math.max(4, checkAt >> 3);
+/** How many of the descending eigenvalues to keep, or `undefined` if more may be needed. */
+function countKept(
+  values: Float64Array,
+  { trace, noise }: Pick<SymmetricOperator, "trace" | "noise">,
+  { pve, components }: Truncation,
+): number | undefined {
+  let sum = 0;
+  for (const [i, value] of values.entries()) {
+    if (!(trace > 0 && value > noise * trace)) return i;
+    sum += value;
+    if (i + 1 === components || sum >= (pve - noise) * trace) return i + 1;
+  }
+  return undefined;
+}
 
-    const shares: number[] = [];
-    for (const { value, tail } of await tridiagonalEigenpairs(context, diagonal, offDiagonal, 1)) {
-      // A value below the cut is not kept, so it need only be known to lie there.
-      const allowed = Math.max(TOLERANCE * value + negligible, 1e-3 * (cut - value));
-      if (!exhausted && step * Math.abs(tail[0]) > allowed) break;
-      shares.push(value);
+/** A Ritz vector's residual combines those of the last block, by its own last entries. */
+async function countConverged(
+  context: KernelContext,
+  { values, vectors }: Eigenpairs,
+  residuals: Matrix,
+  noise: number,
+): Promise<number> {
+  const { rows } = residuals;
+  const products = rowsOf((await multiply(context, residuals, residuals, { transposeB: true })).values, rows);
+  const first = rowsOf(vectors.values, vectors.columns).findIndex((vector, i) => {
+    const tail = vector.subarray(-rows);
+    const residual = Math.sqrt(Math.abs(total(tail.map((weight, a) => weight * dot(products[a], tail)))));
+    // A value that is rounding error is not kept, so it need only be known to be so.
+    return residual > TOLERANCE * values[i] + (values[i] > noise ? 1e-3 : 0.1) * noise;
+  });
+  return first < 0 ? values.length : first;
+}
+
+/** Subtracts from the rows their parts along the orthonormal basis, and gives the coordinates of those. */
+async function removeSpan(context: KernelContext, rows: Matrix, basis: Matrix): Promise<Matrix> {
+  const coordinates = await multiply(context, rows, basis, { transposeB: true });
+  addMultiple(rows.values, (await multiply(context, coordinates, basis)).values, -1);
+  return coordinates;
+}
+
+/** Cancellation leaves rounding along the basis, so it repeats until there is none. A dependent row is drawn anew. */
+async function orthonormalizeBlock(context: KernelContext, block: Matrix, basis: Matrix, random: Random) {
+  const rows = rowsOf(block.values, block.columns);
+  for (let pass = 0, settled = false; !settled; pass++) {
+    if (pass > 0) await removeSpan(context, block, basis);
+    settled = pass > 0;
+    for (const [k, row] of rows.entries()) {
+      const length = orthonormalize(row, rows.slice(0, k));
+      settled &&= length > 0.5;
+      if (length > (pass > 0 ? 1e-12 : 0)) continue;
+      for (let j = 0; j < row.length; j++) row[j] = random.uniform() - 0.5;
+      orthonormalize(row, rows.slice(0, k));
     }
-    if (!exhausted && !(shares.length > 0 && enough(shares))) continue;
-    const count = shares.filter((share) => share > cut).length;
-    if (count === 0) return { pairs: [], seen: total(diagonal) };
-    const ritz = (await tridiagonalEigenpairs(context, diagonal, offDiagonal, diagonal.length)).slice(0, count);
-    const vectors = await multiply(
-      context,
-      fromRows(ritz.map(({ tail }) => tail)),
-      fromRows(basis.slice(found.length)),
-    );
-    const pairs = rowsOf(vectors.values, operator.size).map((vector, k) => ({ share: ritz[k].value, vector }));
-    return { pairs, seen: total(diagonal) };
   }
 }

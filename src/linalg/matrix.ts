@@ -24,6 +24,14 @@ export function transpose({ values, rows, columns }: Matrix): Matrix {
   return result;
 }
 
+/** A copy with each column times its factor. */
+export function scaleColumns({ values, rows, columns }: Matrix, factors: ArrayLike<number>): Matrix {
+  const result = matrix(rows, columns);
+  for (let row = 0; row < values.length; row += columns)
+    for (let j = 0; j < columns; j++) result.values[row + j] = values[row + j] * factors[j];
+  return result;
+}
+
 /** Summed about the first row, so that a constant column gives exactly its value. */
 export async function columnMeans(
   context: KernelContext,

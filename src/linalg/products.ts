@@ -1,44 +1,75 @@
-// Every product of host matrices, and of a matrix and a vector.
-import type { Tensor2D } from "@tensorflow/tfjs-core";
-import type { MatmulInput } from "../../kernels/product/matmul/contract.js";
+// Products of host matrices, with each other and with those that kernels hold.
+import { Tensor, type Tensor2D } from "@tensorflow/tfjs-core";
 import { matmul } from "../../kernels/product/matmul/index.js";
 import { inBlocks, type KernelContext, quietly } from "../../kernels/runtime/context.js";
+import { HostMatrix, type HostValues } from "../../kernels/runtime/host-matrix.js";
+import { allocateMatrix, type KernelMatrix } from "../../kernels/runtime/precision.js";
 import { download, upload } from "../../kernels/runtime/transfer.js";
-import type { Job } from "../core/job.js";
-import { addOuterProduct, type BandMatrix, bandMatrix, bandRow } from "./cholesky.js";
+import { hasWasmSimd } from "../../kernels/runtime/wasm/features.js";
+import { addOuterProduct, type BandMatrix, bandMatrix } from "./cholesky.js";
 import { type Matrix, matrix } from "./matrix.js";
-import { addMultiple, dot, rowsOf } from "./vectors.js";
 
-/** `A B`, or `A B'`. A vector is a matrix of one row. */
-export async function multiply(
+interface Transposes {
+  transposeA?: boolean;
+  transposeB?: boolean;
+}
+
+/** A float64 copy where the kernels read it in place. The context owns it. */
+export function toOperand(context: KernelContext, { values, rows, columns }: Matrix<HostValues>): HostMatrix {
+  if (context.family === "cpu" || !hasWasmSimd()) return HostMatrix.over(new Float64Array(values), columns);
+  const operand = allocateMatrix(context, [rows, columns]);
+  operand.peek().set(values);
+  return operand;
+}
+
+/** `A B` in float64, left where the kernels read it. The context owns it. */
+export async function multiplyInKernels(
   context: KernelContext,
-  a: Matrix,
-  b: Matrix,
-  { transposeB = false } = {},
-): Promise<Matrix> {
-  const product = matrix(a.rows, transposeB ? b.rows : b.columns);
-  const [left, right, target] = [a, b, product].map(({ values, columns }) => rowsOf(values, columns));
-  await inBlocks(quietly(context), a.rows * b.rows, 2 * b.columns, (from, to) => {
-    for (let at = from; at < to; at++) {
-      const i = Math.floor(at / b.rows);
-      if (transposeB) product.values[at] = dot(left[i], right[at % b.rows]);
-      else addMultiple(target[i], right[at % b.rows], a.values[at]);
-    }
-  });
+  a: Matrix | HostMatrix,
+  b: Matrix | HostMatrix,
+  transposes: Transposes = {},
+): Promise<HostMatrix> {
+  const [left, right] = [a, b].map((x) => (x instanceof HostMatrix ? x : toOperand(context, x)));
+  const product = await matmul(quietly(context), { a: left, b: right, ...transposes });
+  if (left !== a) left.dispose();
+  if (right !== b) right.dispose();
   return product;
 }
 
+/** `A B`, in float32 if either is a tensor, and otherwise in float64. A vector is a matrix of one row. */
+export async function multiply(
+  context: KernelContext,
+  a: Matrix | KernelMatrix,
+  b: Matrix | KernelMatrix,
+  transposes: Transposes = {},
+): Promise<Matrix> {
+  const [left, right] = [a, b].map((x) => (x instanceof Tensor ? x.shape : [x.rows, x.columns]));
+  const [rows, columns] = [left[transposes.transposeA ? 1 : 0], right[transposes.transposeB ? 0 : 1]];
+  // Kernels take no empty matrices.
+  if ([...left, ...right].includes(0)) return matrix(rows, columns);
+  if (a instanceof Tensor || b instanceof Tensor) {
+    const factors = { a, b, ...transposes } as Parameters<typeof multiplyFloat32>[1];
+    return matrix(rows, columns, new Float64Array(await multiplyFloat32(context, factors)));
+  }
+  const product = await multiplyInKernels(context, a, b, transposes);
+  const values = product.values as Float64Array;
+  product.dispose();
+  return matrix(rows, columns, values);
+}
+
 /** On the active backend, where one factor usually is already. It reports progress only to `progress`. */
-export function multiplyFloat32(
-  job: Job,
-  { a, b, ...transposes }: Omit<MatmulInput, "a" | "b"> & Record<"a" | "b", Matrix | Tensor2D>,
-  progress = quietly(job),
+export async function multiplyFloat32(
+  context: KernelContext,
+  { a, b, ...transposes }: Transposes & Record<"a" | "b", Matrix | Tensor2D>,
+  progress = quietly(context),
 ): Promise<Float32Array> {
-  const onDevice = (x: Matrix | Tensor2D): Tensor2D =>
-    "columns" in x ? upload(job, new Float32Array(x.values), [x.rows, x.columns]) : x;
-  return job.scope(async () =>
-    download(job, await matmul(progress, { a: onDevice(a), b: onDevice(b), ...transposes })),
+  const [left, right] = [a, b].map((x) =>
+    x instanceof Tensor ? x : upload(context, new Float32Array(x.values), [x.rows, x.columns]),
   );
+  const product = await matmul(progress, { a: left, b: right, ...transposes });
+  const values = await download(context, product);
+  for (const made of [left, right, product]) if (made !== a && made !== b) made.dispose();
+  return values;
 }
 
 /** Adds `A'A` to `sum`. With `starts`, `A` is banded: its row `i` begins in column `starts[i]`. */
@@ -52,30 +83,4 @@ export async function crossProduct(
       addOuterProduct(sum, starts?.[i] ?? 0, values.subarray(i * columns, (i + 1) * columns));
   });
   return sum;
-}
-
-/** `A v`, two rows at a time, as it is bound by loads from memory. */
-export function symmetricProduct({ size, width, entries }: BandMatrix, vector: Float64Array): Float64Array {
-  const product = new Float64Array(size);
-  if (size % 2 === 1) product[0] = entries[bandRow(0, width)] * vector[0];
-  for (let i = size % 2; i < size; i += 2) {
-    const upper = bandRow(i, width);
-    const lower = bandRow(i + 1, width);
-    const first = vector[i];
-    const second = vector[i + 1];
-    const between = width > 1 ? entries[lower + i] : 0;
-    let firstSum = entries[upper + i] * first + between * second;
-    let secondSum = between * first + entries[lower + i + 1] * second;
-    for (let j = Math.max(0, i + 1 - width); j < i; j++) {
-      const above = entries[upper + j];
-      // The band of the lower row begins one column later.
-      const below = j > i + 1 - width ? entries[lower + j] : 0;
-      firstSum += above * vector[j];
-      secondSum += below * vector[j];
-      product[j] += above * first + below * second;
-    }
-    product[i] = firstSum;
-    product[i + 1] = secondSum;
-  }
-  return product;
 }

@@ -57,18 +57,19 @@ test.each([
   [2, 17, 5],
   [65, 31, 9],
 ])("shrinkRows of %i by %i on %i", async (n, m, k) => {
-  const x = randomValues(4, n * m);
+  const wave = (a, j) => Math.sqrt((a ? 2 : 1) / m) * Math.cos((Math.PI * a * (j + 0.5)) / m);
+  const directions = Array.from({ length: k * m }, (_, at) => wave(Math.floor(at / m), at % m));
+  const z = randomValues(5, n * k).map((value, at) => (2 * (1 + Math.abs(value))) / (1 + (at % k)) ** 2);
+  // Some rows leave so little outside the directions that a difference of squared lengths would lose it.
+  const x = Array.from({ length: n * m }, (_, at) => {
+    const [i, j] = [Math.floor(at / m), at % m];
+    return z.slice(i * k, (i + 1) * k).reduce((sum, load, a) => sum + load * wave(a, j), wave(k, j) * (i % 2 ? 0.03 : 0.4));
+  });
   for (const search of SEARCHES) {
     const { actual, expected } = await runWithReference("shrinkRows", shrinkRows, (tensor) => ({
       x: tensor(x, [n, m]),
-      z: tensor(
-        randomValues(5, n * k).map((value, at) => (2 * (1 + Math.abs(value))) / (1 + (at % k)) ** 2),
-        [n, k],
-      ),
-      projected: tensor(
-        x.map((value) => 0.8 * value),
-        [n, m],
-      ),
+      z: tensor(z, [n, k]),
+      directions: tensor(directions, [k, m]),
       roughness: Float32Array.from({ length: k }, (_, a) => (a / k) ** 4),
       search,
     }));

@@ -17,11 +17,11 @@ import {
   solveBand,
   symmetricMatrix,
 } from "../../src/linalg/cholesky.js";
+import { demmlerReinsch } from "../../src/linalg/demmler-reinsch.js";
 import { leadingEigenpairs } from "../../src/linalg/lanczos.js";
-import { crossProductOperator, squareOperator } from "../../src/linalg/operators.js";
-import { demmlerReinsch, solveRidge } from "../../src/linalg/least-squares.js";
 import { columnMeans, fromRows, transpose } from "../../src/linalg/matrix.js";
-import { crossProduct, multiply, multiplyFloat32, symmetricProduct } from "../../src/linalg/products.js";
+import { crossProduct, multiply, multiplyFloat32, toOperand } from "../../src/linalg/products.js";
+import { ridgePath } from "../../src/linalg/ridge.js";
 import { dot, orthonormalize } from "../../src/linalg/vectors.js";
 import { expectClose } from "../support/check.js";
 
@@ -48,13 +48,6 @@ describe.each([
     same((await run((job) => multiply(job, ours(a), ours(b.transpose()), { transposeB: true }))).values, a.mmul(b));
     same(await run((job) => multiplyFloat32(job, { a: ours(a), b: ours(b) })), a.mmul(b), 1e-5);
   });
-
-  test("gives A'A v by every route", async () => {
-    const expected = gram(a).mmul(v);
-    const rowAt = (i) => Float64Array.from(a.getRow(i));
-    same(symmetricProduct(await run((job) => crossProduct(job, ours(a))), vector(v)), expected);
-    same(await run(async (job) => (await crossProductOperator(job, rows, rowAt, 0)).apply(vector(v))), expected);
-  });
 });
 
 test.each([
@@ -62,18 +55,18 @@ test.each([
   [7, 2],
   [8, 3],
   [3, 5],
-])("a banded matrix of %d columns gives A'A v in a band of %d", async (size, width) => {
-  const [rows, v] = [draw(20, Math.min(size, width)), draw(size, 1, 2)];
+])("a banded matrix of %d columns gives A'A in a band of %d", async (size, width) => {
+  const rows = draw(20, Math.min(size, width));
   const starts = Int32Array.from({ length: 20 }, (_, i) => i % (size - rows.columns + 1));
   const full = new Matrix(20, size);
   starts.forEach((start, i) => full.setSubMatrix([rows.getRow(i)], i, start));
   const product = await run((job) => crossProduct(job, { ...ours(rows), starts }, bandMatrix(size, width)));
-  same(symmetricProduct(product, vector(v)), gram(full).mmul(v));
+  same(Array.from({ length: size * size }, (_, at) => bandEntry(product, Math.floor(at / size), at % size)), gram(full));
 });
 
 describe("Cholesky", () => {
-  test("factors and solves", async () => {
-    const [a, b] = [gram(draw(12, 6)), draw(6, 1, 2)];
+  test.each([6, 71])("factors and solves %d equations", async (size) => {
+    const [a, b] = [gram(draw(2 * size, size)), draw(size, 1, 2)];
     const factor = await run((job) => cholesky(job, band(a)));
     const lower = a.to2DArray().flatMap((row, i) => row.map((_, j) => (j > i ? 0 : bandEntry(factor, i, j))));
     same(lower, new CholeskyDecomposition(a).lowerTriangularMatrix);
@@ -108,12 +101,12 @@ describe("Gram-Schmidt", () => {
 });
 
 describe("eigenpairs", () => {
-  const eigenpairs = async (a, truncation) => {
-    const pairs = await run((job) => leadingEigenpairs(job, squareOperator(vector(a), a.rows, 1e-13), truncation));
-    const values = pairs.map(({ share }) => share * a.trace());
-    const vectors = new Matrix(pairs.map((pair) => pair.vector)).transpose();
+  const eigenpairs = async (a, truncation = { pve: 1, components: Infinity }) => {
+    const pairs = await run((job) => leadingEigenpairs(job, ours(a), 1e-13, truncation));
+    const values = Array.from(pairs.values);
+    const vectors = Matrix.from1DArray(values.length, a.rows, pairs.vectors.values).transpose();
     same(vector(a.mmul(vectors)), vectors.mmul(Matrix.diag(values)), 1e-6);
-    same(vector(gram(vectors)), Matrix.eye(pairs.length));
+    same(vector(gram(vectors)), Matrix.eye(values.length));
     return values;
   };
 
@@ -122,6 +115,22 @@ describe("eigenpairs", () => {
     const expected = new EigenvalueDecomposition(a).realEigenvalues.sort((x, y) => y - x);
     expectClose(await eigenpairs(a), expected, { rel: 1e-10 });
     expectClose(await eigenpairs(a, { pve: 1, components: 3 }), expected.slice(0, 3), { rel: 1e-10 });
+  });
+
+  test.each([
+    ["falls fast", (i) => 0.4 ** i, 12],
+    ["falls slowly", (i) => 1 / (i + 1) ** 2, 10],
+    ["is flat", (i) => 2 - i / 150, 5],
+    ["repeats a value more often than a block has vectors", (i) => (i < 20 ? 3 : i < 25 ? 1 : 0), 22],
+    ["has a low rank", (i) => Math.max(0, 3 - i), 10],
+  ])("of a large matrix whose spectrum %s", async (_, value, components) => {
+    const values = Array.from({ length: 150 }, (_, i) => value(i));
+    const v = draw(150, 1);
+    const reflection = Matrix.eye(150).sub(v.mmul(v.transpose()).mul(2 / v.norm("frobenius") ** 2));
+    for (const a of [Matrix.diag(values), reflection.clone().mulRowVector(values).mmul(reflection)]) {
+      const expected = values.slice(0, components).filter((kept) => kept > 0);
+      expectClose(await eigenpairs(a, { pve: 1, components }), expected, { rel: 1e-10 });
+    }
   });
 
   test("a repeated eigenvalue as often as it occurs, and none that is zero", async () => {
@@ -137,9 +146,34 @@ describe("penalised least squares", () => {
     [6, 11],
   ])("ridge on %d by %d solves the normal equations, with the least norm", async (rows, columns) => {
     const [z, y] = [draw(rows, columns).center("column"), draw(rows, 1, 2).center("column")];
-    const fit = async (penalty) => (await run((job) => solveRidge(job, ours(z), vector(y), penalty))).coefficients;
+    const fit = (penalty) =>
+      run(async (job) => {
+        const path = await ridgePath(job, toOperand(job, ours(z)), ours(y.transpose()));
+        return (await path.coefficients(penalty)).values;
+      });
     same(await fit(0.7), solve(gram(z).add(Matrix.eye(columns).mul(0.7)), z.transpose().mmul(y)));
     same(await fit(0), pseudoInverse(z, 1e-10).mmul(y));
+  });
+
+  test.each([
+    [20, 5],
+    [6, 11],
+    [7, 6],
+  ])("leave-one-out residuals of ridge on %d by %d are those of fits to the other rows", async (rows, columns) => {
+    const [z, y, penalties] = [draw(rows, columns).center("column"), draw(rows, 2, 2).center("column"), [1e-3, 0.7, 50]];
+    const residual = (i, penalty) => {
+      const [x, targets] = [z, y].map((whole) => whole.clone().removeRow(i));
+      const [own, wanted] = [z.getRowVector(i).subRowVector(x.mean("column")), y.getRowVector(i).subRowVector(targets.mean("column"))];
+      const b = solve(gram(x.center("column")).add(Matrix.eye(columns).mul(penalty)), x.transpose().mmul(targets));
+      return wanted.sub(own.mmul(b)).getRow(0);
+    };
+    const expected = penalties.map((penalty) => new Matrix(Array.from({ length: rows }, (_, i) => residual(i, penalty))));
+    await run(async (job) => {
+      const path = await ridgePath(job, toOperand(job, ours(z)), ours(y.transpose()));
+      (await path.leaveOneOut(penalties)).forEach(({ values }, p) => same(values, expected[p].transpose(), 1e-8));
+      const sizes = expected.map((residuals) => residuals.norm("frobenius"));
+      expect(await path.chooseByLeaveOneOut(penalties)).toBe(penalties[sizes.indexOf(Math.min(...sizes))]);
+    });
   });
 
   test("the Demmler-Reinsch basis solves the problem for any penalty", async () => {

@@ -4,7 +4,8 @@ import type { OptionReader } from "../../core/options.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { evenGrid } from "../../curves/grid.js";
 import { BasisCurves } from "./basis-curves.js";
-import { fitPenalized, type Penalty } from "./penalized-fit.js";
+import { boundsOf } from "./sparse-curves.js";
+import { fitPenalized, isChosen, type Penalty } from "./penalized-fit.js";
 import { fourierSpace } from "./fourier.js";
 import type { Basis, Space } from "../../curves/stores/basis/space.js";
 import { naturalSplineSpace, splineSpace } from "./spline.js";
@@ -50,7 +51,9 @@ export async function fitBasis(x: Curves, options?: BasisOptions): Promise<Basis
     const [fewest, m] = [MIN_FUNCTIONS[name], x.points.length];
     const k = read.integer("k", { min: fewest, max: name === "fourier" ? MAX_FOURIER_FUNCTIONS : undefined });
     if (k !== undefined && k > Math.max(m, fewest)) throw read.invalid("k", `at most the ${m} points of the grid`);
-    return fitInBasis(job, x, name, k, readPenalty(read));
+    const penalty = readPenalty(read);
+    const guard = { bounds: () => boundsOf(job, x), refits: isChosen(penalty.choice) };
+    return fitInBasis(job, x, name, k, { ...penalty, guard });
   });
 }
 
@@ -64,7 +67,7 @@ export async function fitInBasis(
 ): Promise<BasisCurves> {
   expectTwoPoints(job, x);
   const space = makeSpace(x, name, k);
-  return job.own(BasisCurves.of(await fitPenalized(job, x, space, x.domain[1] - x.domain[0], penalty), x.layout));
+  return job.own(BasisCurves.of(await fitPenalized(job, x, space, x.domain, penalty), x.layout));
 }
 
 export function expectTwoPoints(job: Job, x: Curves): void {

@@ -6,13 +6,20 @@ import type { Curves } from "../../curves/curves.js";
 import type { DeviceCurves } from "../../curves/views/dense.js";
 import type { Expansion, PenaltyChoice } from "../../curves/stores/basis/store.js";
 import { bandSmoother, spectralSmoother } from "./smoothers.js";
-import { fixedSearch, smoothingProblem, type Smoother, type SmoothedRows, fullSearch } from "./smoothing-problem.js";
+import { fixedSearch, smoothingProblem, type Smoother, type SmoothedRows, type SmoothingProblem, fullSearch } from "./smoothing-problem.js";
+import { type Bounds, noteSparseCurves, penalizingSlope, sparseRows, swingingRows } from "./sparse-curves.js";
 import type { Space } from "../../curves/stores/basis/space.js";
 
 /** `value` is the penalty, in the user's units, where `choice` is `"given"`; 0 where it is `"off"`. */
 export interface Penalty {
   choice: PenaltyChoice;
   value: number;
+  /** What fits to few points are held against, and whether those that leave these bounds are fitted anew. */
+  guard?: { bounds(): Promise<Bounds>; refits: boolean };
+}
+
+export function isChosen(choice: PenaltyChoice): boolean {
+  return choice === "each" || choice === "global";
 }
 
 /** Curves of the sample that one smoother serves. */
@@ -21,25 +28,56 @@ interface Group {
   /** Their rows in the sample; all, if absent. */
   rows?: number[];
   smoother: Smoother;
+  /** With one point more than is fitted without penalty, every penalty has the same cross-validation score. */
+  isTied?: boolean;
 }
 
 interface Batch {
+  isTied?: boolean;
   device: DeviceCurves;
   smoother: Smoother;
   solve(search: PenaltySearch): Promise<SmoothedRows>;
   rowOf(i: number): number;
 }
 
-/** Fits the curves of `x` in `space`, whose domain is `span` wide, within the job's current stage. */
+/** Fits the curves of `x` in `space`, within the job's current stage. */
 export async function fitPenalized(
   job: Job,
   x: Curves,
   space: Space,
-  span: number,
+  domain: readonly [number, number],
   penalty: Penalty,
 ): Promise<Expansion> {
-  const problem = await smoothingProblem(job, space, x.points, span);
-  const groups = await groupByGaps(job, x, () => spectralSmoother(job, problem), bandSmoother(problem));
+  const span = domain[1] - domain[0];
+  const { k } = space.basis;
+  const expansion = await solveProblem(job, x, await smoothingProblem(job, space, x.points, span), penalty);
+  const { guard } = penalty;
+  const sparse = guard ? sparseRows(x, k) : [];
+  if (!guard || sparse.length === 0) return expansion;
+  const rows = await swingingRows(job, expansion, domain, sparse, await guard.bounds());
+  noteSparseCurves(job, x, k, rows.length, guard.refits);
+  if (rows.length === 0 || !guard.refits) return expansion;
+
+  const problem = await smoothingProblem(job, penalizingSlope(space, domain), x.points, span);
+  // A change over one step of the basis costs as much as missing a point by that, so close points cannot tilt the fit.
+  const steady = { choice: "given", value: span / k } as const;
+  const refit = await job.part(1, 1, () => solveProblem(job, job.own(x.take(rows)), problem, steady));
+  rows.forEach((row, i) => {
+    expansion.coefficients.set(refit.coefficients.subarray(i * k, (i + 1) * k), row * k);
+    for (const field of ["edf", "variability"] as const) expansion.fit[field][row] = refit.fit[field][i];
+  });
+  return expansion;
+}
+
+async function solveProblem(
+  job: Job,
+  x: Curves,
+  problem: SmoothingProblem,
+  penalty: Penalty,
+): Promise<Required<Expansion>> {
+  const { space } = problem;
+  const unpenalized = space.line ? 2 : 1;
+  const groups = await groupByGaps(job, x, unpenalized, () => spectralSmoother(job, problem), bandSmoother(problem));
   const search = fullSearch(problem, Math.min(...groups.map(({ smoother }) => smoother.limits[1])));
   const searchShare = penalty.choice === "global" ? 0.9 : 0;
   const logPenalty =
@@ -51,21 +89,25 @@ export async function fitPenalized(
   const [n, k] = [x.length, constant.length];
   const coefficients = new Float64Array(n * k).fill(NaN);
   const [penalties, edf, variability] = [0, 0, 0].map(() => new Float64Array(n).fill(NaN));
-  await visitBatches(job, groups, [searchShare, 1], async ({ device, smoother, solve, rowOf }) => {
+  await visitBatches(job, groups, [searchShare, 1], async ({ device, smoother, isTied, solve, rowOf }) => {
     const each = penalty.choice === "each";
-    const fits = await solve(each ? fullSearch(problem, smoother.limits[1]) : fixedSearch(logPenalty, smoother.limits));
+    const own = fullSearch(problem, smoother.limits[1]);
+    const fixed = fixedSearch(each ? own.from + (own.count - 1) * own.step : logPenalty, smoother.limits);
+    const fits = await solve(each && !isTied ? own : fixed);
     const fitted = await fits.coefficients();
     const asGiven = penalty.choice === "off" || (penalty.choice === "given" && logPenalty <= smoother.limits[1]);
     await inBlocks(quietly(job), device.offset.length, 4 * k, (from, to) => {
       for (let i = from; i < to; i++) {
         const row = rowOf(i);
-        const [offset, scale] = [device.offset[i], device.scale[i]];
+        const offset = device.offset[i];
+        const scale = device.scale[i];
         for (let a = 0; a < k; a++) coefficients[row * k + a] = offset * constant[a] + scale * fitted[i * k + a];
         const count = x.mask?.counts[row] ?? x.points.length;
         const used = each ? fits.logPenalty[i] : Math.min(logPenalty, smoother.limits[1]);
         penalties[row] = asGiven ? penalty.value : Math.exp(used) * problem.unit;
-        edf[row] = count - fits.freedom[i];
-        variability[row] = preserved(fits.residual[i], fits.freedom[i], fits.spread[i], count);
+        // Rounding in a nearly singular system must not show as freedom that the points do not have.
+        edf[row] = Math.min(count, k, Math.max(unpenalized, count - fits.freedom[i]));
+        variability[row] = preserved(fits.residual[i], count - edf[row], fits.spread[i], count);
       }
     });
   });
@@ -80,15 +122,21 @@ function preserved(residual: number, freedom: number, spread: number, count: num
 async function groupByGaps(
   job: Job,
   x: Curves,
+  unpenalized: number,
   forWhole: () => Promise<Smoother>,
   forGaps: Smoother,
 ): Promise<Group[]> {
-  if (!x.mask) return [{ curves: x, smoother: await forWhole() }];
-  const [whole, partial]: number[][] = [[], []];
-  x.mask.counts.forEach((count, row) => count > 0 && (count === x.points.length ? whole : partial).push(row));
+  const m = x.points.length;
+  if (!x.mask) return [{ curves: x, smoother: await forWhole(), isTied: m <= unpenalized + 1 }];
+  const [whole, partial, tied]: number[][] = [[], [], []];
+  x.mask.counts.forEach((count, row) => {
+    if (count > 0) (count <= unpenalized + 1 ? tied : count === m ? whole : partial).push(row);
+  });
   const groups: Group[] = [];
-  if (whole.length > 0) groups.push({ curves: job.own(x.take(whole)), rows: whole, smoother: await forWhole() });
-  if (partial.length > 0) groups.push({ curves: job.own(x.take(partial)), rows: partial, smoother: forGaps });
+  for (const rows of [whole, partial, tied].filter(({ length }) => length > 0)) {
+    const smoother = rows === whole ? await forWhole() : forGaps;
+    groups.push({ curves: job.own(x.take(rows)), rows, smoother, isTied: rows === tied });
+  }
   return groups;
 }
 
@@ -101,12 +149,12 @@ async function visitBatches(
 ): Promise<void> {
   const count = groups.reduce((sum, { curves }) => sum + curves.length, 0);
   await job.part(from, to, async () => {
-    for (const { curves, rows, smoother } of groups) {
+    for (const { curves, rows, smoother, isTied } of groups) {
       const options = { share: curves.length / count, maxRows: (m: number) => job.memoryBudget / (16 * m) };
       await forEachBatch(job, curves, options, async (batch, firstRow) => {
         const device = await batch.dense(job, "float32");
         const rowOf = (i: number): number => rows?.[firstRow + i] ?? firstRow + i;
-        await visit({ device, smoother, solve: await smoother.prepare(job, device), rowOf });
+        await visit({ device, smoother, isTied, solve: await smoother.prepare(job, device), rowOf });
       });
     }
   });

@@ -7,7 +7,8 @@ import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { BasisCurves } from "./basis-curves.js";
 import type { Expansion } from "../../curves/stores/basis/store.js";
 import { expectTwoPoints } from "./fit-basis.js";
-import { fitPenalized, type Penalty } from "./penalized-fit.js";
+import { boundsOf } from "./sparse-curves.js";
+import { fitPenalized, isChosen, type Penalty } from "./penalized-fit.js";
 
 /**
  * Expresses `x` as `like` is expressed. If `like` is in a basis, `x` is fitted in that basis with the same kind of
@@ -52,7 +53,9 @@ async function expandLike(job: Job, x: Curves, like: Curves, { space, fit }: Exp
     const problem = `x has the point ${point}, outside the basis's domain ${domain}; zoom x to it first`;
     throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
   }
-  return fitPenalized(job, x, space, like.domain[1] - like.domain[0], penaltyLike(fit));
+  // The bounds are those of `like`, so that a curve's fit does not depend on the others in `x`.
+  const guard = { bounds: () => boundsOf(job, like), refits: fit !== undefined && isChosen(fit.choice) };
+  return fitPenalized(job, x, space, like.domain, { ...penaltyLike(fit), guard });
 }
 
 /** A penalty that was chosen for all is reused as it is, so that nothing is learnt from the new curves together. */

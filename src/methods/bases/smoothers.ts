@@ -4,7 +4,7 @@ import { penalizeRows } from "../../../kernels/solve/penalize-rows/index.js";
 import { shrinkRows } from "../../../kernels/solve/shrink-rows/index.js";
 import { download, upload } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
-import { demmlerReinsch } from "../../linalg/least-squares.js";
+import { demmlerReinsch } from "../../linalg/demmler-reinsch.js";
 import type { Smoother, SmoothingProblem } from "./smoothing-problem.js";
 import { applyOperator, compose, diagonalOperator } from "../../curves/stores/basis/operators.js";
 import { stack } from "../../linalg/vectors.js";

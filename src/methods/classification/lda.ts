@@ -1,20 +1,18 @@
+import { standardize } from "../../../kernels/map/standardize/index.js";
+import { moments } from "../../../kernels/reduce/moments/index.js";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import type { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 import type { Job } from "../../core/job.js";
-import { inParts } from "../../core/parts.js";
-import { filterSpectrum, principalAxes, type Spectrum } from "../../linalg/least-squares.js";
-import { fromRows, type Matrix } from "../../linalg/matrix.js";
-import { dot, rowsOf } from "../../linalg/vectors.js";
+import { roundingError } from "../../core/rounding.js";
+import { type Matrix, matrix, scaleColumns } from "../../linalg/matrix.js";
+import { multiply } from "../../linalg/products.js";
+import { type Svd, thinSvd } from "../../linalg/svd.js";
+import { addMultiple, dot, rowsOf, total } from "../../linalg/vectors.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import type { FeatureMatrix, MissingFeatureRule } from "../../estimator/features.js";
 import { type Coded, encodeLabels, type Label, likeliest } from "../../estimator/labels.js";
-import {
-  centreColumns,
-  type LdaModel,
-  linearPredictor,
-  MISSING_FEATURES,
-  scaleColumns,
-} from "../regression/linear-model.js";
+import { type LdaModel, linearPredictors, MISSING_FEATURES, standardizeColumns, standardizeFeatures } from "../regression/linear-model.js";
 
 /** Parameters of `learners.lda`. */
 export interface LdaParameters {
@@ -71,12 +69,12 @@ async function posteriors(
   { means, coefficients, intercepts }: LdaModel,
   z: FeatureMatrix,
 ): Promise<number[][]> {
-  const discriminants = await inParts(job, [...intercepts.keys()], (code) =>
-    linearPredictor(job, z, { means, coefficients: coefficients[code], intercept: intercepts[code] }),
-  );
+  const { values, columns } = await linearPredictors(job, z, means, coefficients);
   const probabilities: number[][] = [];
   await inBlocks(quietly(job), z.rows, 32 * intercepts.length, (from, to) => {
-    for (let row = from; row < to; row++) probabilities.push(softmax(discriminants.map((values) => values[row])));
+    for (let row = from; row < to; row++) {
+      probabilities.push(softmax(intercepts.map((intercept, code) => intercept + values[row * columns + code])));
+    }
   });
   return probabilities;
 }
@@ -84,93 +82,108 @@ async function posteriors(
 function softmax(scores: number[]): number[] {
   const most = scores.reduce((largest, score) => Math.max(largest, score));
   const weights = scores.map((score) => Math.exp(score - most));
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return weights.map((weight) => weight / total);
+  const sum = total(weights);
+  return weights.map((weight) => weight / sum);
 }
 
 /** An estimated shrinkage is at least this, so that the covariance can always be inverted. */
 const MIN_SHRINKAGE = 1e-8;
 
+/**
+ * A feature that varies between classes alone gets this share of its variance as that within them. That decides the
+ * class, and still leaves the other features digits to tell apart the classes that it does not.
+ */
+const LEAST_VARIANCE_WITHIN = 1e-6;
+
+const INDICATOR_ROWS = 4096;
+
 /** Linear discriminant analysis with the pooled covariance shrunk towards its diagonal (Friedman, 1989). */
 async function trainLda(
   job: Job,
-  z: FeatureMatrix,
+  features: FeatureMatrix,
   labels: readonly Label[],
-  { shrinkage, missing }: CheckedParameters,
+  { shrinkage: given, missing }: CheckedParameters,
 ): Promise<LdaModel> {
-  const means = await centreColumns(job, z);
+  const { rows, columns } = features;
   const coded = encodeLabels(labels);
-  const freedom = z.rows - coded.classes.length;
+  const freedom = rows - coded.classes.length;
   if (freedom < 1) {
-    const problem = `LDA needs more rows than classes, got ${z.rows} rows of ${coded.classes.length} classes`;
+    const problem = `LDA needs more rows than classes, got ${rows} rows of ${coded.classes.length} classes`;
     throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
   }
-  // Scaling by the total spread first gives a feature that is constant within classes a scale too.
-  const total = await scaleColumns(job, z);
-  const { centroids, counts } = await centreOnClasses(job, z, coded);
-  const within = await scaleColumns(job, z);
-  const spectrum = await principalAxes(job, z);
-  const chosen = shrinkage ?? ledoitWolf(z, spectrum.values);
-  const targets = centroids.map((centroid) => centroid.map((value, j) => value / within[j]));
-  const solved = await solveShrunk(job, spectrum, z.rows, chosen, fromRows(targets));
+  const overall = await standardizeFeatures(job, features);
+  const { centroids, counts } = await classMeans(job, overall.z, coded);
+  const groups = Int32Array.from(coded.codes);
+  const residuals = await standardize(quietly(job), { x: overall.z, centers: centroids.values, groups });
+  overall.z.dispose();
+  const errors = overall.errors.map((error, j) => error * overall.factors[j] + roundingError(Math.sqrt(rows)));
+  const within = await standardizeColumns(job, residuals, errors);
+
+  const svd = await thinSvd(job, within.z, freedom);
+  const shrinkage = given ?? (await ledoitWolf(job, within.z, svd.squares));
+  const solved = await solveShrunk(job, svd, rows, shrinkage, scaleColumns(centroids, within.factors));
+  const centers = rowsOf(centroids.values, columns);
   // The pooled covariance has the divisor rows - classes.
-  const weights = rowsOf(solved, z.columns).map((row) => row.map((value) => (value * freedom) / z.rows));
-  const coefficients = weights.map((row) => Array.from(row, (value, j) => value / (total[j] * within[j])));
-  const intercepts = weights.map((row, code) => Math.log(counts[code] / z.rows) - dot(row, targets[code]) / 2);
-  return { kind: "lda", classes: coded.classes, means, coefficients, intercepts, shrinkage: chosen, missing };
+  const weights = rowsOf(solved, columns).map((row, code) =>
+    row.map((value, j) =>
+      within.factors[j] > 0 ? (value * within.factors[j] * freedom) / rows : centers[code][j] / LEAST_VARIANCE_WITHIN,
+    ),
+  );
+  const deciding = overall.factors.findIndex((factor, j) => factor > 0 && within.factors[j] === 0);
+  if (deciding >= 0) {
+    job.note(
+      `Feature ${deciding + 1} of ${columns} differs between classes but not within any, so LDA lets it decide with certainty. If it only restates the label, leave it out.`,
+    );
+  }
+  return {
+    kind: "lda",
+    classes: coded.classes,
+    means: Array.from(overall.means),
+    coefficients: weights.map((row) => Array.from(row, (value, j) => value * overall.factors[j] || 0)),
+    intercepts: weights.map((row, code) => Math.log(counts[code] / rows) - dot(row, centers[code]) / 2),
+    shrinkage,
+    missing,
+  };
 }
 
-/** Subtracts from each row the mean of its class. */
-async function centreOnClasses(
+/** Products with the classes' indicators, so many rows at a time that those stay small. */
+async function classMeans(
   job: Job,
-  { values, rows, columns }: Matrix,
+  z: HostMatrix,
   { classes, codes }: Coded<Label>,
-): Promise<{ centroids: Float64Array[]; counts: number[] }> {
-  const centroids = classes.map(() => new Float64Array(columns));
+): Promise<{ centroids: Matrix; counts: number[] }> {
   const counts = classes.map(() => 0);
-  await inBlocks(quietly(job), rows, 4 * columns, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const [mean, count] = [centroids[codes[row]], ++counts[codes[row]]];
-      for (let j = 0; j < columns; j++) mean[j] += (values[row * columns + j] - mean[j]) / count;
-    }
-  });
-  await inBlocks(quietly(job), rows, 4 * columns, (from, to) => {
-    for (let row = from; row < to; row++) {
-      for (let j = 0; j < columns; j++) values[row * columns + j] -= centroids[codes[row]][j];
-    }
-  });
+  for (const code of codes) counts[code]++;
+  const centroids = matrix(classes.length, z.columns);
+  for (let from = 0; from < z.rows; from += INDICATOR_ROWS) {
+    const part = z.slice(from, Math.min(z.rows, from + INDICATOR_ROWS));
+    const shares = matrix(classes.length, part.rows);
+    for (let i = 0; i < part.rows; i++) shares.values[codes[from + i] * part.rows + i] = 1 / counts[codes[from + i]];
+    addMultiple(centroids.values, (await multiply(job, shares, job.own(part))).values, 1);
+    part.dispose();
+  }
   return { centroids, counts };
 }
 
 /** Ledoit and Wolf (2004): the sampling variance of the correlation matrix over its squared distance from the identity. */
-function ledoitWolf({ values, rows, columns }: Matrix, eigenvalues: readonly number[]): number {
-  const squaredNorm = eigenvalues.reduce((sum, value) => sum + (value / rows) ** 2, 0);
-  const trace = eigenvalues.reduce((sum, value) => sum + value / rows, 0);
-  const fourthPowers = rowsOf(values, columns).reduce((sum, row) => sum + dot(row, row) ** 2, 0);
+async function ledoitWolf(job: Job, z: HostMatrix, squares: Float64Array): Promise<number> {
+  const { rows, columns } = z;
+  const { meanX, xx } = await moments(quietly(job), { x: z, axis: "rows" });
+  const squaredNorm = dot(squares, squares) / rows ** 2;
+  const fourthPowers = total(xx.map((spread, i) => (spread + columns * meanX[i] ** 2) ** 2));
   const variance = (fourthPowers / rows - squaredNorm) / rows;
-  const distance = squaredNorm - trace;
+  const distance = squaredNorm - total(squares) / rows;
   return distance > variance ? Math.max(MIN_SHRINKAGE, variance / distance) : 1;
 }
 
 /** Solves `((1 - s) Z'Z / rows + s I) w = target` for each target. Without shrinkage, repeated features are passed over. */
-async function solveShrunk(
-  job: Job,
-  spectrum: Spectrum,
-  rows: number,
-  s: number,
-  targets: Matrix,
-): Promise<Float64Array> {
-  const { values: solved } = await filterSpectrum(
-    job,
-    spectrum,
-    targets,
-    (value) => 1 / (((1 - s) * value) / rows + s),
-  );
+async function solveShrunk(job: Job, svd: Svd, rows: number, s: number, targets: Matrix): Promise<Float64Array> {
   const { values, columns } = targets;
-  if (spectrum.values.length === columns) return solved;
-  const inNullSpace = (await filterSpectrum(job, spectrum, targets, () => 1)).values.map(
-    (part, at) => values[at] - part,
-  );
+  const loads = await svd.alongRight(targets);
+  const inverses = svd.squares.map((square) => 1 / (((1 - s) * square) / rows + s));
+  const { values: solved } = await svd.fromRight(scaleColumns(loads, inverses));
+  if (inverses.length === columns) return solved;
+  const inNullSpace = (await svd.fromRight(loads)).values.map((part, at) => values[at] - part);
   if (s > 0) return solved.map((value, at) => value + inNullSpace[at] / s);
   const [rest, whole] = [inNullSpace, values].map((part) => rowsOf(part, columns).map((row) => dot(row, row)));
   if (rest.every((squares, code) => squares <= 1e-8 * Math.max(1, whole[code]))) return solved;

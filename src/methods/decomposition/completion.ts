@@ -5,9 +5,9 @@ import type { Job } from "../../core/job.js";
 import { forEachBatch } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
 import type { Truncation } from "../../linalg/lanczos.js";
-import { fromRows, transpose } from "../../linalg/matrix.js";
+import { fromRows, scaleColumns, transpose } from "../../linalg/matrix.js";
 import { stack } from "../../linalg/vectors.js";
-import { decomposeOnHost, type Decomposition } from "./decompose.js";
+import { decomposeFactors, type Decomposition } from "./decompose.js";
 import { expectedFactors, type LowRank } from "./low-rank.js";
 
 function meanOf({ frame, mean }: LowRank): Float64Array {
@@ -45,7 +45,6 @@ export async function decomposeLowRank(
   model: LowRank,
   truncation: Truncation,
 ): Promise<Decomposition> {
-  const values = transpose(fromRows(model.loadings)).values.map((loading) => loading * model.frame.scale);
-  const center = new Float64Array(points.length);
-  return { ...(await decomposeOnHost(job, { points, values, center, divisor: 1 }, truncation)), mean: meanOf(model) };
+  const factors = scaleColumns(transpose(fromRows(model.loadings)), points.map(() => model.frame.scale));
+  return decomposeFactors(job, points, meanOf(model), factors, truncation);
 }

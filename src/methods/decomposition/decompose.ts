@@ -1,18 +1,19 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { moments } from "../../../kernels/reduce/moments/index.js";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
-import { downloadRows } from "../../../kernels/runtime/transfer.js";
+import type { KernelMatrix } from "../../../kernels/runtime/precision.js";
 import type { Job } from "../../core/job.js";
 import type { Curves } from "../../curves/curves.js";
+import { staysFloat64 } from "../../curves/float64.js";
 import { chooseFrame } from "../../curves/frame.js";
-import { largestMagnitude } from "../../curves/scaling.js";
-import type { HostValues } from "../../curves/views/dense.js";
-import type { Frame } from "../../curves/views/framed.js";
 import { trapezoidWeights } from "../../curves/grid.js";
-import { type Eigenpair, leadingEigenpairs, type Truncation } from "../../linalg/lanczos.js";
-import { columnMeans, fromRows, matrix } from "../../linalg/matrix.js";
-import { crossProductOperator, squareOperator, type SymmetricOperator } from "../../linalg/operators.js";
-import { multiplyFloat32 } from "../../linalg/products.js";
-import { dot, orthonormalize, rowsOf, stack, total } from "../../linalg/vectors.js";
+import { largestMagnitude } from "../../curves/scaling.js";
+import type { Precision } from "../../curves/views/dense.js";
+import { diagonalOf, type Eigenpairs } from "../../linalg/eigenpairs.js";
+import { blockLanczos, leadingEigenpairs, type Truncation } from "../../linalg/lanczos.js";
+import { type Matrix, matrix, scaleColumns } from "../../linalg/matrix.js";
+import { multiply, toOperand } from "../../linalg/products.js";
+import { addMultiple, orthonormalize, rowsOf, stack, total } from "../../linalg/vectors.js";
+import { BYTES, eigenvalueNoise, type Framed, inFrame, MIN_FLOAT32_SHARE, precisionFor } from "./precision.js";
 import { affordsSquare, type Scatter, scatterOf, scatterOfFramed } from "./scatter.js";
 
 /** A covariance's leading part, in the user's units. */
@@ -24,16 +25,16 @@ export interface Decomposition {
   totalVariance: number;
 }
 
-/** The whole sample on the device, where the decomposition left it there. */
-export interface Framed {
-  values: Tensor2D;
-  frame: Frame;
+/** `framed` is the whole sample, where the decomposition held it. */
+interface SampleDecomposition {
+  decomposition: Decomposition;
+  framed?: Framed;
 }
 
 /** Up to this many points, the points-by-points matrix is cheap however few the curves. */
 const FEW_POINTS = 256;
-/** Below this share of the variance, the rounding error of float32 sums exceeds about 0.1% of an eigenvalue. */
-const MIN_FLOAT32_SHARE = 2e-5;
+/** With more curves and points than this, a few passes over the sample cost less than either matrix of products. */
+const WORTH_ITERATING = 768;
 
 /** For curves without gaps, in `share` of the progress bar. Components too small for float32 are found in float64. */
 export async function decomposeSample(
@@ -41,39 +42,47 @@ export async function decomposeSample(
   x: Curves,
   truncation: Truncation,
   share: number,
-): Promise<{ decomposition: Decomposition; framed?: Framed }> {
+): Promise<SampleDecomposition> {
+  const wantsAll = truncation.pve > 1 - MIN_FLOAT32_SHARE;
+  // On the processor, float64 at once costs less than a first try that is likely to fail.
+  if (wantsAll && staysFloat64(job, x)) {
+    return decomposeIn("float64", job, x, truncation, share);
+  }
+  const first = await decomposeIn("float32", job, x, truncation, share);
+  const { eigenvalues, totalVariance } = first.decomposition;
+  const cutShort = wantsAll && eigenvalues.length < Math.min(truncation.components, x.length - 1, x.points.length);
+  if (!(totalVariance > 0 && (cutShort || precisionFor(first.decomposition) === "float64"))) return first;
+  first.framed?.values.dispose();
+  return decomposeIn("float64", job, x, truncation, 0);
+}
+
+async function decomposeIn(
+  precision: Precision,
+  job: Job,
+  x: Curves,
+  truncation: Truncation,
+  share: number,
+): Promise<SampleDecomposition> {
   const [n, m] = [x.length, x.points.length];
-  let decomposition: Decomposition;
-  let framed: Framed | undefined;
-  if (!affordsSquare(job, m) || (m > FEW_POINTS && m > 2 * n)) {
-    job.stage(share);
-    decomposition = await job.scope(() => decomposeDual(job, x, truncation));
-  } else if (4 * n * m > job.memoryBudget) {
-    decomposition = await decomposeScatter(job, await scatterOf(job, x, share), truncation);
-  } else {
-    job.stage(share);
-    const frame = await chooseFrame(job, x);
-    framed = { frame, values: (await x.framed(job, frame)).values };
-    decomposition = await decomposeScatter(job, await scatterOfFramed(job, x, framed.values, frame), truncation);
+  const isWide = !affordsSquare(job, m) || (m > FEW_POINTS && m > 2 * n);
+  if (!isWide && BYTES[precision] * n * m > job.memoryBudget) {
+    return { decomposition: await decomposeScatter(job, await scatterOf(job, x, share, precision), truncation, precision) };
   }
-  const { eigenvalues, totalVariance } = decomposition;
-  const cutShort =
-    truncation.pve > 1 - MIN_FLOAT32_SHARE && eigenvalues.length < Math.min(truncation.components, n - 1, m);
-  const imprecise = eigenvalues.some((value) => value < MIN_FLOAT32_SHARE * totalVariance);
-  if (totalVariance > 0 && (cutShort || imprecise)) {
-    const values = await x.dense(job, "float64");
-    const center = await columnMeans(job, { values, rows: n, columns: m });
-    decomposition = await decomposeOnHost(job, { points: x.points, values, center, divisor: n - 1 }, truncation);
+  job.stage(share);
+  const framed = await inFrame(job, x, await chooseFrame(job, x), precision);
+  const shorter = Math.min(n, m);
+  if (shorter > WORTH_ITERATING || !affordsSquare(job, shorter)) {
+    const mostVectors = affordsSquare(job, shorter) ? shorter / 8 : Infinity;
+    const decomposition = await decomposeByPasses(job, x.points, framed, truncation, mostVectors);
+    if (decomposition) return { decomposition, framed };
   }
-  return { decomposition, framed };
+  if (!isWide) {
+    const scatter = await scatterOfFramed(job, x, framed);
+    return { decomposition: await decomposeScatter(job, scatter, truncation, precision), framed };
+  }
+  framed.values.dispose();
+  return { decomposition: await job.scope(() => decomposeDual(job, x, framed, truncation)) };
 }
-
-/** The rounding error in the eigenvalues of a matrix of float32 sums of `depth` products, as a share of its trace. */
-function float32Noise(size: number, depth = 256): number {
-  return Math.max(1e-7, (2e-6 * Math.sqrt(Math.max(1, depth / 256))) / Math.sqrt(size));
-}
-
-const FLOAT64_NOISE = 1e-12;
 
 /** Square roots of the trapezoid weights, in units of the largest weight. They make the eigenproblem symmetric. */
 function rootWeights(points: Float64Array): { roots: Float64Array; unit: number } {
@@ -88,99 +97,108 @@ function signOf(values: Float64Array): number {
   return Math.sign(values.find((value) => Math.abs(value) >= nearlyLargest) ?? 1);
 }
 
-/** `variance` is the trace of the covariance under `rootWeights`. */
-function assemble(points: Float64Array, mean: Float64Array, pairs: Eigenpair[], variance: number): Decomposition {
+/** `pairs` and `trace` belong to the covariance under `rootWeights`, over `factor`. */
+function assemble(points: Float64Array, mean: Float64Array, pairs: Eigenpairs, trace: number, factor: number): Decomposition {
   const { roots, unit } = rootWeights(points);
-  const totalVariance = Math.max(0, variance * unit);
-  const eigenfunctions = pairs.map(({ vector }) => {
+  const totalVariance = Math.max(0, trace * factor * unit);
+  const eigenfunctions = rowsOf(pairs.vectors.values, points.length).map((vector) => {
     const values = vector.map((value, j) => value / roots[j]);
-    const factor = signOf(values) / Math.sqrt(unit);
-    return values.map((value) => value * factor);
+    const size = signOf(values) / Math.sqrt(unit);
+    return values.map((value) => value * size);
   });
-  const eigenvalues = Float64Array.from(pairs, ({ share }) => share * totalVariance);
+  const eigenvalues = pairs.values.map((value) => (value / trace) * totalVariance);
   return { mean, eigenvalues, eigenfunctions: stack(eigenfunctions), totalVariance };
 }
 
-/** From the points-by-points matrix, which it overwrites. */
-export async function decomposeScatter(job: Job, scatter: Scatter, truncation: Truncation): Promise<Decomposition> {
-  const { layout, count, mean, products } = scatter;
+/** From the points-by-points matrix, summed in `precision`, which it overwrites. */
+export async function decomposeScatter(
+  job: Job,
+  { layout, count, mean, products }: Scatter,
+  truncation: Truncation,
+  precision: Precision = "float32",
+): Promise<Decomposition> {
   const m = mean.length;
   const { roots } = rootWeights(layout.points);
   await inBlocks(quietly(job), m, m, (from, to) => {
-    for (let j = from; j < to; j++) for (let k = 0; k <= j; k++) products[j * m + k] *= roots[j] * roots[k];
+    for (let j = from; j < to; j++) for (let k = 0; k < m; k++) products[j * m + k] *= roots[j] * roots[k];
   });
-  const operator = squareOperator(products, m, float32Noise(m));
-  const pairs = await leadingEigenpairs(job, operator, truncation);
-  return assemble(layout.points, mean, pairs, operator.trace / (count - 1));
+  const square = matrix(m, m, products);
+  const trace = total(diagonalOf(square));
+  const pairs = await leadingEigenpairs(job, square, eigenvalueNoise(precision, m), truncation);
+  return assemble(layout.points, mean, pairs, trace, 1 / (count - 1));
 }
 
-/** From the curves-by-curves Gram matrix, which has the same eigenvalues (the method of snapshots; Sirovich, 1987). */
-async function decomposeDual(job: Job, x: Curves, truncation: Truncation): Promise<Decomposition> {
+/** Without a matrix of products: each step passes over the curves twice. It gives up beyond `mostVectors`. */
+async function decomposeByPasses(
+  job: Job,
+  points: Float64Array,
+  { values, frame, precision }: Framed,
+  truncation: Truncation,
+  mostVectors: number,
+): Promise<Decomposition | undefined> {
+  const [n, m] = values.shape;
+  const { roots } = rootWeights(points);
+  const { meanX, xx } = await moments(quietly(job), { x: values, axis: "columns" });
+  const average = Float64Array.from(meanX);
+  const trace = total(roots.map((root, j) => root * root * xx[j]));
+  const apply = async (rows: Matrix): Promise<Matrix> => {
+    const scores = await multiply(job, scaleColumns(rows, roots), values, { transposeB: true });
+    rowsOf(scores.values, n).forEach(center);
+    return scaleColumns(await multiply(job, scores, values), roots);
+  };
+  const operator = { size: m, trace, noise: eigenvalueNoise(precision, n, m), apply };
+  const pairs = await blockLanczos(job, operator, truncation, mostVectors);
+  const mean = frame.center.map((level, j) => level + frame.scale * average[j]);
+  return pairs && assemble(points, mean, pairs, trace, frame.scale ** 2 / (n - 1));
+}
+
+async function decomposeDual(job: Job, x: Curves, { frame, precision }: Framed, truncation: Truncation): Promise<Decomposition> {
   const [n, m] = [x.length, x.points.length];
   const { roots } = rootWeights(x.points);
-  const frame = await chooseFrame(job, x);
-  const { values } = await x.framed(job, frame, roots);
-  const combine = async (weights: Float64Array[]): Promise<Float64Array[]> =>
-    rowsOf(new Float64Array(await multiplyFloat32(job, { a: fromRows(weights), b: values })), m);
-  const [average] = await combine([new Float64Array(n).fill(1 / n)]);
-  const inner = await gramOperator(job, values, float32Noise(n, m));
-  const trace = inner.trace - n * dot(average, average);
-  const apply = async (vector: Float64Array): Promise<Float64Array> => centered(await inner.apply(centered(vector)));
-  const pairs = await leadingEigenpairs(job, { ...inner, trace, apply }, truncation);
+  const { values } = await inFrame(job, x, frame, precision, roots);
+  const products = await multiply(job, values, values, { transposeB: true });
+  // Centring the curves centres the rows and the columns of their inner products.
+  const rows = rowsOf(products.values, n);
+  rows.forEach(center);
+  const columnSums = new Float64Array(n);
+  for (const row of rows) addMultiple(columnSums, row, 1);
+  for (const row of rows) addMultiple(row, columnSums, -1 / n);
+  const dual = await leadingEigenpairs(job, products, eigenvalueNoise(precision, n, m), truncation);
+  rowsOf(dual.vectors.values, n).forEach(center);
+  const { values: average } = await multiply(job, matrix(1, n, new Float64Array(n).fill(1 / n)), values);
+  const mean = frame.center.map((level, j) => level + (frame.scale * average[j]) / roots[j]);
+  const pairs = await fromDual(job, dual, values);
+  return assemble(x.points, mean, pairs, total(diagonalOf(products)), frame.scale ** 2 / (n - 1));
+}
 
-  const vectors = pairs.length > 0 ? await combine(pairs.map(({ vector }) => centered(vector))) : [];
-  for (const [k, vector] of vectors.entries()) {
-    orthonormalize(vector, vectors.slice(0, k));
+/** The curves' inner products have the same eigenvalues, and combine them into components (Sirovich, 1987). */
+async function fromDual(job: Job, dual: Eigenpairs, curves: KernelMatrix): Promise<Eigenpairs> {
+  const vectors = await multiply(job, dual.vectors, curves);
+  const rows = rowsOf(vectors.values, vectors.columns);
+  // Rounding tilts a small component towards the large ones, and to no other that counts.
+  const isLarge = (k: number, beside: number): boolean => dual.values[k] > 100 * dual.values[beside];
+  for (const [k, row] of rows.entries()) {
+    orthonormalize(row, rows.filter((_, earlier) => isLarge(earlier, k)));
     await job.checkpoint();
   }
-  const mean = frame.center.map((center, j) => center + (frame.scale * average[j]) / roots[j]);
-  const functions = pairs.map(({ share }, k) => ({ share, vector: vectors[k] }));
-  return assemble(x.points, mean, functions, (trace * frame.scale ** 2) / (n - 1));
+  return { values: dual.values, vectors };
 }
 
-function centered(vector: Float64Array): Float64Array {
+function center(vector: Float64Array): void {
   const mean = total(vector) / vector.length;
-  return vector.map((value) => value - mean);
+  for (let i = 0; i < vector.length; i++) vector[i] -= mean;
 }
 
-/** The inner products of the curves. If their matrix is too large to hold, each product passes over the curves twice. */
-async function gramOperator(job: Job, values: Tensor2D, noise: number): Promise<SymmetricOperator> {
-  const [n, m] = values.shape;
-  if (affordsSquare(job, n)) {
-    const products = await multiplyFloat32(job, { a: values, b: values, transposeB: true }, job);
-    return squareOperator(new Float64Array(products), n, noise);
-  }
-  let trace = 0;
-  await downloadRows(quietly(job), values, (source, from, to) => {
-    let sum = 0;
-    for (let at = from * m; at < to * m; at++) sum += source[at] * source[at];
-    trace += sum;
-  });
-  const apply = async (vector: Float64Array): Promise<Float64Array> => {
-    const combined = new Float64Array(await multiplyFloat32(job, { a: matrix(1, n, vector), b: values }));
-    return new Float64Array(await multiplyFloat32(job, { a: matrix(1, m, combined), b: values, transposeB: true }));
-  };
-  return { size: n, trace, noise, apply };
-}
-
-/** Curves on the host whose covariance is the sum of their outer products about `center`, over `divisor`. */
-export interface HostSample {
-  points: Float64Array;
-  values: HostValues;
-  center: Float64Array;
-  divisor: number;
-}
-
-/** Wholly in float64, for a few curves, or for components too small for float32. The result's mean is `center`. */
-export async function decomposeOnHost(job: Job, sample: HostSample, truncation: Truncation): Promise<Decomposition> {
-  const { points, values, center, divisor } = sample;
-  const [n, m] = [values.length / points.length, points.length];
-  const { roots } = rootWeights(points);
-  const curve = new Float64Array(m);
-  const curveAt = (i: number): Float64Array => {
-    for (let j = 0; j < m; j++) curve[j] = (values[i * m + j] - center[j]) * roots[j];
-    return curve;
-  };
-  const operator = await crossProductOperator(job, n, curveAt, FLOAT64_NOISE);
-  return assemble(points, center, await leadingEigenpairs(job, operator, truncation), operator.trace / divisor);
+/** The components of the covariance `F'F` of a few curves `F`, in float64. */
+export async function decomposeFactors(
+  job: Job,
+  points: Float64Array,
+  mean: Float64Array,
+  factors: Matrix,
+  truncation: Truncation,
+): Promise<Decomposition> {
+  const weighted = toOperand(job, scaleColumns(factors, rootWeights(points).roots));
+  const products = await multiply(job, weighted, weighted, { transposeB: true });
+  const dual = await leadingEigenpairs(job, products, eigenvalueNoise("float64", factors.rows), truncation);
+  return assemble(points, mean, await fromDual(job, dual, weighted), total(diagonalOf(products)), 1);
 }

@@ -42,7 +42,7 @@ export const fpca: FeatureEstimator<"curves", FpcaParameters, Fpca, FpcaState> =
     return fitFpca(await mergeFpcaSums(parts as FpcaSums[], { signal: run.signal }), { ...parameters, ...run });
   },
   featureNames: componentNames,
-  apply: async ({ model }, x, { job }) => ({ features: await scoreCurves(job, model, x) }),
+  apply: async ({ model }, x, { job }) => ({ features: await scoreCurves(job, model, x, 1, { areNew: true }) }),
   state: (s) =>
     s.refine(
       s.object<FpcaState>({ ...componentFields(s), ids: s.ids, scores: s.doubles }),

@@ -1,17 +1,22 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { roundingError } from "../../core/rounding.js";
+import { formatNumber } from "../../core/text-table.js";
 import { type CurveSource, isStream } from "../../curves/batches.js";
 import { type CurveLayout, type Curves, expectCurves } from "../../curves/curves.js";
 import { rowsWithPoints } from "../../curves/mask.js";
+import { typicalRoundingError } from "../../curves/rounding.js";
+import { largestMagnitude } from "../../curves/scaling.js";
 import type { Truncation } from "../../linalg/lanczos.js";
 import { type ParameterTable, readParameters } from "../../estimator/parameters.js";
 import { total } from "../../linalg/vectors.js";
 import { completeCurves, decomposeLowRank } from "./completion.js";
-import { decomposeSample, decomposeScatter, type Decomposition, type Framed } from "./decompose.js";
+import { decomposeSample, decomposeScatter, type Decomposition } from "./decompose.js";
 import { Fpca } from "./fpca.js";
 import { fitLowRank } from "./low-rank.js";
+import type { Framed } from "./precision.js";
 import { scatterOf } from "./scatter.js";
-import { projectFramed, projectorOf, scoreCurves } from "./scores.js";
+import { projectFramed, projectorOf, type ScaledScores, scoreCurves, unscaled } from "./scores.js";
 import type { FpcaModel, ScoreMethod } from "./state.js";
 import { type FpcaSums, looksLikeSums, readSums } from "./sums.js";
 
@@ -64,22 +69,21 @@ export async function fitFpca(x: CurveSource | FpcaSums, options?: FpcaOptions):
     if (isStream(x) || looksLikeSums(x)) {
       const scatter = isStream(x) ? await scatterOf(job, x, 0.95) : readSums(job, "x", x);
       expectVariation(job, scatter.count, scatter.layout.points.length);
-      const model = toModel(job, scatter, await decomposeScatter(job, scatter, settings), settings);
-      return new Fpca(model, { length: 0, ids: null, scores: () => new Float64Array(0) });
+      const sample = { ...scatter, rounding: roundingError(largestMagnitude(scatter.mean)) };
+      const model = toModel(job, sample, await decomposeScatter(job, scatter, settings), settings);
+      noteFewerComponents(job, model, settings, true);
+      return new Fpca(model, { length: 0, ids: null, scores: unscaled(new Float64Array(0), 0) });
     }
     expectCurves(job.caller, "x", x);
     const { model, framed } = await fitSample(job, x, settings, 0.75);
-    let scores: () => Float64Array;
+    noteFewerComponents(job, model, settings, false);
+    let scores: ScaledScores;
     if (framed && model.eigenvalues.length > 0) {
       job.stage(0.25);
-      scores = await projectFramed(job, model.mean, await projectorOf(job, model), framed.values, framed.frame);
-    } else scores = constant(await scoreCurves(job, model, x, 0.25));
+      scores = await projectFramed(job, model.mean, await projectorOf(job, model), framed);
+    } else scores = unscaled(await scoreCurves(job, model, x, 0.25), model.eigenvalues.length);
     return new Fpca(model, { length: x.length, ids: x.layout.ids, scores });
   });
-}
-
-function constant<T>(value: T): () => T {
-  return () => value;
 }
 
 /** The model alone, as part of another job, in `share` of its progress bar. `scoreCurves` applies it. */
@@ -95,7 +99,7 @@ async function fitSample(
   share: number,
 ): Promise<{ model: FpcaModel; framed?: Framed }> {
   const rows = x.mask && rowsWithPoints(x.mask, x.length);
-  const sample = { layout: x.layout, count: rows?.length ?? x.length };
+  const sample = { layout: x.layout, count: rows?.length ?? x.length, rounding: await typicalRoundingError(job, x) };
   expectVariation(job, sample.count, x.points.length);
   const present = rows ? job.own(x.take(rows)) : x;
   if (!present.mask) {
@@ -124,18 +128,49 @@ function expectVariation(job: Job, count: number, m: number): void {
   if (m < 2) throw new TensorFdaError("INVALID_GRID", job.caller, "the grid must have at least 2 points, got 1");
 }
 
+function noteFewerComponents(job: Job, model: FpcaModel, { pve, components }: Truncation, fromSums: boolean): void {
+  const { eigenvalues, totalVariance, count, grid, completion } = model;
+  const kept = eigenvalues.length;
+  if (kept === 0) return job.note("FPCA found no component: the curves are all the same, up to rounding.");
+  if (kept >= components || components === Infinity) return;
+  const start = `FPCA keeps ${kept} of the ${components} components asked for`;
+  const explained = total(eigenvalues) / totalVariance;
+  const shape = `${count} curves on ${grid.length} points`;
+  if (kept >= Math.min(count - 1, grid.length)) job.note(`${start}: ${shape} have no more.`);
+  else if (completion?.sparse && kept === completion.rank) {
+    job.note(`${start}: the curves have too few points for a model of higher rank.`);
+  } else if (pve < 1 && explained < 1 - 1e-12) {
+    job.note(
+      `${start}: that explains ${formatNumber(100 * explained)}% of the variance, which reaches pve (${pve}). Add pve: 1 to get all ${components}.`,
+    );
+  } else {
+    const advice = fromSums ? " A sample in memory resolves smaller ones than a stream or sums do." : "";
+    job.note(`${start}: the variance along any other is no more than rounding error.${advice}`);
+  }
+}
+
+/** Without the components that the rounding of the values, by up to `error` at each point, could have made. */
+function aboveRounding(decomposition: Decomposition, grid: Float64Array, error: number): Decomposition {
+  const least = (error / 2) ** 2 * (grid[grid.length - 1] - grid[0]);
+  const eigenvalues = decomposition.eigenvalues.filter((value) => value > least);
+  const eigenfunctions = decomposition.eigenfunctions.subarray(0, eigenvalues.length * grid.length);
+  const totalVariance = eigenvalues.length > 0 ? decomposition.totalVariance : 0;
+  return { mean: decomposition.mean, eigenvalues, eigenfunctions, totalVariance };
+}
+
 function toModel(
   job: Job,
-  { layout, count }: { layout: CurveLayout; count: number },
-  decomposition: Decomposition,
+  { layout, count, rounding }: { layout: CurveLayout; count: number; rounding: number },
+  found: Decomposition,
   { scoreMethod }: FpcaSettings,
 ): FpcaModel {
   const { points: grid, gridType, domain } = layout;
-  const { totalVariance, eigenvalues } = decomposition;
-  if (!Number.isFinite(totalVariance)) {
+  if (!Number.isFinite(found.totalVariance)) {
     const problem = "the curves' variance is beyond the largest number there is; divide them by their size first";
     throw new TensorFdaError("INVALID_INPUT", job.caller, problem);
   }
+  const decomposition = aboveRounding(found, grid, rounding);
+  const { totalVariance, eigenvalues } = decomposition;
   const residualVariance = Math.max(0, totalVariance - total(eigenvalues)) / (grid[grid.length - 1] - grid[0]);
   return { ...decomposition, grid, gridType, domain, count, residualVariance, scoreMethod, completion: null };
 }

@@ -8,7 +8,7 @@ import { type CurveLayout, Curves, expectCurves, type Id, toRows } from "../../c
 import { formatRange } from "../../curves/print.js";
 import { rowsOf, total } from "../../linalg/vectors.js";
 import { expectScores, reconstructCurves } from "./reconstruct.js";
-import { scoreCurves } from "./scores.js";
+import { flatScores, type ScaledScores, scoreCurves, scoreRows, unscaled } from "./scores.js";
 import type { FpcaCompletion, FpcaModel, FpcaState, ScoreMethod } from "./state.js";
 
 /** Options of `Fpca.reconstruct`. */
@@ -35,11 +35,11 @@ export interface FpcaJson {
   scores: number[][];
 }
 
-/** The training curves. Their scores, `[length, components]`, are made when first asked for. */
+/** The training curves. */
 export interface Training {
   length: number;
   ids: readonly Id[] | null;
-  scores: () => Float64Array;
+  scores: ScaledScores;
 }
 
 const COMPONENTS_SHOWN = 20;
@@ -92,23 +92,17 @@ export class Fpca extends DisposableResult {
 
   /** @internal The state must have been checked, and is taken over. */
   static fromState({ ids, scores, ...model }: FpcaState): Fpca {
-    return new Fpca(model, { length: ids.length, ids, scores: () => scores });
+    return new Fpca(model, { length: ids.length, ids, scores: unscaled(scores, model.eigenvalues.length) });
   }
 
   /** @internal Never write to it. */
   get state(): FpcaState {
-    return { ...this.model, ids: this.ids, scores: this.#training.scores() };
+    return { ...this.model, ids: this.ids, scores: flatScores(this.#training.scores) };
   }
 
   /** One array a training curve, NaN for a curve with no point. Empty after a fit on a stream or on sums. */
   get scores(): number[][] {
-    if (this.#scores) return this.#scores;
-    const [values, k] = [this.#training.scores(), this.components];
-    return (this.#scores = Array.from({ length: this.#training.length }, (_, i) => {
-      const row = new Array<number>(k);
-      for (let a = 0; a < k; a++) row[a] = values[i * k + a];
-      return row;
-    }));
+    return (this.#scores ??= scoreRows(this.#training.scores, this.#training.length));
   }
 
   /** One label a row of `scores`. */
@@ -124,7 +118,7 @@ export class Fpca extends DisposableResult {
     return runJob("transform", options, [], async (job) => {
       this.assertLive(job.caller, "the model");
       if (!isStream(y)) expectCurves(job.caller, "y", y);
-      if (this.components > 0) return toRows(job, await scoreCurves(job, this.model, y, 0.9), this.components);
+      if (this.components > 0) return toRows(job, await scoreCurves(job, this.model, y, 0.9, { areNew: true }), this.components);
       return Array.from({ length: await forEachBatch(job, y, {}, async () => undefined) }, () => []);
     });
   }

@@ -1,4 +1,3 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { gram } from "../../../kernels/product/gram/index.js";
@@ -6,8 +5,9 @@ import type { Job } from "../../core/job.js";
 import { type CurveSource, forEachBatch } from "../../curves/batches.js";
 import type { CurveLayout, Curves } from "../../curves/curves.js";
 import { chooseFrame } from "../../curves/frame.js";
-import type { Frame } from "../../curves/views/framed.js";
+import type { Precision } from "../../curves/views/dense.js";
 import { joinLayouts } from "../../curves/join-layouts.js";
+import { BYTES, type Framed, inFrame } from "./precision.js";
 
 /** All that FPCA needs of a sample without gaps, in the user's units. */
 export interface Scatter {
@@ -26,8 +26,7 @@ export function affordsSquare(job: Job, size: number): boolean {
   return size <= SMALL_SIZE || 16 * size * size <= job.memoryBudget;
 }
 
-/** `values` are the curves of `x` in `frame`. */
-export async function scatterOfFramed(job: Job, x: Curves, values: Tensor2D, frame: Frame): Promise<Scatter> {
+export async function scatterOfFramed(job: Job, x: Curves, { values, frame }: Framed): Promise<Scatter> {
   const { products, sums } = await gram(job, { x: values });
   const m = sums.length;
   const units = frame.scale ** 2;
@@ -59,12 +58,11 @@ export async function addScatter(job: Job, sum: Scatter, part: Scatter, partName
 }
 
 /** Each batch gets a frame of its own, so a stream may drift in level and in size. Takes `share` of the progress bar. */
-export async function scatterOf(job: Job, source: CurveSource, share: number): Promise<Scatter> {
+export async function scatterOf(job: Job, source: CurveSource, share: number, precision: Precision = "float32"): Promise<Scatter> {
   let sum: Scatter | undefined;
-  await forEachBatch(job, source, { share }, async (batch, firstRow) => {
+  await forEachBatch(job, source, { share, bytesPerValue: 2 * BYTES[precision] }, async (batch, firstRow) => {
     expectSummable(job, batch, firstRow);
-    const frame = await chooseFrame(job, batch);
-    const part = await scatterOfFramed(job, batch, (await batch.framed(job, frame)).values, frame);
+    const part = await scatterOfFramed(job, batch, await inFrame(job, batch, await chooseFrame(job, batch), precision));
     sum = sum ? await addScatter(job, sum, part, `the batch at row ${firstRow}`) : part;
   });
   return sum as Scatter;

@@ -1,4 +1,5 @@
-import type { Tensor2D } from "@tensorflow/tfjs-core";
+import { Tensor } from "@tensorflow/tfjs-core";
+import { bisectRight } from "d3-array";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
@@ -7,15 +8,16 @@ import type { Job } from "../../core/job.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
-import type { Frame } from "../../curves/views/framed.js";
 import { sameGrid, trapezoidWeights } from "../../curves/grid.js";
 import { interpolateRow } from "../../curves/interpolation/interpolate-row.js";
 import { showRange } from "../../curves/show-point.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
-import { cholesky, solveBand } from "../../linalg/cholesky.js";
+import { noteCoverage } from "../../estimator/coverage.js";
+import { cholesky, solveBand, symmetricMatrix } from "../../linalg/cholesky.js";
 import { fromRows, matrix, transpose } from "../../linalg/matrix.js";
-import { crossProduct, multiplyFloat32 } from "../../linalg/products.js";
+import { multiply, multiplyFloat32 } from "../../linalg/products.js";
 import { addMultiple, rowsOf, stack } from "../../linalg/vectors.js";
+import { type Framed, inFrame, precisionFor } from "./precision.js";
 import type { FpcaModel } from "./state.js";
 
 /** Grids whose ends differ by this share of their width or less span the same range. */
@@ -28,13 +30,16 @@ const RANGE_TOLERANCE = 1e-6;
 const MAX_NOISE_SHARE = 0.25;
 const MAX_VARIANCE_INFLATION = 10;
 
+/** A step between a curve's points is a gap if it exceeds both this share of the range and 1.5 of the model's steps. */
+const MAX_STEP_SHARE = 1 / 16;
+
 const widthOf = ({ grid }: FpcaModel): number => grid[grid.length - 1] - grid[0];
 
 /** A power of two near the curves' standard deviation. */
 const spreadOf = (model: FpcaModel): number => powerOfTwoAbove(Math.sqrt(model.totalVariance / widthOf(model)));
 
 /** `[n, components]` scores of curves on any grid, NaN for a curve with no usable point. Takes `share` of the progress. */
-export async function scoreCurves(job: Job, model: FpcaModel, y: CurveSource, share = 1): Promise<Float64Array> {
+export async function scoreCurves(job: Job, model: FpcaModel, y: CurveSource, share = 1, { areNew = false } = {}): Promise<Float64Array> {
   const k = model.eigenvalues.length;
   // A sample's scores go straight to their place; a stream's wait until its length is known.
   const whole = isStream(y) ? undefined : new Float64Array(k * y.length);
@@ -47,6 +52,7 @@ export async function scoreCurves(job: Job, model: FpcaModel, y: CurveSource, sh
         "the curves have a grid of dates, but the components one of plain numbers; map it with scaleRange";
       throw new TensorFdaError("INVALID_GRID", job.caller, problem);
     }
+    if (areNew) noteCoverage(job, batch, model.grid, model.completion !== null);
     if (k === 0) return;
     const scores = await scoreBatch(job, model, (projector ??= await projectorOf(job, model)), batch);
     if (whole) whole.set(scores, firstRow * k);
@@ -64,41 +70,58 @@ export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Ar
     const weights = trapezoidWeights(model.grid);
     return columns.map((column, j) => column.map((value) => value * weights[j]));
   }
-  const factor = await cholesky(job, await crossProduct(quietly(job), design));
+  const normal = await multiply(job, design, design, { transposeA: true });
+  const factor = await cholesky(job, symmetricMatrix(k, (a, b) => normal.values[a * k + b]));
   await inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach((b) => solveBand(factor, b)));
   return columns;
 }
 
-/**
- * Scores of curves without gaps that are on the device in `frame`. The function that it returns converts them to
- * float64 on demand, as that takes about as long as computing them.
- */
+/** Score `a` of curve `i` is `factor * products[i, a] + shift[a]`. Working that out takes as long as the products do. */
+export interface ScaledScores {
+  products: Float32Array | Float64Array;
+  factor: number;
+  shift: Float64Array;
+}
+
+export function unscaled(products: Float64Array, components: number): ScaledScores {
+  return { products, factor: 1, shift: new Float64Array(components) };
+}
+
+export function flatScores({ products, factor, shift }: ScaledScores): Float64Array {
+  const scores = new Float64Array(products.length);
+  for (let row = 0; row < scores.length; row += shift.length) {
+    for (let a = 0; a < shift.length; a++) scores[row + a] = factor * products[row + a] + shift[a];
+  }
+  return scores;
+}
+
+export function scoreRows({ products, factor, shift }: ScaledScores, count: number): number[][] {
+  const k = shift.length;
+  const rows = new Array<number[]>(count);
+  // A copy of an array of doubles is made in one step; a new array would start as one of integers.
+  const blank = Array.from(shift, () => NaN);
+  for (let i = 0; i < count; i++) {
+    const row = (rows[i] = blank.slice());
+    for (let a = 0; a < k; a++) row[a] = factor * products[i * k + a] + shift[a];
+  }
+  return rows;
+}
+
+/** Scores of curves without gaps. */
 export async function projectFramed(
   job: Job,
   mean: Float64Array,
   projector: readonly Float64Array[],
-  values: Tensor2D,
-  frame: Frame,
-): Promise<() => Float64Array> {
+  { values, frame }: Framed,
+): Promise<ScaledScores> {
   const k = projector[0].length;
   const weights = stack(projector);
   const unit = powerOfTwoAbove(largestMagnitude(weights));
-  const scaled = weights.map((weight) => weight / unit);
-  const products = await multiplyFloat32(job, { a: values, b: matrix(mean.length, k, scaled) }, job);
+  const b = matrix(mean.length, k, weights.map((weight) => weight / unit));
+  const products = values instanceof Tensor ? await multiplyFloat32(job, { a: values, b }, job) : (await multiply(job, values, b)).values;
   const shift = new Float64Array(k);
   projector.forEach((column, j) => addMultiple(shift, column, frame.center[j] - mean[j]));
-  return lazyScores(products, unit * frame.scale, shift);
-}
-
-/** Apart from `projectFramed`, so that the closure does not keep that function's tensors and arrays alive. */
-function lazyScores(products: Float32Array, factor: number, shift: Float64Array): () => Float64Array {
-  return () => {
-    const scores = new Float64Array(products.length);
-    for (let row = 0; row < scores.length; row += shift.length) {
-      for (let a = 0; a < shift.length; a++) scores[row + a] = factor * products[row + a] + shift[a];
-    }
-    return scores;
-  };
+  return { products, factor: unit * frame.scale, shift };
 }
 
 async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[], y: Curves): Promise<Float64Array> {
@@ -107,21 +130,59 @@ async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[],
     const read = await onGrid(job, whole, model.grid);
     // The user's own interpolation function may leave gaps.
     if (read.mask) return scoreBatch(job, model, projector, read);
-    const { values } = await read.framed(job, frame);
-    return (await projectFramed(job, model.mean, projector, values, frame))();
+    return flatScores(await projectFramed(job, model.mean, projector, await inFrame(job, read, frame, precisionFor(model))));
   };
-  const slack = RANGE_TOLERANCE * widthOf(model);
-  const [left, right] = rangeOf(y);
-  const spans = left <= model.grid[0] + slack && right >= model.grid[model.grid.length - 1] - slack;
-  if (spans && !y.mask) return project(y);
+  const whole = await wholeRows(job, model, y);
+  if (whole === "all") return project(y);
   const scores = await fitObservedPoints(job, model, y);
-  const whole =
-    spans && y.mask ? Array.from(y.mask.counts.keys()).filter((i) => y.mask?.counts[i] === y.points.length) : [];
   if (whole.length > 0) {
     const k = model.eigenvalues.length;
     rowsOf(await project(job.own(y.take(whole))), k).forEach((row, i) => scores.set(row, whole[i] * k));
   }
   return scores;
+}
+
+/**
+ * The curves that can be read onto the model's grid. That is judged by each curve's own points, as the grid and the
+ * gaps of a batch depend on the other curves in it.
+ */
+async function wholeRows(job: Job, model: FpcaModel, y: Curves): Promise<number[] | "all"> {
+  const { grid } = model;
+  const { mask, points } = y;
+  const m = points.length;
+  const slack = RANGE_TOLERANCE * widthOf(model);
+  const [left, right] = [grid[0] + slack, grid[grid.length - 1] - slack];
+  const [first, last] = rangeOf(y);
+  if (first > left || last < right) return [];
+  if (y.analytic || sameGrid(grid, points)) {
+    return mask ? [...mask.counts.keys()].filter((i) => mask.counts[i] === m) : "all";
+  }
+  // For each point, the model's step in which it lies, and whether it is one of the model's own.
+  const cells = Int32Array.from(points, (point) => bisectRight(grid, point + slack, 1, grid.length - 1) - 1);
+  const isShared = Uint8Array.from(cells, (cell, j) => Number([cell, cell + 1].some((at) => Math.abs(points[j] - grid[at]) <= slack)));
+  const stepAt = (j: number): number => grid[cells[j] + 1] - grid[cells[j]];
+  const isWhole = (observed?: Uint8Array): boolean => {
+    let [previous, shared, isOffGrid] = [-1, 0, false];
+    for (let j = 0; j < m; j++) {
+      if (observed && !observed[j]) continue;
+      if (previous < 0 && points[j] > left) return false;
+      if (previous >= 0 && points[j] > left && points[previous] < right) {
+        const widest = Math.max(MAX_STEP_SHARE * widthOf(model), 1.5 * stepAt(previous), 1.5 * stepAt(j - 1));
+        if (points[j] - points[previous] > widest) return false;
+      }
+      shared += isShared[j];
+      isOffGrid ||= !isShared[j] && points[j] > left && points[j] < right;
+      previous = j;
+    }
+    // A curve on some of the model's points has gaps.
+    return previous >= 0 && points[previous] >= right && (isOffGrid || shared >= grid.length);
+  };
+  if (!mask) return isWhole() ? "all" : [];
+  const rows: number[] = [];
+  await inBlocks(quietly(job), y.length, 4 * m, (from, to) => {
+    for (let i = from; i < to; i++) if (isWhole(mask.observed.subarray(i * m, (i + 1) * m))) rows.push(i);
+  });
+  return rows;
 }
 
 function rangeOf(y: Curves): readonly [number, number] {

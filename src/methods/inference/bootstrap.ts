@@ -127,9 +127,7 @@ async function drawRows(
   await inBlocks(context, resamples, 10 * n, (from, to) => {
     for (let row = from * n; row < to * n; row += n) {
       for (let c = 0; c + 1 < starts.length; c++) {
-        const start = starts[c];
-        const end = starts[c + 1];
-        for (let i = start; i < end; i++) draws[row + i] = start + random.below(end - start);
+        random.fillBelow(starts[c + 1] - starts[c], draws, row + starts[c], row + starts[c + 1], starts[c]);
       }
     }
   });

@@ -10,7 +10,8 @@ import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { trapezoidWeights } from "../../curves/grid.js";
 import type { HostValues } from "../../curves/views/dense.js";
 import { multiplyFloat32 } from "../../linalg/products.js";
-import { stack } from "../../linalg/vectors.js";
+import { typicalRoundingError } from "../../curves/rounding.js";
+import { stack, total } from "../../linalg/vectors.js";
 import { levelsOf } from "../../table/column.js";
 import { sortIntoCells } from "./cells.js";
 import { readLevel } from "./decision.js";
@@ -70,7 +71,9 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
     const seeds = seededRandom(seed);
     for (const rows of members) groups.push(await fitGroup(job, values, m, rows, seededRandom(seeds.below(2 ** 48))));
     const means = stack(groups.map(({ mean }) => mean));
-    const statistic = pairwiseSquares(means, weights);
+    const apart = pairwiseSquares(means, weights);
+    const rounding = ((await typicalRoundingError(job, x)) * levels.length) ** 2 * total(weights) / 4;
+    const statistic = apart > rounding ? apart : 0;
     const reached = await countExceedances(job, groups, weights, resamples, statistic);
     for (const note of gaps.notes) job.note(note);
     return new OneWayAnovaResult({
@@ -131,7 +134,7 @@ async function fitGroup(job: Job, values: HostValues, m: number, rows: Int32Arra
 function pairwiseSquares(means: Float64Array, weights: Float64Array): number {
   const m = weights.length;
   const count = means.length / m;
-  let total = 0;
+  let result = 0;
   for (let j = 0; j < m; j++) {
     let sum = 0;
     let squares = 0;
@@ -139,9 +142,9 @@ function pairwiseSquares(means: Float64Array, weights: Float64Array): number {
       sum += means[at] - means[j];
       squares += (means[at] - means[j]) ** 2;
     }
-    total += weights[j] * (count * squares - sum * sum);
+    result += weights[j] * (count * squares - sum * sum);
   }
-  return total;
+  return result;
 }
 
 /**

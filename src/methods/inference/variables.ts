@@ -1,5 +1,6 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, show, suggest } from "../../core/options.js";
+import { roundingError } from "../../core/rounding.js";
 
 /** One of the values that a factor takes. */
 export type FactorLevel = string | number | boolean | Date;
@@ -95,7 +96,9 @@ export function levelKey(value: unknown): unknown {
 
 export function readCovariate(caller: string, name: string, column: ArrayLike<unknown>): Covariate {
   checkValues(caller, name, column);
-  return { name, values: Float64Array.from(column, Number) };
+  const values = Float64Array.from(column, Number);
+  const isConstant = values.every((value) => Math.abs(value - values[0]) <= roundingError(values[0]));
+  return { name, values: isConstant ? values.fill(values[0]) : values };
 }
 
 /** Without a declared `order`, the levels are sorted. */

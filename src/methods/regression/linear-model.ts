@@ -1,8 +1,14 @@
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
+import { standardize } from "../../../kernels/map/standardize/index.js";
+import { moments } from "../../../kernels/reduce/moments/index.js";
+import { quietly } from "../../../kernels/runtime/context.js";
+import type { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 import type { Job } from "../../core/job.js";
+import { roundingError } from "../../core/rounding.js";
 import type { FeatureMatrix, MissingFeatureRule } from "../../estimator/features.js";
 import type { Label } from "../../estimator/labels.js";
 import type { Parameter } from "../../estimator/parameters.js";
+import { fromRows, type Matrix } from "../../linalg/matrix.js";
+import { multiply, toOperand } from "../../linalg/products.js";
 
 export const MISSING_FEATURES: Parameter<MissingFeatureRule> = {
   type: "choice",
@@ -48,51 +54,48 @@ export interface LdaModel {
 /** A fitted model that is linear in the features. */
 export type LinearModel = RidgeModel | LdaModel;
 
-/** Subtracts each column's mean, and returns the means. Missing values become 0, and so does all of a constant column. */
-export async function centreColumns(job: Job, { values, rows, columns }: FeatureMatrix): Promise<number[]> {
-  const means = new Array<number>(columns);
-  await inBlocks(quietly(job), columns, 8 * rows, (from, to) => {
-    for (let j = from; j < to; j++) {
-      // A running mean stays exactly at a constant.
-      let [mean, count] = [0, 0];
-      for (let at = j; at < values.length; at += columns) {
-        if (!Number.isNaN(values[at])) mean += (values[at] - mean) / ++count;
-      }
-      for (let at = j; at < values.length; at += columns) values[at] = values[at] - mean || 0;
-      means[j] = mean;
-    }
-  });
-  return means;
+/** Features with mean 0 and variance 1 (divisor `n`). A missing value is 0, and so is all of a constant feature. */
+export interface Standardized {
+  /** The job owns it. */
+  z: HostMatrix;
+  means: Float64Array;
+  /** One over each standard deviation; 0 for a constant feature. */
+  factors: Float64Array;
+  /** How far rounding may have moved each feature, in its own units. */
+  errors: Float64Array;
 }
 
-/** Divides each column that is not all 0 by its root mean square. Returns the divisors. */
-export async function scaleColumns(job: Job, z: FeatureMatrix): Promise<Float64Array> {
-  const { values, rows, columns } = z;
-  const scales = new Float64Array(columns);
-  await inBlocks(quietly(job), columns, 8 * rows, (from, to) => {
-    for (let j = from; j < to; j++) {
-      let squares = 0;
-      for (let at = j; at < values.length; at += columns) squares += values[at] ** 2;
-      scales[j] = Math.sqrt(squares / rows) || 1;
-      for (let at = j; at < values.length; at += columns) values[at] /= scales[j];
-    }
-  });
-  return scales;
+/** A feature that varies by no more than its rounding error is constant. It disposes `x`. */
+export async function standardizeColumns(job: Job, x: HostMatrix, inherited?: Float64Array): Promise<Standardized> {
+  const { weight, meanX, xx, low, high } = await moments(quietly(job), { x, axis: "columns" });
+  const [means, factors, errors] = [0, 0, 0].map(() => new Float64Array(x.columns));
+  for (let j = 0; j < x.columns; j++) {
+    if (!(weight[j] > 0)) continue;
+    means[j] = low[j] < high[j] ? meanX[j] : low[j];
+    errors[j] = Math.max(roundingError(meanX[j]), inherited?.[j] ?? 0);
+    if (low[j] < high[j] && Math.sqrt(xx[j] / weight[j]) > errors[j]) factors[j] = Math.sqrt(x.rows / xx[j]);
+  }
+  const z = await standardize(quietly(job), { x, centers: means, factors });
+  x.dispose();
+  return { z, means, factors, errors };
 }
 
-/** `intercept + coefficients · (features - means)` for each row. A missing feature stands at its mean. */
-export async function linearPredictor(
+export function standardizeFeatures(job: Job, features: FeatureMatrix): Promise<Standardized> {
+  return standardizeColumns(job, operandOf(job, features), features.roundingErrors);
+}
+
+function operandOf(job: Job, features: FeatureMatrix): HostMatrix {
+  const { rows, columns, shared } = features;
+  return toOperand(job, { values: shared ?? features.values, rows, columns });
+}
+
+/** `[rows, outputs]`: `coefficients[a] · (features - means)`. A missing feature stands at its mean. */
+export async function linearPredictors(
   job: Job,
-  { values, rows, columns }: FeatureMatrix,
-  { means, coefficients, intercept }: Pick<RidgeModel, "means" | "coefficients" | "intercept">,
-): Promise<number[]> {
-  const result: number[] = [];
-  await inBlocks(quietly(job), rows, 4 * columns, (from, to) => {
-    for (let row = from; row < to; row++) {
-      let sum = 0;
-      for (let j = 0; j < columns; j++) sum += coefficients[j] * (values[row * columns + j] - means[j] || 0);
-      result.push(intercept + sum);
-    }
-  });
-  return result;
+  features: FeatureMatrix,
+  means: readonly number[],
+  coefficients: readonly number[][],
+): Promise<Matrix> {
+  const centered = await standardize(quietly(job), { x: operandOf(job, features), centers: Float64Array.from(means) });
+  return multiply(job, centered, fromRows(coefficients), { transposeB: true });
 }

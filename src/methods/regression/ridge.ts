@@ -1,8 +1,9 @@
 import type { Job } from "../../core/job.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import type { FeatureMatrix, MissingFeatureRule } from "../../estimator/features.js";
-import { solveRidge } from "../../linalg/least-squares.js";
-import { centreColumns, linearPredictor, MISSING_FEATURES, type RidgeModel, scaleColumns } from "./linear-model.js";
+import { matrix } from "../../linalg/matrix.js";
+import { ridgePath } from "../../linalg/ridge.js";
+import { linearPredictors, MISSING_FEATURES, type RidgeModel, standardizeFeatures } from "./linear-model.js";
 
 /** Parameters of `learners.ridge`. */
 export interface RidgeParameters {
@@ -28,7 +29,10 @@ export const ridge: Estimator<"features", CheckedParameters, RidgeModel, Omit<Ri
   },
   outputs: ["predictions"],
   fit: (z, { job, labels, parameters }) => trainRidge(job, z, labels as number[], parameters),
-  apply: async (model, z, { job }) => ({ predictions: await linearPredictor(job, z, model) }),
+  async apply({ means, coefficients, intercept }, z, { job }) {
+    const { values } = await linearPredictors(job, z, means, [coefficients]);
+    return { predictions: Array.from(values, (value) => intercept + value) };
+  },
   featureCount: ({ means }) => means.length,
   missingFeatures: ({ missing }) => missing,
   state: (s) =>
@@ -48,15 +52,15 @@ export const ridge: Estimator<"features", CheckedParameters, RidgeModel, Omit<Ri
 /** Ridge regression (Hoerl and Kennard, 1970), in float64: the features of a spectrum are nearly collinear. */
 async function trainRidge(
   job: Job,
-  z: FeatureMatrix,
+  features: FeatureMatrix,
   targets: readonly number[],
-  { penalty, missing }: CheckedParameters,
+  { penalty: given, missing }: CheckedParameters,
 ): Promise<RidgeModel> {
-  const means = await centreColumns(job, z);
-  const scales = await scaleColumns(job, z);
+  const { z, means, factors } = await standardizeFeatures(job, features);
   const intercept = targets.reduce((mean, value, row) => mean + (value - mean) / (row + 1), 0);
-  const y = Float64Array.from(targets, (value) => value - intercept);
-  const fit = await solveRidge(job, z, y, penalty);
-  const coefficients = Array.from(fit.coefficients, (value, j) => value / scales[j]);
-  return { kind: "ridge", means, coefficients, intercept, penalty: fit.penalty, missing };
+  const y = new Float64Array(targets).map((value) => value - intercept);
+  const path = await ridgePath(job, z, matrix(1, z.rows, y));
+  const penalty = given ?? path.chooseByGcv();
+  const coefficients = Array.from((await path.coefficients(penalty)).values, (value, j) => value * factors[j] || 0);
+  return { kind: "ridge", means: Array.from(means), coefficients, intercept, penalty, missing };
 }

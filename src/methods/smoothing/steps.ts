@@ -4,6 +4,7 @@ import { readInterpolation } from "../../curves/create.js";
 import type { Curves, Interpolation } from "../../curves/curves.js";
 import { applyRule, readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto, type InterpolateOptions } from "../../curves/interpolation/interpolate.js";
+import { typicalRoundingError } from "../../curves/rounding.js";
 import type { Estimator, FeatureEstimator, TrainingContext } from "../../estimator/estimator.js";
 import type { StateSchema, StateSchemas } from "../../estimator/state.js";
 import { smooth, type SmoothOptions } from "./smooth.js";
@@ -60,6 +61,7 @@ export const flattenStep: FeatureEstimator<"curves", object, Regridding> = {
     const onGrid = await interpolateOnto(job, x, grid, method, { keepExact: true });
     return { features: await onGrid.dense(job, "float64") };
   },
+  featureErrors: async ({ grid }, x, job) => new Float64Array(grid.length).fill(await typicalRoundingError(job, x)),
   state: regriddingSchema,
 };
 

@@ -6,6 +6,7 @@ import { type Curves, expectCurves } from "../../curves/curves.js";
 import { pairUp, sharedMask } from "../../curves/arithmetic/operands.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { roundingErrors } from "../../curves/rounding.js";
 import { uploadShares } from "./time-shares.js";
 import { noteMissing } from "../../curves/note-missing.js";
 
@@ -56,10 +57,14 @@ async function crossMoments(
     const [first, second] = [await a.dense(job, "float32"), await b.dense(job, "float32")];
     const weights = await uploadShares(job, points, mask);
     const { weight, xx, yy, xy } = await moments(job, { x: first.values, y: second.values, weights, axis: "rows" });
+    const [errorsA, errorsB] = [await roundingErrors(job, a), await roundingErrors(job, b)];
     for (let i = 0; i < a.length; i++) {
+      const varies =
+        Math.sqrt(xx[i] / weight[i]) * first.scale[i] > errorsA[i] &&
+        Math.sqrt(yy[i] / weight[i]) * second.scale[i % b.length] > errorsB[i % b.length];
       if ((mask?.counts[i] ?? points.length) < 2) continue;
       result[firstRow + i] = standardised
-        ? Math.max(-1, Math.min(1, xx[i] > 0 && yy[i] > 0 ? xy[i] / Math.sqrt(xx[i] * yy[i]) : NaN))
+        ? Math.max(-1, Math.min(1, varies ? xy[i] / Math.sqrt(xx[i] * yy[i]) : NaN))
         : (xy[i] / weight[i]) * first.scale[i] * second.scale[i % b.length];
     }
   });

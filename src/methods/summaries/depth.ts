@@ -9,6 +9,7 @@ import { ranks } from "../../../kernels/order/index.js";
 import { spatialSigns } from "../../../kernels/reduce/spatial-signs/index.js";
 import { upload } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { roundingError } from "../../core/rounding.js";
 import { columnCounts, forEachColumnBlock } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { inOwnFrame } from "../../curves/frame.js";
@@ -59,7 +60,7 @@ export async function depthOf(job: Job, x: Curves, method: DepthMethod, share: n
   const [sums, weights] = [new Float64Array(x.length), new Float64Array(x.length)];
   await forEachColumnBlock(job, x, { share, bytesPerValue: SORT_BYTES }, async (block, range) => {
     const own = Float32Array.from(counts.subarray(range.from, range.to), (count) => (count < fewest ? 0 : count));
-    const keys = await sortKeys(job, block, "columns");
+    const keys = await sortKeys(job, await tieRoundedPoints(job, block), "columns");
     const rank = await ranks(job, { ...keys, ties: method === "mbd" ? "average" : "highest" });
     let shares = await uploadShares(job, x.points, x.mask, range);
     if (own.includes(0)) shares = await affine(quietly(job), { x: shares, columnScale: own.map(Math.sign) });
@@ -108,6 +109,17 @@ const RANK_SCORES: Record<Exclude<DepthMethod, "fsd">, RankScore> = {
   },
 };
 
+/** Gives all curves one value at each point where they differ by rounding alone, so that rounding ranks no curve. */
+async function tieRoundedPoints(job: Job, x: Curves): Promise<Curves> {
+  if (!x.isExact) return x;
+  const { low, high } = await job.scope(async () => moments(quietly(job), { x: await x.matrix(job), axis: "columns" }));
+  const tied = [...low.keys()].filter((j) => low[j] < high[j] && high[j] - low[j] <= roundingError(low[j], x.precision));
+  if (tied.length === 0) return x;
+  const values = (await x.dense(job, "float64")).slice();
+  for (const j of tied) for (let at = j; at < values.length; at += low.length) if (!Number.isNaN(values[at])) values[at] = low[j];
+  return job.own(x.withHostValues(job.caller, values));
+}
+
 /** `rows` are those of the curves that have a point. */
 async function spatialDepth(job: Job, x: Curves, rows: Int32Array, share: number): Promise<Float64Array> {
   const result = new Float64Array(x.length).fill(NaN);
@@ -117,7 +129,7 @@ async function spatialDepth(job: Job, x: Curves, rows: Int32Array, share: number
   job.stage(0.95 * share);
   const m = x.points.length;
   const roots = gridShares(x.points).map(Math.sqrt);
-  const { values } = await inOwnFrame(job, sample, roots);
+  const { values } = await inOwnFrame(job, await tieRoundedPoints(job, sample), roots);
   const signs = await spatialSigns(within(job, 0, 0.99), { x: values });
   const { meanX, xx } = await moments(quietly(job), { x: signs, axis: "rows" });
   rows.forEach((row, i) => (result[row] = 1 - Math.sqrt(xx[i] + m * meanX[i] ** 2) / rows.length));

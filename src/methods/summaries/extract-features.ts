@@ -4,6 +4,8 @@ import { moments } from "../../../kernels/reduce/moments/index.js";
 import { upload } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader, readChoice, show } from "../../core/options.js";
+import { roundingError } from "../../core/rounding.js";
+import { roundingErrors } from "../../curves/rounding.js";
 import { forEachBatch } from "../../curves/batches.js";
 import { viewColumns } from "../../curves/columns.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
@@ -115,13 +117,26 @@ async function sumFeatures(job: Job, x: Curves, withSlope: boolean): Promise<Sum
   const { weight, meanX, xx, yy, xy, low, high } = await moments(quietly(job), { ...input, axis: "rows" });
   const scale = (i: number): number => device?.scale[i] ?? 1;
   const inUnits = (values: Float64Array) => (i: number) => (device?.offset[i] ?? 0) + scale(i) * values[i];
+  const errors = await summaryErrors(job, x, device !== undefined);
+  const mean = inUnits(meanX);
+  const varies = (i: number): boolean => Math.sqrt(xx[i] / weight[i]) * scale(i) > errors[i];
+  const rises = (i: number): boolean => (Math.abs(xy[i]) / Math.sqrt(yy[i] * weight[i])) * scale(i) > errors[i];
+  // What is 0 up to rounding is 0, or whatever standardises the feature would take the rounding for variation.
   return {
-    mean: inUnits(meanX),
+    mean: (i) => (Math.abs(mean(i)) <= errors[i] ? 0 : mean(i)),
     min: inUnits(low),
     max: inUnits(high),
-    var: (i) => (weight[i] > 1 ? (xx[i] / (weight[i] - 1)) * scale(i) * scale(i) : NaN),
-    slope: (i) => (weight[i] > 1 ? (xy[i] / yy[i]) * (scale(i) / extent) : NaN),
+    var: (i) => (weight[i] < 2 ? NaN : varies(i) ? (xx[i] / (weight[i] - 1)) * scale(i) * scale(i) : 0),
+    slope: (i) => (weight[i] < 2 ? NaN : rises(i) ? (xy[i] / yy[i]) * (scale(i) / extent) : 0),
   };
+}
+
+/** How far rounding may move each curve's mean, or another summary in its units. */
+export async function summaryErrors(job: Job, x: Curves, inFloat32 = !staysFloat64(job, x)): Promise<Float64Array> {
+  const errors = await roundingErrors(job, x);
+  if (!inFloat32 || !x.isExact) return errors;
+  const { low, high } = await x.ranges(job);
+  return errors.map((error, i) => error + roundingError(high[i] - low[i], "float32"));
 }
 
 async function userFeature(

@@ -1,12 +1,14 @@
 import type { RunOptions } from "../../core/job.js";
 import { isList, readOptions } from "../../core/options.js";
+import { roundingError } from "../../core/rounding.js";
+import { typicalSize } from "../../curves/rounding.js";
 import { readPlace, readGridRule } from "../../curves/grid-rule.js";
 import { sameGrid } from "../../curves/grid.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { FeatureEstimator } from "../../estimator/estimator.js";
 import { isPlainObject } from "../../estimator/parameters.js";
 import { crossCorrelation, type CrossOptions } from "./cross-correlation.js";
-import { extractFeatures, type FeatureFunction, type FeatureName, type FeatureOptions } from "./extract-features.js";
+import { extractFeatures, type FeatureFunction, type FeatureName, type FeatureOptions, summaryErrors } from "./extract-features.js";
 
 /** The features that `steps.extract` computes. */
 interface Extraction {
@@ -47,6 +49,15 @@ export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, keyof 
     columns.forEach((column, j) => column.forEach((value, i) => (features[i * columns.length + j] = value)));
     return { features };
   },
+  async featureErrors({ features, left, right }, x, job) {
+    const { points } = x;
+    const span = Math.min(right ?? Infinity, points[points.length - 1]) - Math.max(left ?? -Infinity, points[0]);
+    const { low, high } = await x.ranges(job);
+    const value = typicalSize(await summaryErrors(job, x));
+    const variance = value * typicalSize(high.map((most, i) => most - low[i]));
+    const errors = { mean: value, max: value, min: value, median: value, var: variance, slope: span > 0 ? (4 * value) / span : 0 };
+    return Object.values(features).map((feature) => (typeof feature === "function" ? 0 : errors[feature]));
+  },
   state(s) {
     const isFeature = (feature: unknown): boolean => typeof feature === "function" || SAVED_FEATURES.includes(feature);
     return s.object({
@@ -83,6 +94,7 @@ export const crossCorrelationStep: FeatureEstimator<
     const second = fills ? await interpolateOnto(job, b, a.points, undefined, { keepExact: true }) : b;
     return { features: await crossCorrelation(a, second, { ...model, ...run }) };
   },
+  featureErrors: async () => [8 * roundingError(1, "float32")],
   state: (s) =>
     s.union(
       s.custom<null>((state) => state === null),

@@ -1,10 +1,10 @@
-import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job, RunOptions } from "../../core/job.js";
 import { readOptions, show } from "../../core/options.js";
 import { inParts } from "../../core/parts.js";
 import { Curves } from "../../curves/curves.js";
 import type { Estimator, FeatureEstimator } from "../../estimator/estimator.js";
+import { featureColumns } from "../../estimator/feature-block.js";
 import { claimName, readNames } from "../../estimator/parameters.js";
 import {
   applyEstimator,
@@ -155,8 +155,10 @@ async function applyColumns(
       applyEstimator(job, estimator, learnt, rowsOf(job, data, inputs)),
     );
     if (features) {
-      const values = await transpose(job, features, data.length);
-      outputs.forEach((name, j) => columns.set(name, { type: "number", values: values[j] }));
+      const errors = await estimator.featureErrors?.(learnt, rowsOf(job, data, inputs).x, job);
+      // Only our own steps know their errors. A user's may write to its array again.
+      const block = errors ? features : new Float64Array(features);
+      featureColumns(block, outputs.length, errors).forEach((column, j) => columns.set(outputs[j], column));
     } else if (curves) columns.set(outputs[0], curves);
     return curves;
   });
@@ -174,13 +176,4 @@ function arity({ takes }: Estimator): number {
 function rowsOf(job: Job, data: Table, names: readonly string[]): EstimatorRows {
   const [first, second] = names.map((name) => data.findCurves(job.caller, name));
   return { x: second ? [first, second] : first, length: data.length };
-}
-
-async function transpose(job: Job, matrix: ArrayLike<number>, rows: number): Promise<Float64Array[]> {
-  const columns = Array.from({ length: matrix.length / rows }, () => new Float64Array(rows));
-  await inBlocks(quietly(job), rows, 4 * columns.length, (from, to) => {
-    for (let i = from; i < to; i++)
-      for (let j = 0; j < columns.length; j++) columns[j][i] = matrix[i * columns.length + j];
-  });
-  return columns;
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { inverse, Matrix } from "ml-matrix";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { settings } from "../../../src/core/settings.js";
 import {
   antiderivative,
@@ -238,4 +238,28 @@ test("fitBasis names bad options", async () => {
   await expectError(() => fitBasis(x, { penalty: 1, global: true }), "INVALID_OPTION", /global must be left out/);
   await expectError(() => fitBasis(x, { penalty: 1, penalized: false }), "INVALID_OPTION", /penalty must be left out/);
   await expectError(() => fitBasis(curves([[1]])), "INVALID_GRID", /at least 2 points/);
+});
+
+describe.each(BASES)("%s on curves of one to four points", (basis) => {
+  const points = Array.from({ length: 60 }, (_, j) => j);
+  const sparse = Array.from({ length: 120 }, (_, i) => {
+    const [first, noise] = [(7 * i) % 54, randomValues(i + 1, 60)];
+    return points.map((j) => (j >= first && j <= first + (i % 4) ? 1000 + 500 * noise[j] : NaN));
+  });
+  const sample = curves(sparse, { grid: points });
+
+  test.each([{}, { global: true }])("stays near the sample's values with %o, and says so", async (options) => {
+    const fit = await fitBasis(sample, { basis, ...options });
+    for (const value of await fit.toFloat64Array()) expect(Math.abs(value - 1000)).toBeLessThan(650);
+    fit.fit.edf.forEach((edf, i) => expect(edf >= 1 && edf <= 1 + (i % 4)).toBe(true));
+    expect(fit.notes.join()).toMatch(/too sparse.*120 of the 120 curves/);
+  });
+
+  test("is rebased the same alone and in a batch", async () => {
+    const like = await fitBasis(sample, { basis });
+    const together = await (await rebase(sample, like)).toArray();
+    for (const i of [0, 1, 2, 5, 6]) {
+      expectClose(await (await rebase(sample.take([i]), like)).toArray(), [together[i]], { abs: 1e-2 });
+    }
+  });
 });

@@ -16,6 +16,15 @@ const read = (name) =>
 const tract = (name) =>
   read("dti.csv").map((scan) => Object.keys(scan).flatMap((key) => (key.startsWith(name) ? [scan[key]] : [])));
 
+function cd4Counts() {
+  const subjects = [];
+  for (const { subject, month, cd4 } of read("cd4.csv")) {
+    (subjects[subject - 1] ??= { grid: [], values: [] }).grid.push(month);
+    subjects[subject - 1].values.push(cd4);
+  }
+  return fromPoints(subjects);
+}
+
 /** Each score's variance over its eigenvalue. */
 const scoreSpread = ({ eigenvalues, scores }) =>
   eigenvalues.map((value, a) => {
@@ -38,16 +47,22 @@ test.skipIf(!hasSharedData)(
 );
 
 test.skipIf(!hasSharedData)("CD4 counts, about five a subject, give a falling mean and plausible curves", async () => {
-  const subjects = [];
-  for (const { subject, month, cd4 } of read("cd4.csv")) {
-    (subjects[subject - 1] ??= { grid: [], values: [] }).grid.push(month);
-    subjects[subject - 1].values.push(cd4);
-  }
-  const pca = await fitFpca(fromPoints(subjects));
+  const pca = await fitFpca(cd4Counts());
   const [[mean], [first]] = [await pca.mean.toArray(), await pca.eigenfunctions.toArray()];
   expectClose([mean[0], mean.at(-1)], [1000, 500], { abs: 100 });
   expect(Math.min(...first)).toBeGreaterThan(0);
   expectClose(scoreSpread(pca), Array(pca.components).fill(0.8), { abs: 0.3 });
   const fitted = await (await pca.reconstruct(pca.scores)).toFloat64Array();
   expect(fitted.every((count) => count > -100 && count < 3500)).toBe(true);
+});
+
+test.skipIf(!hasSharedData)("splines of the sparse CD4 counts stay near the counts", async () => {
+  const x = cd4Counts();
+  const fit = await fitBasis(x);
+  const values = (await fit.toFloat64Array()).sort();
+  expect(values[0]).toBeGreaterThan(-350);
+  expect(values.at(-1)).toBeLessThan(3550);
+  const single = fit.fit.edf.filter((_, i) => x.mask.counts[i] === 1);
+  expect(new Set(single)).toEqual(new Set([1]));
+  expect(fit.notes.join()).toMatch(/too sparse/);
 });
