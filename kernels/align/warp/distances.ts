@@ -1,4 +1,4 @@
-import { bandWidth, type ElasticRecurrence, elasticSteps, LONGEST_STEP, type Recurrence } from "./recurrences.js";
+import { bandWidth, type ElasticRecurrence, elasticSteps, PATH_TOLERANCE, type Recurrence, TIE_PENALTY } from "./recurrences.js";
 
 type Sequence = ArrayLike<number>;
 
@@ -19,16 +19,20 @@ function dtw(x: Sequence, y: Sequence, window: number): number {
 }
 
 function pathDeviation(x: Sequence, y: Sequence): number {
+  const tolerance = PATH_TOLERANCE[x instanceof Float32Array ? "float32" : "float64"];
   const unreachable = { cost: Infinity, deviation: 0, points: 0 };
   const row = Array.from(y, () => unreachable);
   for (let i = 0; i < x.length; i++) {
     let diagonal = i === 0 ? { ...unreachable, cost: 0 } : unreachable;
     for (let j = 0; j < y.length; j++) {
       const gap = Math.abs(x[i] - y[j]);
-      let [best, cost] = [diagonal, diagonal.cost + 2 * gap];
-      for (const side of [j > 0 ? row[j - 1] : unreachable, row[j]]) {
-        if (side.cost + gap < cost) [best, cost] = [side, side.cost + gap];
-      }
+      const [left, up] = [j > 0 ? row[j - 1] : unreachable, row[j]];
+      const [viaDiagonal, viaSide] = [diagonal.cost + 2 * gap, Math.min(left.cost, up.cost) + gap];
+      const cost = Math.min(viaDiagonal, viaSide);
+      const slack = tolerance * (cost + 2 * (Math.abs(x[i]) + Math.abs(y[j])));
+      const isTied = Math.abs(left.cost - up.cost) <= slack;
+      const upWins = isTied ? (up.deviation - left.deviation || up.points - left.points) < 0 : up.cost < left.cost;
+      const best = viaDiagonal <= viaSide + slack ? diagonal : upWins ? up : left;
       diagonal = row[j];
       row[j] = { cost, deviation: best.deviation + Math.abs(i - j), points: best.points + 1 };
     }
@@ -36,40 +40,55 @@ function pathDeviation(x: Sequence, y: Sequence): number {
   return row[y.length - 1].deviation / row[y.length - 1].points;
 }
 
-function elastic(x: Sequence, y: Sequence, { lambda, amplitudeWeight, phaseWeight }: ElasticRecurrence): number {
-  const m = x.length;
+function norm(x: Sequence): number {
+  let sum = -(x[0] ** 2 + x[x.length - 1] ** 2) / 2;
+  for (let j = 0; j < x.length; j++) sum += x[j] ** 2;
+  return Math.sqrt(sum / (x.length - 1));
+}
+
+/** The elastic distance, and the warping of `second` at each point of the grid. */
+export function elasticPair(first: Sequence, second: Sequence, recurrence: ElasticRecurrence): { distance: number; warp: Float64Array } {
+  const m = first.length;
+  const [a, b] = [norm(first), norm(second)];
+  const x = Float64Array.from(first, (value) => (a * b > 0 ? value / a : 0));
+  const y = Float64Array.from(second, (value) => (a * b > 0 ? value / b : 0));
+  const penalty = TIE_PENALTY + (a * b > 0 ? Math.min(1e30, recurrence.lambda / (a * b)) : 0);
   const steps = elasticSteps(m);
-  const cell = (i: number, j: number): number => (i % (LONGEST_STEP + 1)) * m + j;
-  const costs = new Float64Array((LONGEST_STEP + 1) * m).fill(Infinity);
-  const roughnesses = new Float64Array(costs.length);
-  costs[0] = 0;
-  for (let i = 1; i < m; i++) {
-    costs.fill(Infinity, cell(i, 0), cell(i, m));
-    for (let j = 1; j < m; j++) {
-      let least = Infinity;
-      for (const step of steps) {
-        const fromI = i - step.across;
-        const fromJ = j - step.along;
-        if (fromI < 0 || fromJ < 0 || costs[cell(fromI, fromJ)] === Infinity) continue;
-        let cost = costs[cell(fromI, fromJ)];
-        for (const { xAt, yAt, x0, x1, y0, y1 } of step.nodes) {
-          cost +=
-            (x0 * x[fromI + xAt] + x1 * x[fromI + xAt + 1] - (y0 * y[fromJ + yAt] + y1 * y[fromJ + yAt + 1])) ** 2;
-        }
-        const roughness = roughnesses[cell(fromI, fromJ)] + step.roughness;
-        if (cost + lambda * roughness >= least) continue;
-        least = cost + lambda * roughness;
-        costs[cell(i, j)] = cost;
-        roughnesses[cell(i, j)] = roughness;
-      }
+  const stepCost = (step: number, i: number, j: number): number => {
+    let cost = 0;
+    for (const { xAt, yAt, x0, x1, y0, y1 } of steps[step].nodes) {
+      cost += (x0 * x[i + xAt] + x1 * x[i + xAt + 1] - (y0 * y[j + yAt] + y1 * y[j + yAt + 1])) ** 2;
     }
+    return cost;
+  };
+
+  const totals = new Float64Array(m * m).fill(Infinity, 1);
+  const choices = new Uint8Array(m * m);
+  for (let cell = m; cell < m * m; cell++) {
+    steps.forEach(({ across, along, roughness }, step) => {
+      const [i, j] = [Math.floor(cell / m) - across, (cell % m) - along];
+      if (i < 0 || j < 0 || totals[i * m + j] >= totals[cell]) return;
+      const total = totals[i * m + j] + stepCost(step, i, j) + penalty * roughness;
+      if (total < totals[cell]) [totals[cell], choices[cell]] = [total, step];
+    });
   }
-  const end = cell(m - 1, m - 1);
-  return amplitudeWeight * Math.sqrt(costs[end]) + phaseWeight * 2 * Math.asin(Math.sqrt(roughnesses[end]) / 2);
+
+  const warp = new Float64Array(m).fill(1);
+  let [cost, roughness] = [0, 0];
+  for (let [i, j] = [m - 1, m - 1]; i > 0 && j > 0; ) {
+    const step = choices[i * m + j];
+    const { across, along } = steps[step];
+    [i, j] = [i - across, j - along];
+    cost += stepCost(step, i, j);
+    roughness += steps[step].roughness;
+    for (let k = 0; k < across; k++) warp[i + k] = (j + (k * along) / across) / (m - 1);
+  }
+  const [amplitude, phase] = [Math.sqrt((a - b) ** 2 + a * b * cost), 2 * Math.asin(Math.sqrt(roughness) / 2)];
+  return { distance: recurrence.amplitudeWeight * amplitude + recurrence.phaseWeight * phase, warp };
 }
 
 /** One distance, in float64. */
 export function warpPair(x: Sequence, y: Sequence, recurrence: Recurrence): number {
   if (recurrence.kind === "dtw") return dtw(x, y, recurrence.window);
-  return recurrence.kind === "path" ? pathDeviation(x, y) : elastic(x, y, recurrence);
+  return recurrence.kind === "path" ? pathDeviation(x, y) : elasticPair(x, y, recurrence).distance;
 }

@@ -29,21 +29,44 @@ function dtwRow(x: v128, y: usize, costs: usize, count: i32, before: usize): voi
   } while (costs != end);
 }
 
+/** `dtwRow` where lanes differ in their bands. `offset` is `j - i` at the first cell. */
+function bandedRow(x: v128, y: usize, costs: usize, count: i32, before: usize, offset: i32, bands: usize): void {
+  const blocked = f32x4.splat(Infinity);
+  for (let lane = 0; lane < 16; lane += 4) {
+    const band = v128.load(at(bands, lane));
+    let diagonal = v128.load(at(before, lane));
+    let left = blocked;
+    for (let j = 0; j < count; j++) {
+      const cell = at(pointAt(costs, j), lane);
+      const up = v128.load(cell);
+      const gap = f32x4.sub(x, v128.load(at(pointAt(y, j), lane)));
+      const added = madd(gap, gap, v128.and(blocked, i32x4.gt_s(i32x4.splat(abs(offset + j)), band)));
+      v128.store(cell, (left = f32x4.add(added, f32x4.pmin(left, f32x4.pmin(diagonal, up)))));
+      diagonal = up;
+    }
+  }
+}
+
 function allAbove(costs: usize, count: i32, limit: f32): bool {
   let least = v128.load(costs);
   for (let i = 1; i < 4 * count; i++) least = f32x4.pmin(least, v128.load(at(costs, 4 * i)));
   return i32x4.all_true(f32x4.gt(least, f32x4.splat(limit)));
 }
 
-/** The address of the 16 squared distances, or 0 once all are sure to exceed `limit`. `work` holds `ly + 1` points. */
-export function dtwGroup(x: usize, lx: i32, group: usize, ly: i32, band: i32, limit: f32, work: usize): usize {
+/**
+ * The address of the 16 squared distances, or 0 once all are sure to exceed `limit`; those to shorter sequences stand
+ * at their own last points. `bands` has one for each lane, or is 0 if all have `band`. `work` holds `ly + 1` points.
+ */
+export function dtwGroup(x: usize, lx: i32, group: usize, ly: i32, band: i32, bands: usize, limit: f32, work: usize): usize {
   const costs = pointAt(work, 1);
   fillVectors(work, 4, 0);
   fillVectors(costs, 4 * ly, Infinity);
   for (let i = 0; i < lx; i++) {
     const first = max(0, i - band);
     const count = min(ly, i + band + 1) - first;
-    dtwRow(v128.load32_splat(at(x, i)), pointAt(group, first), pointAt(costs, first), count, pointAt(work, first));
+    const value = v128.load32_splat(at(x, i));
+    if (bands) bandedRow(value, pointAt(group, first), pointAt(costs, first), count, pointAt(work, first), first - i, bands);
+    else dtwRow(value, pointAt(group, first), pointAt(costs, first), count, pointAt(work, first));
     if (i == 0) fillVectors(work, 4, Infinity);
     if ((i & 7) == 7 && limit < Infinity && allAbove(pointAt(costs, first), count, limit)) return 0;
   }

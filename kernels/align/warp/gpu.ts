@@ -4,7 +4,7 @@ import { type DeviceArray, type Element, WORDS } from "../../runtime/gpu/device.
 import { Gpu } from "../../runtime/gpu/gpu.js";
 import { entriesOf, type Panel, ranges } from "../../product/tiles/panels.js";
 import { allPairs, BLOCK_ARRAYS, nearestPairs, type Pairs } from "../../pairs/gpu.js";
-import { bandWidth, pairCost, type Recurrence } from "./recurrences.js";
+import { bandTable, pairCost, type Recurrence } from "./recurrences.js";
 import type { Nearest } from "../../pairs/top-k.js";
 import type { WarpInput, WarpNearestInput } from "./contract.js";
 import { scannedLists } from "../../pairs/best-lists/webgpu.js";
@@ -38,7 +38,7 @@ function programFor(recurrence: Recurrence, mx: number, my: number): Program {
   if (recurrence.kind === "path") return { source: PATH_SHADER, element: "vec4", length: my, strip: 1 };
   if (recurrence.kind === "dtw") {
     // The product of the window and a length may fall on the other side of a whole number in float32.
-    const bands = Int32Array.from({ length: Math.max(mx, my) + 1 }, (_, m) => bandWidth(recurrence.window, m, m));
+    const bands = bandTable(recurrence.window, Math.max(mx, my));
     return { source: DTW_SHADER, element: "float", length: my, strip: 4, tables: { bands } };
   }
   const { lambda, amplitudeWeight, phaseWeight } = recurrence;

@@ -2,8 +2,9 @@ import { defineKernel } from "../../runtime/kernel.js";
 import type { WarpInput } from "./contract.js";
 import { pairCost } from "./recurrences.js";
 import { warpNearestWebgpu, warpWebgpu } from "./gpu.js";
-import { warpCpu, warpNearestCpu } from "./reference.js";
-import { warpNearestSimd, warpSimd } from "./simd.js";
+import { elasticWarpsSimd } from "./elastic-simd.js";
+import { elasticWarpsCpu, warpCpu, warpListedCpu, warpNearestCpu } from "./reference.js";
+import { warpListedSimd, warpNearestSimd, warpSimd } from "./simd.js";
 
 /** Float operations in one term of an L1 distance, the unit of `Work`. */
 const TERM = 3;
@@ -31,3 +32,9 @@ export const warpNearest = defineKernel("warpNearest", {
     return { operations, onProcessor: input.recurrence.kind === "dtw" ? operations / 10 : operations, results: 0 };
   },
 });
+
+/** `warp` in float64, for some pairs. */
+export const warpListed = defineKernel("warpListed", { cpu: warpListedCpu, simd: warpListedSimd });
+
+/** The elastic distance of each listed pair, with the warping that attains it. */
+export const elasticWarps = defineKernel("elasticWarps", { cpu: elasticWarpsCpu, simd: elasticWarpsSimd });

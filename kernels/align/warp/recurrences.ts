@@ -1,3 +1,5 @@
+import { asIntended } from "../../runtime/whole.js";
+
 /** The root of the least sum of squared differences along a path, within `bandWidth` of the diagonal. */
 export interface DtwRecurrence {
   kind: "dtw";
@@ -7,7 +9,7 @@ export interface DtwRecurrence {
 
 /**
  * The mean of `|i - j|` along the path with the least sum of absolute differences, diagonal steps counting twice.
- * Ties go to the diagonal step, then to the step along `y`.
+ * Ties, within `PATH_TOLERANCE`, go to the diagonal step, then to the path that has strayed less, then to the shorter.
  */
 export interface PathRecurrence {
   kind: "path";
@@ -15,8 +17,10 @@ export interface PathRecurrence {
 
 /**
  * For sequences of one length, at least 2, on an even grid over [0, 1]: finds the path of `elasticSteps` with the least
- * `cost + lambda * roughness`, the earlier step winning ties, and gives
- * `amplitudeWeight * sqrt(cost) + phaseWeight * 2 asin(sqrt(roughness) / 2)`.
+ * `cost + lambda * roughness`, and gives `amplitudeWeight * sqrt(cost) + phaseWeight * 2 asin(sqrt(roughness) / 2)`.
+ *
+ * Warping keeps the norms `a` and `b` of the sequences, so the cost is `(a - b)^2` plus `a b` times that of sequences
+ * of norm 1. The path is sought between those: otherwise it would pay to hide the larger one from the quadrature.
  */
 export interface ElasticRecurrence {
   kind: "elastic";
@@ -27,9 +31,20 @@ export interface ElasticRecurrence {
 
 export type Recurrence = DtwRecurrence | PathRecurrence | ElasticRecurrence;
 
+/** Costs of paths tie if they differ by less than this share of the cost and of the values last compared. */
+export const PATH_TOLERANCE = { float32: 2 ** -21, float64: 2 ** -47 };
+
+/** Added to `lambda` between sequences of norm 1, so that of equally good paths the nearest to the identity wins. */
+export const TIE_PENALTY = 2 ** -13;
+
 /** The largest `|i - j|` allowed. It widens for unequal lengths just enough for a path to exist. */
 export function bandWidth(window: number, xLength: number, yLength: number): number {
-  return Math.max(Math.floor(window * Math.max(xLength, yLength)), Math.abs(xLength - yLength));
+  return Math.max(Math.floor(asIntended(window * Math.max(xLength, yLength))), Math.abs(xLength - yLength));
+}
+
+/** `bandWidth` for two sequences of each length up to `longest`. */
+export function bandTable(window: number, longest: number): Int32Array {
+  return new Int32Array(longest + 1).map((_, length) => bandWidth(window, length, length));
 }
 
 export const LONGEST_STEP = 7;

@@ -1,5 +1,5 @@
 import { unroll } from "../../product/tiles/tile-work.js";
-import { elasticSteps, LONGEST_STEP } from "./recurrences.js";
+import { elasticSteps, LONGEST_STEP, PATH_TOLERANCE, TIE_PENALTY } from "./recurrences.js";
 
 export const TRANSPOSE_SHADER = /* wgsl */ `fn run(j: i32, row: i32) { y[item] = x[u.offset + row * u.m + j]; }`;
 
@@ -57,12 +57,16 @@ fn run(slot: i32, column: i32) {
     for (var j = 0; j < pair.yLength; j++) {
       var above = vec4f(HUGE, 0, 0, 0);
       if (i > 0) { above = work[j * u.slots + slot]; }
-      let gap = vec4f(abs(value - yAt(pair, j)), 0, 0, 0);
-      var best = diagonal + 2 * gap;
-      if (left.x + gap.x < best.x) { best = left + gap; }
-      if (above.x + gap.x < best.x) { best = above + gap; }
+      let gap = abs(value - yAt(pair, j));
+      let viaDiagonal = diagonal.x + 2 * gap;
+      let viaSide = min(left.x, above.x) + gap;
+      let cost = min(viaDiagonal, viaSide);
+      let slack = ${PATH_TOLERANCE.float32} * (cost + 2 * (abs(value) + abs(yAt(pair, j))));
+      let straysLess = above.y < left.y || (above.y == left.y && above.z < left.z);
+      let aboveWins = select(above.x < left.x, straysLess, abs(left.x - above.x) <= slack);
+      let best = select(select(left, above, aboveWins), diagonal, viaDiagonal <= viaSide + slack);
       diagonal = above;
-      left = best + vec4f(0, f32(abs(i - j)), 1, 0);
+      left = vec4f(cost, best.y + f32(abs(i - j)), best.z + 1, 0);
       work[j * u.slots + slot] = left;
     }
     if (i == pair.xLength - 1) { result[pair.at] = left.y / left.z; }
@@ -97,12 +101,20 @@ fn arcsine(z: f32) -> f32 {
   for (var n = 23.0; n > 0; n -= 2) { series = 1 + series * z * z * n * n / ((n + 1) * (n + 2)); }
   return z * series;
 }
-fn stepCost(pair: Pair, i: i32, j: i32, firstNode: i32, count: i32) -> f32 {
+fn normsOf(pair: Pair) -> vec2f {
+  var sums = vec2f(0);
+  for (var j = 0; j < u.mx; j++) {
+    let values = vec2f(xAt(pair, j), yAt(pair, j));
+    sums += select(1.0, 0.5, j == 0 || j == u.mx - 1) * values * values;
+  }
+  return sqrt(sums / f32(u.mx - 1));
+}
+fn stepCost(pair: Pair, scales: vec2f, i: i32, j: i32, firstNode: i32, count: i32) -> f32 {
   var cost = 0.0;
   for (var node = firstNode; node < firstNode + count; node++) {
     let at = vec2i(i, j) + vec2i(nodes[2 * node].xy);
-    let xs = vec2f(xAt(pair, at.x), xAt(pair, at.x + 1));
-    let ys = vec2f(yAt(pair, at.y), yAt(pair, at.y + 1));
+    let xs = scales.x * vec2f(xAt(pair, at.x), xAt(pair, at.x + 1));
+    let ys = scales.y * vec2f(yAt(pair, at.y), yAt(pair, at.y + 1));
     let gap = dot(nodes[2 * node + 1], vec4f(xs - ys, ys));
     cost += gap * gap;
   }
@@ -110,6 +122,12 @@ fn stepCost(pair: Pair, i: i32, j: i32, firstNode: i32, count: i32) -> f32 {
 }
 fn run(slot: i32, column: i32, lane: i32) {
   let pair = pairOf(slot);
+  let norms = normsOf(pair);
+  let isFlat = min(norms.x, norms.y) == 0;
+  // y takes the norm of x, by a factor of exactly 1 for a copy.
+  let ratio = select(norms.x / norms.y, 1.0, isFlat || norms.x == norms.y);
+  let scales = select(vec2f(1, ratio), vec2f(0), isFlat);
+  let penalty = min(1e30, u.lambda * ratio) + ${TIE_PENALTY} * norms.x * norms.x;
   for (var i = u.start; i < u.end; i++) {
     for (var j = lane; j < u.mx; j += ${ELASTIC_LANES}) {
       var least = HUGE;
@@ -122,15 +140,16 @@ fn run(slot: i32, column: i32, lane: i32) {
         if (min(start.x, start.y) < 0) { continue; }
         let before = cell(slot, start.x, start.y);
         if (work[before] >= HUGE) { continue; }
-        let added = stepCost(pair, start.x, start.y, node - i32(piece.w), i32(piece.w));
+        let added = stepCost(pair, scales, start.x, start.y, node - i32(piece.w), i32(piece.w));
         let next = vec2f(work[before] + added, work[before + 1] + piece.z);
-        let total = next.x + u.lambda * next.y;
+        let total = next.x + penalty * next.y;
         if (total < least) { least = total; best = next; }
       }
       work[cell(slot, i, j)] = best.x;
       work[cell(slot, i, j) + 1] = best.y;
       if (i + j == 2 * (u.mx - 1)) {
-        result[pair.at] = u.amplitudeWeight * sqrt(best.x) + u.phaseWeight * 2 * arcsine(sqrt(best.y) / 2);
+        let amplitude = sqrt((norms.x - norms.y) * (norms.x - norms.y) + best.x / ratio);
+        result[pair.at] = u.amplitudeWeight * amplitude + u.phaseWeight * 2 * arcsine(sqrt(best.y) / 2);
       }
     }
     storageBarrier();

@@ -1,50 +1,24 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { type KernelContext, quietly } from "../../runtime/context.js";
-import { bandWidth, elasticSteps, pairCost } from "./recurrences.js";
+import { elasticListed, elasticRows } from "./elastic-simd.js";
+import { bandTable, bandWidth, pairCost, PATH_TOLERANCE } from "./recurrences.js";
 import { type Nearest, TopK } from "../../pairs/top-k.js";
-import type { WarpInput, WarpNearestInput } from "./contract.js";
+import type { WarpInput, WarpListedInput, WarpNearestInput } from "./contract.js";
 import { inQueryBatches, threadLists } from "../../pairs/best-lists/simd.js";
 import { envelopes, searchDtw } from "../../generated/warp-search.js";
-import { warpGroups } from "../../generated/warp.js";
+import { dtwGroups, pathGroups, warpPairs } from "../../generated/warp.js";
 import type { Block } from "../../runtime/wasm/heap.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
 
-const KINDS = ["dtw", "path", "elastic"];
 const GROUP = 16;
 /** The most work in one item, so that the calling thread soon gets back to the event loop. */
 const ITEM_WORK = 2 ** 24;
 
-/** Alignment, 16 results, a group of sequences, and the rows of the recurrence that needs the most. */
+/** Alignment, three numbers a lane, a group of sequences, and two rows of the recurrence or of bounds. */
 function workBytes(length: number): number {
-  return 64 * (3 + 5 * length);
-}
-
-/** Groups of up to `most` rows of one length, each padded to 16 entries. */
-function groupByLength(n: number, most: number, lengths?: Int32Array): { groups: Int32Array; sizes: Int32Array } {
-  const order = Int32Array.from({ length: n }, (_, row) => row);
-  if (lengths) order.sort((a, b) => lengths[a] - lengths[b]);
-  const groups: number[] = [];
-  const sizes: number[] = [];
-  for (let first = 0; first < n;) {
-    let size = 1;
-    while (size < most && first + size < n && lengths?.[order[first + size]] === lengths?.[order[first]]) size++;
-    for (let lane = 0; lane < GROUP; lane++) groups.push(order[first + Math.min(lane, size - 1)]);
-    sizes.push(size);
-    first += size;
-  }
-  return { groups: Int32Array.from(groups), sizes: Int32Array.from(sizes) };
-}
-
-/** The layout that elastic.as.ts reads. */
-function stepTable(length: number): Int32Array {
-  const bits = (value: number): number => new Int32Array(Float32Array.of(value).buffer)[0];
-  const words = elasticSteps(length).flatMap(({ across, along, roughness, nodes }) => [
-    ...[across, along, bits(roughness), nodes.length],
-    ...nodes.flatMap(({ xAt, yAt, x0, x1, y0, y1 }) => [xAt, yAt, ...[x0, x1, y0, y1].map(bits)]),
-  ]);
-  return Int32Array.from([...words, 0]);
+  return 64 * (6 + 3 * length);
 }
 
 /** Warps some rows of `x` against all of `y`, into a matrix or into the best lists. */
@@ -53,23 +27,35 @@ async function warpRows(
   { x, y, xLengths, yLengths, recurrence }: WarpInput,
   { firstRow, nx, out, best }: { firstRow: number; nx: number; out?: Block; best?: TopK },
 ): Promise<void> {
+  if (recurrence.kind === "elastic") return elasticRows(context, { x, y, recurrence }, { firstRow, nx, out, best });
   const [[, mx], [ny, my]] = [x.shape, y.shape];
-  const lanes = recurrence.kind === "dtw" ? GROUP : 4;
-  const { groups, sizes } = groupByLength(ny, lanes, yLengths);
-  const rowCost = lanes * pairCost(recurrence, mx, my);
-  const blockRows = Math.max(1, Math.min(nx, Math.floor(ITEM_WORK / rowCost)));
+  // A group costs what its longest sequence does.
+  const order = new Int32Array(ny).map((_, row) => row);
+  if (yLengths) order.sort((a, b) => yLengths[a] - yLengths[b]);
+  const rowCost = GROUP * pairCost(recurrence, mx, my);
+  const blockRows = Math.max(1, Math.min(nx, Math.floor((recurrence.kind === "dtw" ? 4 : 1) * ITEM_WORK / rowCost)));
   const workload = {
-    items: sizes.length * Math.ceil(nx / blockRows),
+    items: Math.ceil(ny / GROUP) * Math.ceil(nx / blockRows),
     cost: blockRows * rowCost,
     ...(best ? threadLists(nx, best, (list) => firstRow + list, workBytes(my)) : { scratchBytes: workBytes(my) }),
   };
-  const settings = { window: 1, lambda: 0, amplitudeWeight: 0, phaseWeight: 0, ...recurrence };
-  await runSimd(context, warpGroups, workload, {
-    ...{ x, y, xLengths, yLengths, groups, sizes, out, firstRow, nx, ny, mx, my, blockRows, ...settings },
-    k: best?.k ?? 0,
-    kind: KINDS.indexOf(recurrence.kind),
-    steps: recurrence.kind === "elastic" ? stepTable(my) : null,
-  });
+  const shared = { x, y, xLengths, yLengths, order, out, firstRow, nx, ny, mx, my, blockRows, k: best?.k ?? 0 };
+  if (recurrence.kind === "path") {
+    return runSimd(context, pathGroups, workload, { ...shared, tolerance: PATH_TOLERANCE.float32 });
+  }
+  const bands = bandTable(recurrence.window, Math.max(mx, my));
+  await runSimd(context, dtwGroups, workload, { ...shared, bands, symmetric: x === y && !best && !xLengths && !yLengths });
+}
+
+export async function warpListedSimd(context: KernelContext, input: WarpListedInput): Promise<Float64Array> {
+  const { x, y, pairs, recurrence } = input;
+  if (recurrence.kind === "elastic") return elasticListed(context, { ...input, recurrence });
+  const [mx, my, items] = [x.columns, y.columns, pairs.length / 2];
+  const out = allocate(context, 8 * items);
+  const bands = recurrence.kind === "dtw" ? bandTable(recurrence.window, Math.max(mx, my)) : null;
+  const workload = { items, cost: 8 * pairCost(recurrence, mx, my), scratchBytes: workBytes(my) };
+  await runSimd(context, warpPairs, workload, { x, y, pairs, bands, out, mx, my, tolerance: PATH_TOLERANCE.float64 });
+  return out.detach(Float64Array);
 }
 
 export async function warpSimd(context: KernelContext, input: WarpInput): Promise<Tensor2D> {
@@ -97,7 +83,7 @@ export async function warpNearestSimd(context: KernelContext, input: WarpNearest
     const workload = {
       items: nx * Math.ceil(ny / blockRows),
       cost: (blockRows * cost) / 16,
-      ...threadLists(nx, best, (list) => firstRow + list, workBytes(m)),
+      ...threadLists(nx, best, (list) => firstRow + list, workBytes(m) + 4 * (blockRows + GROUP)),
     };
     await runSimd(part, searchDtw, workload, { x, y, limits, firstRow, nx, ny, m, blockRows, k, band });
     limits.dispose();

@@ -1,7 +1,12 @@
 import { bestOf, limitOf, offer } from "../../pairs/best-lists/best.as";
 import { dtwGroup } from "./dtw.as";
 import { GROUP, interleave, pointAt } from "./lane-groups.as";
-import { at, madd, rowAt, sumLanes } from "../../runtime/wasm/vector.as";
+import { at, copyFloats, floatAt, madd, rowAt, sumLanes } from "../../runtime/wasm/vector.as";
+
+function include(lower: usize, upper: usize, j: i32, other: i32): void {
+  store<f32>(at(lower, j), select(floatAt(lower, other), floatAt(lower, j), floatAt(lower, other) < floatAt(lower, j)));
+  store<f32>(at(upper, j), select(floatAt(upper, other), floatAt(upper, j), floatAt(upper, other) > floatAt(upper, j)));
+}
 
 /** An item is one query. Its envelope is the least and then the greatest value within `band` of each point. */
 export function envelopes(
@@ -16,16 +21,15 @@ export function envelopes(
 ): void {
   for (let i = from; i < to; i++) {
     const row = rowAt(x, firstRow + i, m);
-    for (let j = 0; j < m; j++) {
-      let low = load<f32>(at(row, j));
-      let high = low;
-      for (let near = max(0, j - band); near < min(m, j + band + 1); near++) {
-        const value = load<f32>(at(row, near));
-        if (value < low) low = value;
-        if (value > high) high = value;
-      }
-      store<f32>(at(rowAt(out, 2 * i, m), j), low);
-      store<f32>(at(rowAt(out, 2 * i + 1, m), j), high);
+    const lower = rowAt(out, 2 * i, m);
+    const upper = at(lower, m);
+    copyFloats(lower, row, m);
+    copyFloats(upper, row, m);
+    // Each pair of passes takes in the envelopes `step` points to either side, and so doubles the reach.
+    for (let reach = 0, step = 1; reach < band; reach += step) {
+      step = min(reach + 1, band - reach);
+      for (let j = 0; j < m; j++) include(lower, upper, j, min(m - 1, j + step));
+      for (let j = m - 1; j >= 0; j--) include(lower, upper, j, max(0, j - step));
     }
   }
 }
@@ -89,9 +93,8 @@ export function searchDtw(
         store<i32>(at(rows, size++), j);
       }
       if (size == 0) break;
-      for (let lane = size; lane < GROUP; lane++) store<i32>(at(rows, lane), load<i32>(rows));
-      interleave(y, m, rows, m, group);
-      const squares = dtwGroup(query, m, group, m, band, limitOf(list), work);
+      interleave(y, m, rows, size, m, group);
+      const squares = dtwGroup(query, m, group, m, band, 0, limitOf(list), work);
       for (let lane = 0; squares && lane < size; lane++) {
         offer(list, k, load<i32>(at(rows, lane)), load<f32>(at(squares, lane)));
       }

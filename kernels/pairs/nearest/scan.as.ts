@@ -106,6 +106,7 @@ export function scanBlocks(
   panels: usize,
   y: usize,
   count: i32,
+  nx: i32,
   ny: i32,
   m: i32,
   k: i32,
@@ -139,7 +140,7 @@ export function scanBlocks(
           for (let open = (low | (high << 4)) ^ 255; open; open &= open - 1) {
             const row = left + j + ctz(open);
             if (row >= ny) break;
-            const query = rowAt(x, load<i32>(at(queries, i + lane)), m);
+            const query = rowAt(x, min(nx - 1, load<i32>(at(queries, i + lane))), m);
             offer(list, k, row, squaredDistance(query, rowAt(y, row, m), m, limitOf(list)));
           }
         }

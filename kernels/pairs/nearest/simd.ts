@@ -50,13 +50,13 @@ async function scan(context: KernelContext, input: NearestInput, queries: Int32A
   const quantizing = { items: panelCount, cost: 64 * m };
   await runSimd(quietly(context), quantizeQueries, quantizing, { x, queries, panels, count, m });
 
-  const blockRows = 8 * Math.ceil(Math.min(ny, 256, BLOCK_FLOATS / m) / 8);
+  const blockRows = 32 * Math.ceil(Math.min(ny, 256, BLOCK_FLOATS / m) / 32);
   const blockQueries = 8 * Math.ceil(panelCount / Math.ceil(count / BLOCK_QUERIES));
   const workload = {
     items: Math.ceil(count / blockQueries) * Math.ceil(ny / blockRows),
     cost: (blockQueries / 4 + 8) * blockRows * (m + 16),
     ...threadLists(count, best, (list) => queries[list], 192 + (panelBytes * blockRows) / 8),
   };
-  await runSimd(context, scanBlocks, workload, { x, queries, panels, y, count, ny, m, k, blockQueries, blockRows });
+  await runSimd(context, scanBlocks, workload, { x, queries, panels, y, count, nx: x.shape[0], ny, m, k, blockQueries, blockRows });
   panels.dispose();
 }

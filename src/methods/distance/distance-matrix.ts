@@ -1,5 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { largeArray } from "../../../kernels/runtime/native/pages.js";
 import { uploadWith } from "../../../kernels/runtime/transfer.js";
 import { DisposableResult } from "../../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
@@ -53,7 +54,7 @@ export class DistanceMatrix extends DisposableResult {
         throw new TensorFdaError("TOO_LARGE", job.caller, `${problem}; use toFloat32Array or distanceBlocks`);
       }
       job.stage(0.5);
-      const values = await this.#readInto(job, new Float64Array(this.#size));
+      const values = await this.#readInto(job, largeArray(Float64Array, this.#size));
       job.stage(0.5);
       return toRows(job, values, this.shape[1]);
     });
@@ -61,12 +62,12 @@ export class DistanceMatrix extends DisposableResult {
 
   /** All distances in one new array, row after row. */
   async toFloat64Array(options?: RunOptions): Promise<Float64Array> {
-    return runJob("toFloat64Array", options, [], (job) => this.#readInto(job, new Float64Array(this.#size)));
+    return runJob("toFloat64Array", options, [], (job) => this.#readInto(job, largeArray(Float64Array, this.#size)));
   }
 
   /** The same in half the memory, which is all the precision that the distances have. */
   async toFloat32Array(options?: RunOptions): Promise<Float32Array> {
-    return runJob("toFloat32Array", options, [], (job) => this.#readInto(job, new Float32Array(this.#size)));
+    return runJob("toFloat32Array", options, [], (job) => this.#readInto(job, largeArray(Float32Array, this.#size)));
   }
 
   /** A new float32 tensor on the active backend. The caller disposes it. */

@@ -1,5 +1,4 @@
-import { banded } from "../../../kernels/product/banded/index.js";
-import { quietly } from "../../../kernels/runtime/context.js";
+import type { RowStep } from "../../../kernels/rows/transform/contract.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import type { CurveLayout, Curves } from "../../curves/curves.js";
@@ -8,6 +7,8 @@ import { formatPoint, formatRange } from "../../curves/print.js";
 import { deriveCurves } from "../calculus/derive.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { Comparison } from "./comparison.js";
+import { roundingErrors } from "../../curves/rounding.js";
+import { transformedMatrix } from "./metrics/transforms.js";
 import type { MetricDefinition } from "./fitted-metric.js";
 
 /** What is done to every sample before it is compared. It is learnt from the first, and holds none of its values. */
@@ -28,8 +29,9 @@ export class Preparation {
     this.#order = comparison.derived ? 0 : comparison.derivative;
     const takesDifferences = this.#order > 0 && comparison.derivativeMethod === "diff";
     const wantsEven = takesDifferences || spacing === "even" || (respace && spacing === "ignored");
-    if (wantsEven && !isEvenGrid(points)) this.#points = evenGrid(points[0], points[points.length - 1], points.length);
-    else this.#points = spacing === "own" && !takesDifferences ? null : points;
+    if (spacing === "own") this.#points = null;
+    else if (wantsEven && !isEvenGrid(points)) this.#points = evenGrid(points[0], points[points.length - 1], points.length);
+    else this.#points = points;
   }
 
   /** The job owns the result. Every curve must have a point. */
@@ -51,13 +53,15 @@ export class Preparation {
       ? await interpolateOnto(job, x, this.#points, method, { keepExact: true })
       : job.own(x.share());
     if (order === 0) return filled;
-    if (derivativeMethod === "diff") return differences(job, filled, order);
+    if (derivativeMethod === "diff") return withoutRounding(job, await differences(job, filled, order), filled, 2 ** order);
     const derivative =
       derivativeMethod === "spline"
         ? await (await import("./spline-derivative.js")).splineDerivative(job, filled, order)
         : await deriveCurves(job, filled, order);
     refuseEmpty(job, derivative, "has too few points for a derivative; leave it out with take");
-    return derivative;
+    const { points } = filled;
+    const spacing = (points[points.length - 1] - points[0]) / (points.length - 1);
+    return withoutRounding(job, derivative, filled, (2 / spacing) ** order);
   }
 
   #refuseGaps(job: Job, x: Curves): void {
@@ -97,20 +101,32 @@ function refuseEmpty(job: Job, x: Curves, problem: string): void {
   if (row >= 0) throw new TensorFdaError("MISSING_VALUES", job.caller, `${x.nameOf(row)} ${problem}`);
 }
 
-/** Plain differences, not divided by the spacing; each stands midway between the points that it spans. */
+/**
+ * Plain differences of each curve's observed values, evenly respaced and not divided by the spacing. Each stands midway
+ * between the points that it spans; those of a curve with gaps stand at the start of the grid, in their order.
+ */
 async function differences(job: Job, x: Curves, order: number): Promise<Curves> {
   const outputs = x.points.length - order;
   if (outputs < 1) {
     const problem = `differences of order ${order} need more than ${order} points, but the grid has ${x.points.length}`;
     throw new TensorFdaError("INVALID_OPTION", job.caller, problem);
   }
-  const device = await x.dense(job, "float32");
-  let { values } = device;
-  for (let count = x.points.length - 1; count >= outputs; count--) {
-    const starts = Int32Array.from({ length: count }, (_, j) => j);
-    const weights = Float64Array.from({ length: 2 * count }, (_, at) => (at % 2 === 0 ? -1 : 1));
-    values = await banded(quietly(job), { x: values, operator: { width: 2, starts, weights } });
-  }
+  const respacing: RowStep[] = x.hasGaps || !isEvenGrid(x.points) ? ["pack", "respace"] : [];
+  const steps = [...respacing, ...new Array<RowStep>(order).fill("differences")];
   const points = Float64Array.from({ length: outputs }, (_, j) => (x.points[j] + x.points[j + order]) / 2);
-  return x.withValues(job, { ...device, values, offset: new Float64Array(x.length) }, { points });
+  const result = x.withMatrix(job, await transformedMatrix(job, x, { steps, points: x.points }), { points });
+  refuseEmpty(job, result, "has too few points for a derivative; leave it out with take");
+  return result;
+}
+
+/**
+ * A derivative magnifies the rounding of its source by about `gain`. One that varies by no more, as a straight line's
+ * does, becomes constant: metrics that rescale a curve would take that rounding for its shape.
+ */
+async function withoutRounding(job: Job, derivative: Curves, source: Curves, gain: number): Promise<Curves> {
+  if (derivative.hasGaps || !derivative.isExact || source.precision !== "float64") return derivative;
+  const errors = (await roundingErrors(job, source)).map((error) => gain * error);
+  const { low, high } = await derivative.ranges(job);
+  if (!errors.some((error, i) => low[i] < high[i] && high[i] - low[i] <= 2 * error)) return derivative;
+  return derivative.withMatrix(job, await transformedMatrix(job, derivative, { steps: ["flatten"], errors }));
 }

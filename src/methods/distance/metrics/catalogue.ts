@@ -1,21 +1,12 @@
-import { threePointSlopes } from "../../../../kernels/rows/slopes/differences.js";
+import type { RowStep, RowTransform } from "../../../../kernels/rows/transform/contract.js";
 import { type OptionReader, readChoice, readOptions } from "../../../core/options.js";
 import { trapezoidWeights } from "../../../curves/grid.js";
-import {
-  nonNegative,
-  positiveShares,
-  roots,
-  type RowTransform,
-  shares,
-  standardised,
-  sum,
-  unitLength,
-} from "./transforms.js";
 import { functionMetric, hostMetric } from "./host.js";
 import type { MetricDefinition } from "../fitted-metric.js";
 import type { Metric, MetricWithOptions } from "../metric.js";
 import { podaniMatrix } from "./podani.js";
-import { between, columnAt, readPosition, readPositions, readSpan } from "./positions.js";
+import { columnAt, columnsBetween, readPosition, readPositions, readSpan } from "./positions.js";
+import { asFeatures, transformedMatrix } from "./transforms.js";
 import { fitVectorMetric, type VectorMetric } from "./vector.js";
 import { fitWarpingMetric } from "./warping.js";
 
@@ -67,7 +58,7 @@ function readPower(read: OptionReader<string>): number {
 
 /** Functions of the chord between unit vectors, which unlike the cosine keeps its digits for close curves. */
 function angle(finish: (chord: number) => number, steepAt?: number): Entry {
-  return overPoints({ reduction: "euclidean", transform: unitLength, finish, steepAt });
+  return overPoints({ reduction: "euclidean", steps: ["unitLength"], finish, steepAt });
 }
 
 const arc = (chord: number): number => 2 * Math.asin(Math.min(1, chord / 2));
@@ -76,15 +67,13 @@ const arc = (chord: number): number => 2 * Math.asin(Math.min(1, chord / 2));
 const jaccard = (ratio: number): number => (2 * ratio) / (1 + ratio);
 
 /** The absolute difference of one number a curve. */
-function summary(of: (...curve: Parameters<RowTransform>) => number): Recipe {
-  return { reduction: "manhattan", transform: (...curve) => [of(...curve)] };
+function summary(step: RowStep, columns?: number[], split?: number): Recipe {
+  const transform: RowTransform = { steps: columns ? ["select", step] : [step], columns: columns && Int32Array.from(columns), split };
+  return { reduction: "manhattan", features: async (job, x, subject) => asFeatures(job, x, await transformedMatrix(job, x, transform, subject)) };
 }
 
-const mean = (row: Float64Array): number => sum(row) / row.length;
-
-/** The square-root slope function. The distances between two of them do not depend on the units of the grid. */
-function rootSlopes(points: Float64Array): RowTransform {
-  return (row) => threePointSlopes(points, row).map((slope) => Math.sign(slope) * Math.sqrt(Math.abs(slope)));
+function selection(reduction: Recipe["reduction"], columns: number[]): Recipe {
+  return { reduction, steps: ["select"], columns: Int32Array.from(columns) };
 }
 
 function elastic(options: readonly string[], weightsOf: (read: OptionReader<string>) => [number, number]): Entry {
@@ -97,8 +86,8 @@ function elastic(options: readonly string[], weightsOf: (read: OptionReader<stri
       return {
         spacing: "even",
         fit(job, first) {
-          const transform = rootSlopes(first.points.map((_, j, { length }) => j / (length - 1)));
-          return fitWarpingMetric(job, first, { name, recurrence, transform });
+          const points = first.points.map((_, j, { length }) => j / (length - 1));
+          return fitWarpingMetric(job, first, { name, recurrence, steps: ["rootSlopes"], points });
         },
       };
     },
@@ -109,7 +98,7 @@ function elastic(options: readonly string[], weightsOf: (read: OptionReader<stri
 const learnt = (): Promise<typeof import("./learnt.js")> => import("./learnt.js");
 
 function catalogue(): Record<Name, Entry> {
-  const soergel = overPoints({ reduction: "relativeGaps", transform: nonNegative, finish: jaccard });
+  const soergel = overPoints({ reduction: "relativeGaps", steps: ["nonNegative"], finish: jaccard });
   return {
     l2: vector("aware", [], () => (points) => integral(2, points)),
     l1: vector("aware", [], () => (points) => integral(1, points)),
@@ -129,7 +118,7 @@ function catalogue(): Record<Name, Entry> {
     mahalanobis: {
       define: () => ({ spacing: "ignored", fit: async (job, first) => (await learnt()).fitMahalanobis(job, first) }),
     },
-    zEuclidean: overPoints({ reduction: "euclidean", transform: standardised }),
+    zEuclidean: overPoints({ reduction: "euclidean", steps: ["standardise"] }),
 
     cosine: angle((chord) => chord ** 2 / 2),
     angular: angle((chord) => arc(chord) / Math.PI, 2),
@@ -137,7 +126,7 @@ function catalogue(): Record<Name, Entry> {
     chord: angle((chord) => chord),
     correlation: overPoints({
       reduction: "reflectedSquares",
-      transform: (row, refuse) => unitLength(standardised(row, refuse), refuse),
+      steps: ["standardise", "unitLength"],
       finish: (chord) => chord ** 2 / 2,
     }),
     extendedJaccard: overPoints({ reduction: "relativeSquares", finish: jaccard }),
@@ -145,57 +134,58 @@ function catalogue(): Record<Name, Entry> {
 
     canberra: overPoints({ reduction: "canberra" }),
     divergence: overPoints({ reduction: "divergence" }),
-    brayCurtis: overPoints({ reduction: "relativeGaps", transform: nonNegative }),
+    brayCurtis: overPoints({ reduction: "relativeGaps", steps: ["nonNegative"] }),
     soergel,
     fuzzyJaccard: soergel,
-    waveHedges: overPoints({ reduction: "waveHedges", transform: nonNegative }),
-    bhattacharyya: overPoints({ reduction: "euclidean", transform: (row, refuse) => roots(nonNegative(row, refuse)) }),
+    waveHedges: overPoints({ reduction: "waveHedges", steps: ["nonNegative"] }),
+    bhattacharyya: overPoints({ reduction: "euclidean", steps: ["nonNegative", "roots"] }),
 
-    kullback: overPoints({ reduction: "kullback", transform: positiveShares }),
-    whittaker: overPoints({ reduction: "manhattan", transform: shares, finish: (gaps) => gaps / 2 }),
-    hellinger: overPoints({ reduction: "euclidean", transform: (row, refuse) => roots(shares(row, refuse)) }),
+    kullback: overPoints({ reduction: "kullback", steps: ["nonNegative", "shares"] }),
+    whittaker: overPoints({ reduction: "manhattan", steps: ["nonNegative", "shares"], finish: (gaps) => gaps / 2 }),
+    hellinger: overPoints({ reduction: "euclidean", steps: ["nonNegative", "shares", "roots"] }),
 
     podani: { define: () => ({ spacing: "ignored", fit: async () => hostMetric(podaniMatrix) }) },
 
     shortEuclidean: vector("ignored", ["from", "to"], (read) => {
       const from = readPosition(read, "from", 0);
       const span = [from, read.number("to", { min: from, max: 1 }) ?? 1];
-      return { reduction: "euclidean", transform: (row) => between(row, span) };
+      return ({ length }) => selection("euclidean", columnsBetween(span, length));
     }),
     points: vector("ignored", ["at"], (read) => {
       const at = readPositions(read, "at");
-      return { reduction: "manhattan", transform: (row) => at.map((position) => row[columnAt(position, row.length)]) };
+      return ({ length }) => selection("manhattan", at.map((position) => columnAt(position, length)));
     }),
-    mean: overPoints(summary(mean)),
-    globalMax: vector("aware", [], () => summary((row) => row.reduce((most, value) => Math.max(most, value)))),
-    globalMin: vector("aware", [], () => summary((row) => row.reduce((least, value) => Math.min(least, value)))),
+    mean: overPoints(summary("mean")),
+    globalMax: vector("aware", [], () => summary("max")),
+    globalMin: vector("aware", [], () => summary("min")),
     jump: vector("ignored", ["from", "to"], (read) => {
       const [from, to] = [readPosition(read, "from", 0), readPosition(read, "to", 1)];
-      return summary((row) => row[columnAt(to, row.length)] - row[columnAt(from, row.length)]);
+      return ({ length }) => summary("rise", [columnAt(from, length), columnAt(to, length)]);
     }),
     relativeAreas: vector("ignored", ["first", "second"], (read) => {
       const [first, second] = [readSpan(read, "first"), readSpan(read, "second")];
-      return summary((row, refuse) =>
-        Math.abs(mean(between(row, first)) / (mean(between(row, second)) || refuse("has mean 0 on the second span"))),
-      );
+      return ({ length }) => {
+        const above = columnsBetween(first, length);
+        return summary("ratioOfMeans", [...above, ...columnsBetween(second, length)], above.length);
+      };
     }),
 
     dtw: {
       options: ["window", "normalize"],
       define(read, name) {
         const recurrence = { kind: "dtw", window: read.number("window", { min: 0, max: 1 }) ?? 1 } as const;
-        const transform = read.boolean("normalize") ? standardised : undefined;
-        return { spacing: "own", fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence, transform }) };
+        const steps: RowStep[] = read.boolean("normalize") ? ["standardise"] : [];
+        return { spacing: "own", fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence, steps }) };
       },
     },
     dtwPath: {
       define: (_, name) => ({
         spacing: "own",
-        fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence: { kind: "path" } }),
+        fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence: { kind: "path" }, steps: [] }),
       }),
     },
 
-    fisherRao: vector("aware", [], () => (points) => ({ ...integral(2, points), transform: rootSlopes(points) })),
+    fisherRao: vector("aware", [], () => (points) => ({ ...integral(2, points), steps: ["rootSlopes"], points })),
     amplitude: elastic([], () => [1, 0]),
     phase: elastic([], () => [0, 1]),
     elastic: elastic(["a", "b"], (read) => [

@@ -1,15 +1,17 @@
 // Metrics that are Euclidean after a linear map learnt from the first sample.
+import { gram } from "../../../../kernels/product/gram/index.js";
+import { matmul } from "../../../../kernels/product/matmul/index.js";
 import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
+import { HostMatrix } from "../../../../kernels/runtime/host-matrix.js";
 import { TensorFdaError } from "../../../../kernels/runtime/error.js";
 import type { Job } from "../../../core/job.js";
-import { bandEntry, cholesky, solveLower } from "../../../linalg/cholesky.js";
-import { columnMeans, matrix } from "../../../linalg/matrix.js";
-import { crossProduct } from "../../../linalg/products.js";
-import { addMultiple } from "../../../linalg/vectors.js";
+import { roundingError } from "../../../core/rounding.js";
+import { bandEntry, cholesky, solveLower, symmetricMatrix } from "../../../linalg/cholesky.js";
 import { fitFpcaModel } from "../../decomposition/fit.js";
 import { scoreCurves } from "../../decomposition/scores.js";
 import type { Curves } from "../../../curves/curves.js";
-import type { RowTransform } from "./transforms.js";
+import { chooseFrame } from "../../../curves/frame.js";
+import { asFeatures, transformedMatrix } from "./transforms.js";
 import { expectTwoPoints, type FittedMetric } from "../fitted-metric.js";
 import { fitVectorMetric } from "./vector.js";
 
@@ -44,20 +46,26 @@ export async function fitMahalanobis(job: Job, first: Curves): Promise<FittedMet
     return new TensorFdaError("OUT_OF_DOMAIN", job.caller, `${problem}; use fewer points, or the metric pca`);
   };
   if (n <= m) throw singular(`${n} curves of ${m} points are too few`);
-  const values = await first.dense(job, "float64");
-  const mean = await columnMeans(job, { values, rows: n, columns: m });
-  const centred = matrix(n, m);
-  await inBlocks(quietly(job), n, m, (from, to) => {
-    for (let i = from; i < to; i++) for (let j = 0; j < m; j++) centred.values[i * m + j] = values[i * m + j] - mean[j];
+  // About a typical curve, little cancels in the covariance.
+  const { center } = await chooseFrame(job, first);
+  const centred = (call: Job, x: Curves): Promise<HostMatrix> => transformedMatrix(call, x, { steps: ["centre"], center });
+  const { products, sums } = await job.scope(async () => gram(quietly(job), { x: await centred(job, first) }));
+  const covariance = (i: number, j: number): number => (products[i * m + j] - (sums[i] * sums[j]) / n) / (n - 1);
+  const factor = await cholesky(job, symmetricMatrix(m, covariance), 0);
+  const precision = first.isExact ? first.precision : "float64";
+  const dependent = center.findIndex((level, j) => {
+    const unexplained = bandEntry(factor, j, j);
+    return !(unexplained ** 2 > SINGULAR * covariance(j, j) && unexplained > roundingError(level, precision));
   });
-  const scatter = await crossProduct(quietly(job), centred);
-  const factor = await cholesky(job, { ...scatter, entries: scatter.entries.map((sum) => sum / (n - 1)) }, 0);
-  const unexplained = (j: number): number => (bandEntry(factor, j, j) ** 2 * (n - 1)) / bandEntry(scatter, j, j);
-  const dependent = mean.findIndex((_, j) => !(unexplained(j) > SINGULAR));
   if (dependent >= 0) throw singular(`column ${dependent} is constant, or follows from the columns before it`);
-  const transform: RowTransform = (row) => {
-    addMultiple(row, mean, -1);
-    return solveLower(factor, row);
+
+  const whitening = new Float64Array(m * m);
+  await inBlocks(quietly(job), m, m * m, (from, to) => {
+    for (let j = from; j < to; j++) whitening.set(solveLower(factor, center.map((_, i) => Number(i === j))), j * m);
+  });
+  const features = async (call: Job, x: Curves): Promise<Curves> => {
+    const [a, b] = [await centred(call, x), call.own(HostMatrix.over(whitening, m))];
+    return asFeatures(call, x, await matmul(quietly(call), { a, b }));
   };
-  return fitVectorMetric(job, first, { name: "mahalanobis", reduction: "euclidean", transform });
+  return fitVectorMetric(job, first, { name: "mahalanobis", reduction: "euclidean", features });
 }

@@ -1,33 +1,24 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { quietly, within } from "../../../../kernels/runtime/context.js";
+import { widthAfter } from "../../../../kernels/rows/transform/contract.js";
 import { matmul } from "../../../../kernels/product/matmul/index.js";
-import { downloadRows, uploadRows } from "../../../../kernels/runtime/transfer.js";
+import { downloadRows } from "../../../../kernels/runtime/transfer.js";
 import type { Job } from "../../../core/job.js";
 import type { Curves } from "../../../curves/curves.js";
 import { expectTwoPoints } from "../fitted-metric.js";
+import { framedAfter, summaryOf } from "./transforms.js";
 
-/** Up to here, float32 counts exactly. */
-const EXACT_COUNT = 2 ** 24;
+/** Of one curve at once: float32 counts these exactly, and they fit a cache. */
+const MOST_SIGNS = 2 ** 17;
 
-/** Uploads, for each curve, the signs of its differences at lags `[firstLag, endLag)`, and counts those that are not 0. */
-async function uploadSigns(job: Job, x: Curves, [firstLag, endLag]: number[], untied: Float64Array): Promise<Tensor2D> {
-  const m = x.points.length;
-  const values = await x.dense(job, "float64");
-  const width = ((2 * m - firstLag - endLag + 1) * (endLag - firstLag)) / 2;
-  return uploadRows(quietly(job), [x.length, width], (target, from, to) => {
-    for (let i = from; i < to; i++) {
-      let at = i * width;
-      let count = 0;
-      for (let lag = firstLag; lag < endLag; lag++) {
-        for (let j = i * m; j + lag < (i + 1) * m; j++) {
-          const [above, below] = [Number(values[j] > values[j + lag]), Number(values[j] < values[j + lag])];
-          target[at++] = above - below;
-          count += above + below;
-        }
-      }
-      untied[i] += count;
-    }
-  });
+/** Uploads, for each curve, the signs of its differences at the lags from `lags[0]` to before `lags[1]`, and counts those that are not 0. */
+async function uploadSigns(job: Job, x: Curves, lags: number[], untied: Float64Array): Promise<Tensor2D> {
+  const columns = Int32Array.from(lags);
+  const transform = { steps: ["lagSigns"], columns } as const;
+  const counts = await summaryOf(job, x, { steps: ["lagSigns", "sumOfSquares"], columns });
+  counts.forEach((count, i) => (untied[i] += count));
+  const frame = { center: new Float64Array(widthAfter(transform, x.points.length)), scale: 1 };
+  return (await framedAfter(job, x, { transform, frame })).values;
 }
 
 /** Podani's (1997) discordance. Its sum of products of signs is a matrix product, taken a few lags at a time. */
@@ -37,7 +28,7 @@ export async function podaniMatrix(job: Job, rows: Curves, columns: Curves): Pro
   const width = columns.length;
   const agreements = new Float64Array(rows.length * width);
   const [rowUntied, columnUntied] = [new Float64Array(rows.length), new Float64Array(width)];
-  const signsAtOnce = Math.min(EXACT_COUNT, job.memoryBudget / (4 * (rows.length + width)));
+  const signsAtOnce = Math.min(MOST_SIGNS, job.memoryBudget / (4 * (rows.length + width)));
   const step = Math.max(1, Math.floor(signsAtOnce / m));
   for (let lag = 1; lag < m; lag += step) {
     const lags = [lag, Math.min(m, lag + step)];

@@ -1,14 +1,16 @@
 // Fuchs, Gertheiss and Tutz (2015) place things by position: 0 at the first point of the grid, 1 at the last.
+import { asIntended } from "../../../../kernels/runtime/whole.js";
 import { isList, type OptionReader } from "../../../core/options.js";
 
 /** Counted from 1, halves round to even, as in R. */
 export function columnAt(position: number, m: number): number {
-  const place = 1 + position * (m - 1);
+  const place = 1 + asIntended(position * (m - 1));
   return (place % 1 === 0.5 ? 2 * Math.round(place / 2) : Math.round(place)) - 1;
 }
 
-export function between(row: Float64Array, [from, to]: readonly number[]): Float64Array {
-  return row.subarray(columnAt(from, row.length), columnAt(to, row.length) + 1);
+export function columnsBetween([from, to]: readonly number[], m: number): number[] {
+  const first = columnAt(from, m);
+  return Array.from({ length: columnAt(to, m) + 1 - first }, (_, j) => first + j);
 }
 
 export function readPosition(read: OptionReader<string>, name: string, fallback: number): number {

@@ -1,94 +1,94 @@
-import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
+// What a metric compares in place of the curves. It is worked out in float64, and never held for a whole large sample.
+import type { RowStep, RowTransform, Transformed, TransformInput } from "../../../../kernels/rows/transform/contract.js";
+import { transformRows } from "../../../../kernels/rows/transform/index.js";
+import { quietly } from "../../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../../kernels/runtime/error.js";
+import type { HostMatrix } from "../../../../kernels/runtime/host-matrix.js";
+import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { Job } from "../../../core/job.js";
 import type { Curves } from "../../../curves/curves.js";
+import { chooseFrame } from "../../../curves/frame.js";
+import { roundingErrors } from "../../../curves/rounding.js";
+import type { Frame, FramedCurves } from "../../../curves/views/framed.js";
 import type { Role } from "../fitted-metric.js";
 
-/** Says why a curve lies outside a metric's domain, in words that follow its name. */
-export type Refuse = (problem: string) => never;
+/** Whom to name if a curve lies outside the transform's domain. */
+export interface Subject {
+  metric: string;
+  role: Role;
+}
 
-/** What a metric compares in place of one curve. It may change `row` and return it. */
-export type RowTransform = (row: Float64Array, refuse: Refuse, role: Role) => ArrayLike<number>;
+const SENSITIVE_TO_ROUNDING: readonly RowStep[] = ["standardise", "rootSlopes", "lagSigns", "ratioOfMeans"];
+const SAMPLED_ROWS = 31;
 
-/** Transforms each curve in float64, before anything is rounded. The job owns the result. */
-export async function transformRows(
+/** Why a step fails, in words that follow the curve's name. */
+function problemOf(step: RowStep, row: ArrayLike<number>): string {
+  const values = Array.from(row);
+  const negative = values.findIndex((value) => value < 0);
+  const problems: Partial<Record<RowStep, string>> = {
+    nonNegative: `has the negative value ${values[negative]} in column ${negative}`,
+    nonZero: `is 0 in column ${values.indexOf(0)}, where the divergence is infinite`,
+    shares: "is zero everywhere",
+    unitLength: "is zero everywhere, and so has no direction",
+    standardise: "is constant, and so cannot be standardised",
+    ratioOfMeans: "has mean 0 on the second span",
+  };
+  return problems[step] ?? "has too few points";
+}
+
+/** Without a subject, a curve that fails becomes a row of gaps. */
+export async function applyTransform(
   job: Job,
   x: Curves,
-  { metric, role, transform }: { metric: string; role: Role; transform: RowTransform },
-): Promise<Curves> {
-  const m = x.points.length;
-  const values = await x.dense(job, "float64");
-  const row = new Float64Array(m);
-  let result = new Float64Array(0);
-  let i = 0;
-  const refuse: Refuse = (problem) => {
-    const place = `${x.nameOf(i)} of the ${role} sample`;
-    throw new TensorFdaError(
-      "OUT_OF_DOMAIN",
-      job.caller,
-      `the metric ${metric} cannot take ${place}, which ${problem}`,
-    );
-  };
-  await inBlocks(quietly(job), x.length, 16 * m, (from, to) => {
-    for (i = from; i < to; i++) {
-      row.set(values.subarray(i * m, (i + 1) * m));
-      const features = transform(row, refuse, role);
-      if (i === 0) result = new Float64Array(x.length * features.length);
-      result.set(features, i * features.length);
-    }
+  transform: Omit<TransformInput, "x">,
+  subject?: Subject,
+): Promise<Transformed> {
+  const isSensitive = transform.steps.some((step) => SENSITIVE_TO_ROUNDING.includes(step));
+  const errors = isSensitive ? await roundingErrors(job, x) : undefined;
+  const source = await x.matrix(job);
+  const result = await transformRows(quietly(job), { errors, ...transform, x: source });
+  const row = subject ? result.failures.findIndex(Boolean) : -1;
+  if (!subject || row < 0) return result;
+  const values = source.peek().subarray(row * source.columns, (row + 1) * source.columns);
+  const problem = problemOf(transform.steps[result.failures[row] - 1], values);
+  const place = `${x.nameOf(row)} of the ${subject.role} sample`;
+  throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, `the metric ${subject.metric} cannot take ${place}, which ${problem}`);
+}
+
+/** The job owns the result. */
+export async function transformedMatrix(job: Job, x: Curves, transform: Omit<TransformInput, "x" | "frame">, subject?: Subject): Promise<HostMatrix> {
+  return (await applyTransform(job, x, transform, subject)).values as HostMatrix;
+}
+
+/** A matrix of features as curves with the ids of `x`, on 0, 1, 2... The job owns them. */
+export function asFeatures(job: Job, x: Curves, features: HostMatrix): Curves {
+  return x.withMatrix(job, features, { points: new Float64Array(features.columns).map((_, j) => j) });
+}
+
+/** One number a curve. */
+export function summaryOf(job: Job, x: Curves, transform: RowTransform): Promise<Float64Array> {
+  return job.scope(async () => new Float64Array((await transformedMatrix(job, x, transform)).peek()));
+}
+
+/** `chooseFrame` for the transformed curves, from a few of them. Keys that then leave float32's range are recomputed. */
+export function frameAfter(job: Job, x: Curves, transform: RowTransform): Promise<Frame> {
+  if (transform.steps.length === 0) return chooseFrame(job, x);
+  const count = Math.min(x.length, SAMPLED_ROWS);
+  return job.scope(async () => {
+    const sample = job.own(x.take(Int32Array.from({ length: count }, (_, i) => Math.floor((i * x.length) / count))));
+    return chooseFrame(job, asFeatures(job, sample, await transformedMatrix(job, sample, transform)));
   });
-  const width = result.length / x.length;
-  const points = width === m ? x.points : Float64Array.from({ length: width }, (_, j) => j);
-  return job.own(x.withHostValues(job.caller, result, { points }));
 }
 
-export function sum(row: Float64Array): number {
-  let total = 0;
-  for (let j = 0; j < row.length; j++) total += row[j];
-  return total;
-}
-
-export function sumOfSquares(row: Float64Array): number {
-  let total = 0;
-  for (let j = 0; j < row.length; j++) total += row[j] * row[j];
-  return total;
-}
-
-function rescale(row: Float64Array, shift: number, divisor: number): Float64Array {
-  for (let j = 0; j < row.length; j++) row[j] = (row[j] - shift) / divisor;
-  return row;
-}
-
-export function nonNegative(row: Float64Array, refuse: Refuse): Float64Array {
-  const j = row.findIndex((value) => value < 0);
-  return j < 0 ? row : refuse(`has the negative value ${row[j]} in column ${j}`);
-}
-
-export function shares(row: Float64Array, refuse: Refuse): Float64Array {
-  return rescale(row, 0, sum(nonNegative(row, refuse)) || refuse("is zero everywhere"));
-}
-
-/** The second argument of Kullback's divergence divides. */
-export function positiveShares(row: Float64Array, refuse: Refuse, role: Role): Float64Array {
-  const j = role === "second" ? row.indexOf(0) : -1;
-  return j < 0 ? shares(row, refuse) : refuse(`is 0 in column ${j}, where the divergence is infinite`);
-}
-
-export function roots(row: Float64Array): Float64Array {
-  for (let j = 0; j < row.length; j++) row[j] = Math.sqrt(row[j]);
-  return row;
-}
-
-export function unitLength(row: Float64Array, refuse: Refuse): Float64Array {
-  return rescale(row, 0, Math.sqrt(sumOfSquares(row)) || refuse("is zero everywhere, and so has no direction"));
-}
-
-/** Mean 0 and, with the count as divisor, variance 1. Gaps stay gaps. */
-export function standardised(row: Float64Array, refuse: Refuse): Float64Array {
-  const observed = row.includes(NaN) ? row.filter((value) => !Number.isNaN(value)) : row.slice();
-  // From the first value, a constant curve is exactly zero, and a high level costs no digits.
-  const [origin] = observed;
-  const mean = sum(rescale(observed, origin, 1)) / observed.length;
-  const sd = Math.sqrt(sumOfSquares(rescale(observed, mean, 1)) / observed.length);
-  return rescale(rescale(row, origin, 1), mean, sd || refuse("is constant, and so cannot be standardised"));
+/** The framed view of the transformed curves. */
+export async function framedAfter(
+  job: Job,
+  x: Curves,
+  { transform, frame, weights }: { transform: RowTransform; frame: Frame; weights?: Float64Array },
+  subject?: Subject,
+): Promise<Omit<FramedCurves, "mask">> {
+  if (transform.steps.length === 0) return x.framed(job, frame, weights);
+  const factors = frame.center.map((_, j) => (weights?.[j] ?? 1) / frame.scale);
+  const { values, sizes } = await applyTransform(job, x, { ...transform, frame: { shifts: frame.center, factors } }, subject);
+  return { values: values as Tensor2D, sizes };
 }

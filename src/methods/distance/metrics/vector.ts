@@ -1,11 +1,12 @@
-import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
-import { OPPOSITE_VALUES, reduceRows, type ReductionName } from "../../../../kernels/pairs/reductions.js";
+import { quietly } from "../../../../kernels/runtime/context.js";
+import type { RowStep, RowTransform } from "../../../../kernels/rows/transform/contract.js";
+import { reduceListed } from "../../../../kernels/pairs/listed-reduce/index.js";
+import { OPPOSITE_VALUES, type ReductionName } from "../../../../kernels/pairs/reductions.js";
 import { nearest } from "../../../../kernels/pairs/nearest/index.js";
 import type { PairwiseInput } from "../../../../kernels/pairs/pairwise/contract.js";
 import { pairwise } from "../../../../kernels/pairs/pairwise/index.js";
 import type { Job } from "../../../core/job.js";
 import type { Curves } from "../../../curves/curves.js";
-import { chooseFrame } from "../../../curves/frame.js";
 import type { Frame } from "../../../curves/views/framed.js";
 import { largestMagnitude, levelOf, powerOfTwoAbove } from "../../../curves/scaling.js";
 import {
@@ -15,19 +16,18 @@ import {
   type Pairing,
   scaleIfExtreme,
 } from "../refinement/surrogate.js";
-import { type RowTransform, sum, sumOfSquares, transformRows } from "./transforms.js";
+import { frameAfter, framedAfter, type Subject, summaryOf, transformedMatrix } from "./transforms.js";
 import { refinedMetric } from "../refinement/refined-metric.js";
 import { expectTwoPoints, type FittedMetric, type Role } from "../fitted-metric.js";
 import { type ErrorTerms, reductionError } from "../refinement/reduction-error.js";
 import type { KeyError } from "../refinement/rounding.js";
 
 /** A metric that is a transform of each curve, one of the shared reductions, and an increasing function of that. */
-export interface VectorMetric {
+export interface VectorMetric extends Partial<RowTransform> {
   name: string;
   reduction: Exclude<ReductionName, "reverseKullback">;
-  transform?: RowTransform;
-  /** In place of `transform`, for one that takes the sample as a whole. The job owns the result. */
-  features?(job: Job, x: Curves): Promise<Curves>;
+  /** In place of `steps`, for features that are worth holding: few, or dear to work out. The job owns the result. */
+  features?(job: Job, x: Curves, subject: Subject): Promise<Curves>;
   /** For `powers`, whose root is taken before `finish`; likewise that of `reflectedSquares`. */
   exponent?: number;
   /** For a metric that integrates: factors for the differences at each point. */
@@ -50,29 +50,27 @@ export async function fitVectorMetric(job: Job, first: Curves, metric: VectorMet
 }
 
 async function featuresOf(job: Job, x: Curves, role: Role, metric: VectorMetric): Promise<Curves> {
-  const { name, transform } = metric;
-  return metric.features?.(job, x) ?? (transform ? transformRows(job, x, { metric: name, role, transform }) : x);
+  return metric.features?.(job, x, { metric: metric.name, role }) ?? x;
 }
 
-async function frameFor(job: Job, features: Curves, { reduction }: VectorMetric): Promise<Frame> {
+function transformOf({ steps = [], columns, points }: VectorMetric, ...further: RowStep[]): RowTransform {
+  return { steps: [...steps, ...further], columns, points };
+}
+
+async function frameFor(job: Job, features: Curves, metric: VectorMetric): Promise<Frame> {
+  const { reduction } = metric;
   const m = features.points.length;
   if (reduction === "kullback") return { center: new Float64Array(m), scale: 1 };
   if (!POINTWISE_RATIOS.includes(reduction)) {
-    const { center, scale } = await chooseFrame(job, features);
+    const { center, scale } = await frameAfter(job, features, transformOf(metric));
     // High powers stay in range only if no difference exceeds 1.
     return { center, scale: reduction === "powers" ? 2 * scale : scaleIfExtreme(scale) };
   }
   // Subtracting a typical curve would cost small values their relative accuracy.
-  const values = await features.dense(job, "float64");
-  const [low, high] = [Infinity, -Infinity].map((start) => new Float64Array(m).fill(start));
-  await inBlocks(quietly(job), features.length, 4 * m, (from, to) => {
-    for (let at = from * m; at < to * m; at++) {
-      low[at % m] = Math.min(low[at % m], values[at]);
-      high[at % m] = Math.max(high[at % m], values[at]);
-    }
-  });
-  const scale = powerOfTwoAbove(Math.max(largestMagnitude(low), largestMagnitude(high)));
-  return { center: low.map((least, j) => levelOf(least, high[j])), scale };
+  const ranges = await features.ranges(job);
+  const low = ranges.low.reduce((least, value) => Math.min(least, value));
+  const high = ranges.high.reduce((most, value) => Math.max(most, value));
+  return { center: new Float64Array(m).fill(levelOf(low, high)), scale: powerOfTwoAbove(Math.max(-low, high)) };
 }
 
 class VectorSurrogate implements SurrogateMetric {
@@ -86,16 +84,12 @@ class VectorSurrogate implements SurrogateMetric {
   /** A key, to the power `1 / root` and times `unit`, is the reduction's value in the user's units. */
   readonly #root: number;
   readonly #unit: number;
-  readonly #gaps: Float64Array;
-  readonly #zeros: Float64Array;
 
   constructor(metric: VectorMetric, frame: Frame) {
     const { reduction, weights } = metric;
     this.name = metric.name;
     this.#metric = metric;
     this.#frame = frame;
-    this.#gaps = new Float64Array(frame.center.length);
-    this.#zeros = new Float64Array(frame.center.length);
     const heaviest = weights ? powerOfTwoAbove(largestMagnitude(weights)) : 1;
     const weightUnit = reduction === "powers" || heaviest < 2 ** -8 || heaviest > 2 ** 8 ? heaviest : 1;
     this.#weights = weights?.map((weight) => weight / weightUnit);
@@ -114,20 +108,19 @@ class VectorSurrogate implements SurrogateMetric {
     return featuresOf(job, x, role, this.#metric);
   }
 
-  async upload(job: Job, features: Curves): Promise<UploadedSample> {
-    const { values, sizes } = await features.framed(job, this.#frame, this.#weights);
+  async upload(job: Job, features: Curves, role: Role): Promise<UploadedSample> {
     const { reduction } = this.#metric;
     const { scale } = this.#frame;
+    // The second argument of Kullback's divergence divides.
+    const transform = reduction === "kullback" && role === "second" ? transformOf(this.#metric, "nonZero") : transformOf(this.#metric);
+    const view = { transform, frame: this.#frame, weights: this.#weights };
+    const { values, sizes } = await framedAfter(job, features, view, { metric: this.name, role });
     if (this.#levels || reduction === "kullback") {
-      const host = await features.dense(job, "float64");
-      const underflows = host.some((value) => value !== 0 && Math.abs(value) < SMALLEST_FOR_RATIOS * scale);
-      return uploadedSample(values, sizes, { underflows });
+      const smallest = await summaryOf(job, features, transformOf(this.#metric, "smallest"));
+      return uploadedSample(values, sizes, { underflows: smallest.some((size) => size > 0 && size < SMALLEST_FOR_RATIOS * scale) });
     }
-    const totalOf = TOTALS[reduction];
-    if (!totalOf) return uploadedSample(values, sizes);
-    const transform: RowTransform = (row) => [totalOf(row) / scale / (reduction === "relativeGaps" ? 1 : scale)];
-    const totals = await transformRows(job, features, { metric: this.name, role: "first", transform });
-    return uploadedSample(values, sizes, { totals: new Float32Array(await totals.dense(job, "float64")) });
+    const totals = (await this.#totals(job, features))?.map((total) => total / scale / (reduction === "relativeGaps" ? 1 : scale));
+    return uploadedSample(values, sizes, { totals: totals && new Float32Array(totals) });
   }
 
   matrix(job: Job, uploaded: Pairing): ReturnType<SurrogateMetric["matrix"]> {
@@ -143,19 +136,24 @@ class VectorSurrogate implements SurrogateMetric {
     return this.#metric.finish?.(value) ?? value;
   }
 
-  exact(first: Float64Array, second: Float64Array): number {
+  async exact(job: Job, first: Curves, second: Curves, pairs: Int32Array): Promise<Float64Array> {
     const { reduction, exponent, weights, finish = (value) => value } = this.#metric;
-    if (reduction === "kullback") return Math.max(0, reduceRows(reduction, { x: first, y: second }));
-    // Reducing the differences against zero keeps equal differences exactly tied.
-    const gaps = this.#gaps;
-    for (let j = 0; j < gaps.length; j++) gaps[j] = (first[j] - second[j]) * (weights?.[j] ?? 1);
-    if (reduction === "euclidean") return finish(Math.sqrt(sumOfSquares(gaps)));
-    const unit = reduction === "powers" ? powerOfTwoAbove(largestMagnitude(gaps)) : 1;
-    if (unit !== 1) gaps.forEach((gap, j) => (gaps[j] = gap / unit));
-    const totalOf = TOTALS[reduction];
-    const totals = totalOf && totalOf(first) + totalOf(second);
-    const key = reduceRows(reduction, { x: gaps, y: this.#zeros, levels: second, exponent, totals });
-    return this.#levels && key >= OPPOSITE_VALUES ? Infinity : finish(unit * key ** (1 / this.#root));
+    const transform = transformOf(this.#metric);
+    const [x, y] = [await transformedMatrix(job, first, transform), await transformedMatrix(job, second, transform)];
+    const [xTotals, yTotals] = [await this.#totals(job, first), await this.#totals(job, second)];
+    const values = await reduceListed(quietly(job), { x, y, pairs, reduction, exponent, weights, xTotals, yTotals });
+    return values.map((value) => {
+      if (this.#levels && value >= OPPOSITE_VALUES) return Infinity;
+      return finish(reduction === "reflectedSquares" ? Math.sqrt(value) : Math.max(0, value));
+    });
+  }
+
+  /** What each curve adds to the `totals` of the reductions that have them. */
+  async #totals(job: Job, features: Curves): Promise<Float64Array | undefined> {
+    const { reduction } = this.#metric;
+    if (reduction === "reflectedSquares") return new Float64Array(features.length).fill(2);
+    if (reduction !== "relativeGaps" && reduction !== "relativeSquares") return undefined;
+    return summaryOf(job, features, { steps: [reduction === "relativeGaps" ? "sum" : "sumOfSquares"] });
   }
 
   errorOf(uploaded: Pairing, row: number): KeyError {
@@ -175,10 +173,3 @@ class VectorSurrogate implements SurrogateMetric {
     };
   }
 }
-
-/** What each row adds to the `totals` of the reductions that have them. */
-const TOTALS: Partial<Record<ReductionName, (row: Float64Array) => number>> = {
-  relativeGaps: sum,
-  relativeSquares: sumOfSquares,
-  reflectedSquares: () => 2,
-};

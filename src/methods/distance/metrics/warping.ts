@@ -1,34 +1,21 @@
-import { warpPair } from "../../../../kernels/align/warp/distances.js";
+import { quietly } from "../../../../kernels/runtime/context.js";
+import type { RowTransform } from "../../../../kernels/rows/transform/contract.js";
 import type { ElasticRecurrence, Recurrence } from "../../../../kernels/align/warp/recurrences.js";
 import type { WarpInput } from "../../../../kernels/align/warp/contract.js";
-import { warp, warpNearest } from "../../../../kernels/align/warp/index.js";
+import { warp, warpListed, warpNearest } from "../../../../kernels/align/warp/index.js";
 import type { Job } from "../../../core/job.js";
 import type { Curves } from "../../../curves/curves.js";
-import { chooseFrame } from "../../../curves/frame.js";
 import { powerOfTwoAbove } from "../../../curves/scaling.js";
 import { type SurrogateMetric, uploadedSample, type Pairing, scaleIfExtreme } from "../refinement/surrogate.js";
-import { type RowTransform, transformRows } from "./transforms.js";
+import { frameAfter, framedAfter, transformedMatrix } from "./transforms.js";
 import { refinedMetric } from "../refinement/refined-metric.js";
-import { expectTwoPoints, type FittedMetric, type Role } from "../fitted-metric.js";
+import { expectTwoPoints, type FittedMetric } from "../fitted-metric.js";
 import { type KeyError, LARGEST_KEY, UNIT_ROUNDOFF, sumError } from "../refinement/rounding.js";
 
-export interface WarpingMetric {
+export interface WarpingMetric extends RowTransform {
   name: string;
   /** In the user's units. */
   recurrence: Recurrence;
-  transform?: RowTransform;
-}
-
-/** The observed values first, then the gaps. */
-function packLeft(row: Float64Array): Float64Array {
-  let count = 0;
-  for (const value of row) if (!Number.isNaN(value)) row[count++] = value;
-  return row.fill(NaN, count);
-}
-
-function withoutGaps(row: Float64Array): Float64Array {
-  const end = row.findIndex(Number.isNaN);
-  return end < 0 ? row : row.subarray(0, end);
 }
 
 /** The recurrence for values divided by `scale`, and what its result must be multiplied by. */
@@ -46,16 +33,11 @@ function inFrame(recurrence: Recurrence, scale: number): { scaled: Recurrence; u
 
 /** Dynamic time warping (Sakoe and Chiba, 1978), and the elastic distances of Srivastava and Klassen (2016). */
 export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingMetric): Promise<FittedMetric> {
-  const { name, recurrence, transform } = metric;
+  const { name, recurrence, steps, points } = metric;
   if (recurrence.kind === "elastic") expectTwoPoints(job, name, first);
-  const featuresOf = async (call: Job, x: Curves, role: Role): Promise<Curves> => {
-    if (!transform && !x.hasGaps) return x;
-    const packed: RowTransform = (row, refuse) => transform?.(packLeft(row), refuse, role) ?? packLeft(row);
-    return transformRows(call, x, { metric: name, role, transform: packed });
-  };
-  const features = await featuresOf(job, first, "first");
+  const transformOf = (x: Curves): RowTransform => ({ steps: x.hasGaps ? ["pack", ...steps] : steps, points });
   // Any point may be matched to any other, so they share one level; elastic steps rescale values, so they have none.
-  const { center, scale: spread } = await chooseFrame(job, features);
+  const { center, scale: spread } = await frameAfter(job, first, transformOf(first));
   const level = recurrence.kind === "elastic" ? 0 : center[center.length >> 1];
   const reach = center.reduce((farthest, value) => Math.max(farthest, Math.abs(value - level)), 0);
   const scale = scaleIfExtreme(powerOfTwoAbove(Math.max(reach, spread)));
@@ -70,9 +52,10 @@ export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingM
   });
   const surrogate: SurrogateMetric = {
     name,
-    features: featuresOf,
-    async upload(call, x) {
-      const { values, sizes } = await x.framed(call, { center: x.points.map(() => level), scale });
+    features: async (_, x) => x,
+    async upload(call, x, role) {
+      const frame = { center: x.points.map(() => level), scale };
+      const { values, sizes } = await framedAfter(call, x, { transform: transformOf(x), frame }, { metric: name, role });
       return uploadedSample(values, sizes, { lengths: x.mask?.counts });
     },
     matrix: (call, uploaded) => warp(call, kernelInput(uploaded)),
@@ -80,9 +63,12 @@ export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingM
     errorOf: (uploaded, row) => warpingError(scaled, uploaded, row),
     finish: (key) => unit * key,
     keysAreDistances: unit === 1,
-    exact: (a, b) => warpPair(withoutGaps(a), withoutGaps(b), recurrence),
+    async exact(call, a, b, pairs) {
+      const [x, y] = [await transformedMatrix(call, a, transformOf(a)), await transformedMatrix(call, b, transformOf(b))];
+      return warpListed(quietly(call), { x, y, pairs, recurrence });
+    },
   };
-  return refinedMetric(surrogate, { curves: first, features });
+  return refinedMetric(surrogate, { curves: first, features: first });
 }
 
 /**

@@ -1,4 +1,3 @@
-import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../../kernels/runtime/error.js";
 import type { Job } from "../../../core/job.js";
 import type { Curves } from "../../../curves/curves.js";
@@ -14,39 +13,36 @@ export interface PairList {
 }
 
 /** Values of one side that are fetched at once. */
-const FETCHED_VALUES = 2 ** 20;
+const FETCHED_VALUES = 2 ** 21;
 
-/** The listed distances, in float64 on the host. */
+/** The listed distances, in float64. */
 export async function exactDistances(job: Job, pairing: FeaturePairing, pairs: PairList): Promise<Float64Array> {
   const { surrogate, rows, columns, rowRole } = pairing;
   const distances = new Float64Array(pairs.rows.length);
-  const m = Math.max(rows.points.length, columns.points.length);
-  const step = Math.ceil(FETCHED_VALUES / m);
-  for (let first = 0; first < distances.length; first += step) {
-    const rowAt = await fetchRows(job, rows, pairs.rows.slice(first, first + step));
-    const columnAt = await fetchRows(job, columns, pairs.columns.slice(first, first + step));
-    await inBlocks(quietly(job), Math.min(step, distances.length - first), 64 * m, (from, to) => {
-      for (let pair = first + from; pair < first + to; pair++) {
-        const [row, column] = [pairs.rows[pair], pairs.columns[pair]];
-        const [a, b] = [rowAt(row), columnAt(column)];
-        distances[pair] = rowRole === "first" ? surrogate.exact(a, b) : surrogate.exact(b, a);
-        if (Number.isFinite(distances[pair])) continue;
-        const between = `${rows.nameOf(row)} and ${columns.nameOf(column)}`;
-        const problem = `the ${surrogate.name} distance between ${between} is not finite; choose another metric`;
-        throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
-      }
+  const mostRows = FETCHED_VALUES / Math.max(rows.points.length, columns.points.length);
+  const sides = [{ sample: rows, wanted: pairs.rows }, { sample: columns, wanted: pairs.columns }];
+  if (rowRole === "second") sides.reverse();
+  for (let start = 0, end = 0; start < distances.length; start = end) {
+    const places = sides.map(() => new Map<number, number>());
+    const listed = new Int32Array(2 * (distances.length - start));
+    for (; end < distances.length && places[0].size < mostRows && places[1].size < mostRows; end++) {
+      for (let side = 0; side < 2; side++) listed[2 * (end - start) + side] = placeOf(places[side], sides[side].wanted[end]);
+    }
+    await job.scope(async () => {
+      const [first, second] = sides.map(({ sample }, side) => job.own(sample.take([...places[side].keys()])));
+      distances.set(await surrogate.exact(job, first, second, listed.subarray(0, 2 * (end - start))), start);
     });
   }
-  return distances;
+  const pair = distances.findIndex((distance) => !Number.isFinite(distance));
+  if (pair < 0) return distances;
+  const between = `${rows.nameOf(pairs.rows[pair])} and ${columns.nameOf(pairs.columns[pair])}`;
+  const problem = `the ${surrogate.name} distance between ${between} is not finite; choose another metric`;
+  throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, problem);
 }
 
-async function fetchRows(job: Job, x: Curves, wanted: number[]): Promise<(row: number) => Float64Array> {
-  const places = new Map([...new Set(wanted)].map((row, place) => [row, place]));
-  const m = x.points.length;
-  const fetched = await job.scope(() => job.own(x.take([...places.keys()])).dense(job, "float64"));
-  const values = fetched instanceof Float64Array ? fetched : new Float64Array(fetched);
-  return (row) => {
-    const start = (places.get(row) as number) * m;
-    return values.subarray(start, start + m);
-  };
+/** Numbers rows in the order of their first appearance. */
+function placeOf(places: Map<number, number>, row: number): number {
+  const place = places.get(row);
+  if (place === undefined) places.set(row, places.size);
+  return place ?? places.size - 1;
 }

@@ -2,6 +2,7 @@ import { inBlocks, quietly } from "../../../../kernels/runtime/context.js";
 import { takeRows } from "../../../../kernels/map/take-rows/index.js";
 import { type Nearest, TopK } from "../../../../kernels/pairs/top-k.js";
 import type { Job } from "../../../core/job.js";
+import { roundingError } from "../../../core/rounding.js";
 import { copyRows } from "../../../curves/mask.js";
 import type { Pairing } from "./surrogate.js";
 import { exactDistances, type PairList, type FeaturePairing } from "./exact-pairs.js";
@@ -26,8 +27,8 @@ interface Search {
 
 /**
  * The neighbours that float64 would find, by filter and refinement (Seidl and Kriegel, 1998). The kernel gives one
- * candidate more than is asked for. * Where keys lie within their rounding error of each other, float64 decides; and if that leaves open whether an
- * unseen row belongs among them, the query is asked again for more candidates.
+ * candidate more than is asked for. Where keys lie within their rounding error of each other, float64 decides; and if
+ * that leaves open whether an unseen row belongs among them, the query is asked again for more candidates.
  */
 export async function exactNearest(job: Job, pairing: FeaturePairing, uploaded: Pairing, k: number): Promise<Nearest> {
   const search = { job, pairing, uploaded, best: new TopK(pairing.rows.length, k) };
@@ -100,10 +101,20 @@ async function refine(search: Search, queries: number[], { rows, distances: keys
       keys: keys.subarray(i * width, (i + 1) * width),
       distances: distances.subarray(i * width, (i + 1) * width),
     };
+    joinTies(own.distances);
     if (width < n && !excludesUnseen(search, own, surrogate.errorOf(uploaded, queries[i]))) return [queries[i]];
     offer(i);
     return [];
   });
+}
+
+/** Distances that only float64's rounding sets apart become equal, so that the earlier row wins. */
+function joinTies(distances: Float64Array): void {
+  const order = Array.from(distances.keys()).sort((a, b) => distances[a] - distances[b]);
+  for (let rank = 1; rank < order.length; rank++) {
+    const nearer = distances[order[rank - 1]];
+    if (distances[order[rank]] - nearer <= roundingError(nearer)) distances[order[rank]] = nearer;
+  }
 }
 
 /** The candidates that may be among the first `k`, and whose key is too coarse or too near another's. */

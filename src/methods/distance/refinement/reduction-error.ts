@@ -28,6 +28,13 @@ export function reductionError(terms: ErrorTerms, { rows, columns }: Pairing, ro
     relative: sumError(m),
     ceiling: steepAt ? (0.999 * steepAt) / unit : LARGEST_KEY,
   };
+  // The commonest cases come first, since this runs for every query.
+  if (reduction === "manhattan") return error;
+  if (reduction === "euclidean") {
+    error.root = Math.sqrt(m) * step + 1e-18;
+    error.ceiling = Math.min(error.ceiling, 1e18);
+    return error;
+  }
   const total = rows.totals?.[row] || Number.MIN_VALUE;
   const ratioStep = Math.min(4 * UNIT_ROUNDOFF, step / leastLevel || Infinity);
   const ratios = {
@@ -36,10 +43,6 @@ export function reductionError(terms: ErrorTerms, { rows, columns }: Pairing, ro
     ceiling: m + LARGE_RATIO,
   };
   switch (reduction) {
-    case "euclidean":
-      return { ...error, root: Math.sqrt(m) * step + 1e-18, ceiling: Math.min(error.ceiling, 1e18) };
-    case "manhattan":
-      return error;
     case "supremum":
       return { ...error, root: step };
     case "powers": {

@@ -23,7 +23,7 @@ async function buildIndex(
   made: Curves,
   role: Role,
 ): Promise<MetricIndex> {
-  const { values, ...summary } = await surrogate.upload(job, made);
+  const { values, ...summary } = await surrogate.upload(job, made, role);
   const resident = Resident.hold(job, values);
   const features = made.share();
   const rowRole = otherRole(role);
@@ -35,7 +35,7 @@ async function buildIndex(
     // A sample that is valid as second argument is valid as first, and against itself half the work can be saved.
     const isItself = queries === original.deref() && role === "second";
     const rowFeatures = isItself ? held : call.own((await surrogate.features(call, queries, rowRole)).share());
-    const rows = isItself ? columns : await surrogate.upload(call, rowFeatures);
+    const rows = isItself ? columns : await surrogate.upload(call, rowFeatures, rowRole);
     return [
       { surrogate, rows: rowFeatures, columns: held, rowRole },
       { rows, columns, rowRole },

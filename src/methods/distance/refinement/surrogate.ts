@@ -46,7 +46,7 @@ export interface SurrogateMetric {
   name: string;
   /** What is compared in place of the curves: they themselves, or a sample that the job owns. */
   features(job: Job, x: Curves, role: Role): Promise<Curves>;
-  upload(job: Job, features: Curves): Promise<UploadedSample>;
+  upload(job: Job, features: Curves, role: Role): Promise<UploadedSample>;
   matrix(job: Job, uploaded: Pairing): Promise<Tensor2D>;
   nearest(job: Job, uploaded: Pairing, k: number): Promise<Nearest>;
   errorOf(uploaded: Pairing, row: number): KeyError;
@@ -54,8 +54,8 @@ export interface SurrogateMetric {
   finish(key: number): number;
   /** `finish` changes nothing. */
   keysAreDistances: boolean;
-  /** From two rows of features, NaN in gaps. */
-  exact(first: Float64Array, second: Float64Array): number;
+  /** From features: pair `p` is row `pairs[2 p]` of the first and row `pairs[2 p + 1]` of the second. */
+  exact(job: Job, first: Curves, second: Curves, pairs: Int32Array): Promise<Float64Array>;
 }
 
 /** Scaling by a power of two changes no digit, so it is skipped unless squares could leave float32's range. */
