@@ -112,7 +112,12 @@ async function load(url: string, pid: number, exchanges: Exchange[]): Promise<st
 const folder = mkdtempSync(join(tmpdir(), "tensorfda-load-"));
 const path = join(folder, "model.tfda");
 const exchanges = await prepare(path);
-const command = fileURLToPath(import.meta.resolve("tensorfda").replace(/index\.js$/, "cli.js").replace(/index\.ts$/, "cli/main.ts"));
+const command = fileURLToPath(
+  import.meta
+    .resolve("tensorfda")
+    .replace(/index\.js$/, "cli.js")
+    .replace(/index\.ts$/, "cli/main.ts"),
+);
 const server = spawn(process.execPath, [...process.execArgv, command, "serve", path, "--port", "0", "--json"], {
   stdio: ["ignore", "pipe", "inherit"],
   env: { ...process.env, TENSORFDA_TOKEN: undefined },

@@ -19,9 +19,21 @@ const TABLE_SLOT = 2 ** 14;
 const TABLE_SLOTS = 63;
 /** Loading the compiler takes as long as compiling a few modules. */
 const MODULES_A_PROCESS = 4;
-const COMPILER = (JSON.parse(readFileSync("node_modules/assemblyscript/package.json", "utf8")) as { version: string }).version;
+const COMPILER = (JSON.parse(readFileSync("node_modules/assemblyscript/package.json", "utf8")) as { version: string })
+  .version;
 const OPTIONS = [
-  ...["--outFile", "module.wasm", "-O3", "--noAssert", "--runtime", "stub", "--use", "abort=", "--disableWarning", "112"],
+  ...[
+    "--outFile",
+    "module.wasm",
+    "-O3",
+    "--noAssert",
+    "--runtime",
+    "stub",
+    "--use",
+    "abort=",
+    "--disableWarning",
+    "112",
+  ],
   ...["--importMemory", "--noExportMemory", "--sharedMemory", "--maximumMemory", "65536"],
 ];
 
@@ -73,7 +85,8 @@ interface Module {
   header: string;
 }
 
-const hashOf = (inputs: unknown[]): string => createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 16);
+const hashOf = (inputs: unknown[]): string =>
+  createHash("sha256").update(JSON.stringify(inputs)).digest("hex").slice(0, 16);
 
 function describe([name, slot]: [string, number]): Module {
   const path = sources.get(name) as string;
@@ -134,7 +147,10 @@ async function build(module: Module): Promise<void> {
   const plain = await compile(path, slot, false);
   const fuses = texts.some((text) => /import \{[^}]*\bmadd\b/.test(text));
   const relaxed = fuses ? await compile(path, slot, true) : plain;
-  const compiled: Compiled = { binaries: { plain: plain.toString("base64") }, slot: hasTables(plain) ? slot : undefined };
+  const compiled: Compiled = {
+    binaries: { plain: plain.toString("base64") },
+    slot: hasTables(plain) ? slot : undefined,
+  };
   if (!relaxed.equals(plain)) compiled.binaries.relaxed = relaxed.toString("base64");
   write(module, compiled);
   writeFileSync(`${cached}.${process.pid}`, JSON.stringify(compiled));

@@ -17,7 +17,9 @@ function hashOfSources() {
   const inFolders = ["src", "kernels"].flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((path) => join(folder, path)),
   );
-  const files = [...inFolders, "tsconfig.json", "package.json", "scripts/bundle.ts"].filter((path) => statSync(path).isFile()).sort();
+  const files = [...inFolders, "tsconfig.json", "package.json", "scripts/bundle.ts"]
+    .filter((path) => statSync(path).isFile())
+    .sort();
   return files.reduce((hash, path) => hash.update(path).update(readFileSync(path)), createHash("sha256")).digest("hex");
 }
 

@@ -24,7 +24,9 @@ export interface DefinedKernel<Input, Output> extends Implementation<Input, Outp
 }
 
 /** An implementation that is loaded when it first runs, so that a page without a GPU fetches no shader. */
-export function onDemand<Input, Output>(load: () => Promise<Implementation<Input, Output>>): Implementation<Input, Output> {
+export function onDemand<Input, Output>(
+  load: () => Promise<Implementation<Input, Output>>,
+): Implementation<Input, Output> {
   let loaded: Implementation<Input, Output> | undefined;
   return async (context, input) => (loaded ??= await load())(context, input);
 }

@@ -76,7 +76,7 @@ function scanNumber(start: usize, out: usize, mark: i32, powers: usize, mostExpo
   if (i32(load<u8>(at)) === mark) {
     at++;
     // Up to eight digits at a time, within one integer.
-    for (let taken = 8; taken === 8; ) {
+    for (let taken = 8; taken === 8;) {
       let bytes = load<u64>(at) ^ 0x3030303030303030;
       taken = i32(ctz(((bytes + 0x7676767676767676) | bytes) & 0x8080808080808080)) >> 3;
       if (taken === 0) break;

@@ -66,11 +66,23 @@ export async function scanLines(
     if (lines <= 0) return void dispose();
     const [values, spans, regular] = [8 * points, 8 * (width - points), 1].map((bytes) => allocate(lines * bytes));
     powers ??= powersOfTen();
-    await runSimd(context, scanRows, { items: lines, cost: (OPERATIONS_A_BYTE * size) / lines }, {
-      ...{ text, starts, slots, powers, values, spans, regular },
-      ...{ width, points, separator, mark, mostExponent: MOST_EXPONENT, hasUsualMissing },
-    });
-    return { starts: starts.int32().slice(1, lines + 2), regular: regular.uint8().slice(), spans: spans.int32().slice(), text, values, dispose };
+    await runSimd(
+      context,
+      scanRows,
+      { items: lines, cost: (OPERATIONS_A_BYTE * size) / lines },
+      {
+        ...{ text, starts, slots, powers, values, spans, regular },
+        ...{ width, points, separator, mark, mostExponent: MOST_EXPONENT, hasUsualMissing },
+      },
+    );
+    return {
+      starts: starts.int32().slice(1, lines + 2),
+      regular: regular.uint8().slice(),
+      spans: spans.int32().slice(),
+      text,
+      values,
+      dispose,
+    };
   } catch (error) {
     dispose();
     throw error;

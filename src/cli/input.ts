@@ -79,7 +79,10 @@ export class Input {
     if (names.length === 0) {
       const advice = "name a wide table's columns x_1, x_2, …, or pass --id, --arg and --value for a long one";
       const long = likelyLong(data);
-      throw commandError("UNKNOWN_COLUMN", `${this.name} holds no curves; ${advice}${long ? `, such as ${asFlags(long)}` : ""}`);
+      throw commandError(
+        "UNKNOWN_COLUMN",
+        `${this.name} holds no curves; ${advice}${long ? `, such as ${asFlags(long)}` : ""}`,
+      );
     }
     if (wanted === undefined) return names;
     if (names.includes(wanted)) return [wanted];

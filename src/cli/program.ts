@@ -197,7 +197,9 @@ export function buildProgram(terminal: Terminal): Command {
   const { stdout, stderr } = terminal.streams;
   const { version } = createRequire(import.meta.url)("tensorfda/package.json") as { version: string };
   const program = new Command("tensorfda")
-    .description("Functional data analysis on tables of curves. The file - is standard input; several files, or a folder, are one table.")
+    .description(
+      "Functional data analysis on tables of curves. The file - is standard input; several files, or a folder, are one table.",
+    )
     .version(version)
     .exitOverride()
     // Errors come back as exceptions, and are printed like all others.

@@ -28,7 +28,14 @@ export function seededRandom(seed: number): Random {
   };
 }
 
-function fillBelow(state: Int32Array, count: number, target: Int32Array, from: number, to: number, least: number): void {
+function fillBelow(
+  state: Int32Array,
+  count: number,
+  target: Int32Array,
+  from: number,
+  to: number,
+  least: number,
+): void {
   for (let at = from; at < to; at++) target[at] = least + ((nextUniform(state) * count) | 0);
 }
 

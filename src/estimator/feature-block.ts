@@ -16,7 +16,8 @@ const GROUP = 8;
 
 /** The `count` columns of row-major features. Each is copied out when it is first read. */
 export function featureColumns(features: ArrayLike<number>, count: number, errors?: ArrayLike<number>): ScalarColumn[] {
-  const block = features instanceof Float32Array || features instanceof Float64Array ? features : new Float64Array(features);
+  const block =
+    features instanceof Float32Array || features instanceof Float64Array ? features : new Float64Array(features);
   const rows = block.length / count;
   const copies: Float64Array[] = new Array(count);
   const copyGroup = (first: number): void => {

@@ -32,7 +32,10 @@ const FOREIGN: [RegExp, string][] = [
   [/^CDF[\x01\x02\x05]/, "a NetCDF file; export its arrays with numpy.savez, or as CSV or Parquet"],
   [/^[^](?:K[\0-\x0e][^]{4}\0|L[\0-\x0e][^]\0|M[^][\0\xff])/, "an SPC spectrum (GRAMS); export it as JCAMP-DX or text"],
   [/^\n\n\xfe\xfe/, "a Bruker OPUS spectrum; export it as JCAMP-DX or a data point table (.dpt)"],
-  [/^[\0\n\x14\x1e(2]\0\0\0[^]{8}[\0\x01]\0\0\0[\x02-@]\0\0\0[A-Za-z]/, "a MATLAB file of level 4; save it again with save(name, '-v7')"],
+  [
+    /^[\0\n\x14\x1e(2]\0\0\0[^]{8}[\0\x01]\0\0\0[\x02-@]\0\0\0[A-Za-z]/,
+    "a MATLAB file of level 4; save it again with save(name, '-v7')",
+  ],
   [/^\x28\xb5\x2f\xfd/, "compressed with Zstandard; unpack it, or use gzip, bzip2 or xz"],
   [/^FEA1\0/, "in version 1 of Feather; save it as version 2, which is Arrow IPC"],
   [/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/, "text in the encoding UTF-32; save it as UTF-8"],
@@ -60,7 +63,9 @@ export function detectContainer(reading: Reading, head: Uint8Array): Container {
   const foreign = FOREIGN.find(([pattern]) => pattern.test(start))?.[1];
   if (foreign) throw reading.invalid(`the file is ${foreign}`);
   if (markedEncoding(head) || (start.match(CONTROL)?.length ?? 0) <= start.length / 50 + 1) return "text";
-  throw reading.invalid("the file is binary, and none of xlsx, Arrow, Parquet, .npy, .mat, .rds and .rda; export it as CSV");
+  throw reading.invalid(
+    "the file is binary, and none of xlsx, Arrow, Parquet, .npy, .mat, .rds and .rda; export it as CSV",
+  );
 }
 
 /** The format of a text, by its start. `"json"` may turn out to be JSON Lines. */

@@ -33,11 +33,15 @@ export function inFile(error: unknown, caller: string, name: string): unknown {
 
 /** The rows of all the files. A file of one curve is labelled by its name, in `id`; others get the column `file`. */
 export async function joinFiles(job: Job, files: readonly FileTable[], names: readonly string[]): Promise<FileTable> {
-  const isSingle = files.every(({ length, report, stored }) => length === 1 && (report.by === "column" || !stored.has("id")));
+  const isSingle = files.every(
+    ({ length, report, stored }) => length === 1 && (report.by === "column" || !stored.has("id")),
+  );
   const label = isSingle ? "id" : freeName("file", (name) => files.some(({ stored }) => stored.has(name)), "_name");
   const labels = files.flatMap(({ length }, k) => Array<string>(length).fill(names[k]));
   const [first] = files;
-  const odd = files.findIndex(({ curveNames }) => String(curveNames.toSorted()) !== String(first.curveNames.toSorted()));
+  const odd = files.findIndex(
+    ({ curveNames }) => String(curveNames.toSorted()) !== String(first.curveNames.toSorted()),
+  );
   if (odd >= 0) {
     const holds = (k: number): string => `${show(names[k])} holds the curves ${show(files[k].curveNames)}`;
     throw new TensorFdaError("INVALID_FILE", job.caller, `${holds(0)}, but ${holds(odd)}; read them apart`);
@@ -47,11 +51,18 @@ export async function joinFiles(job: Job, files: readonly FileTable[], names: re
     if (name === label) continue;
     if (!first.curveNames.includes(name)) columns.set(name, joinScalars(job, name, files));
     else {
-      const x = await joinCurves(job, name, files.map((file) => file.curves(name)));
+      const x = await joinCurves(
+        job,
+        name,
+        files.map((file) => file.curves(name)),
+      );
       columns.set(name, isSingle ? x.share(labels) : x);
     }
   }
-  const curves = first.report.curves.map((curve) => ({ ...curve, points: (columns.get(curve.name) as Curves).points.length }));
+  const curves = first.report.curves.map((curve) => ({
+    ...curve,
+    points: (columns.get(curve.name) as Curves).points.length,
+  }));
   const skippedRows = files.reduce((sum, { report }) => sum + report.skippedRows, 0);
   return new FileTable(columns, { ...first.report, skippedRows, curves, notes: [...job.notes] });
 }
@@ -70,10 +81,14 @@ function joinScalars(job: Job, name: string, files: readonly FileTable[]): Scala
   const filled = parts.filter((part) => part && !Array.from<unknown>(part.values).every(isMissing)) as ScalarColumn[];
   const [{ type } = { type: "number" as const }] = filled;
   if (type !== "string" && filled.every((part) => part.type === type)) {
-    const numbers = parts.map((part, k) => (part?.type === type ? part.values : new Float64Array(files[k].length).fill(NaN)));
+    const numbers = parts.map((part, k) =>
+      part?.type === type ? part.values : new Float64Array(files[k].length).fill(NaN),
+    );
     return { type, values: stack(numbers) };
   }
-  const values = parts.flatMap((part, k) => (part ? cellsOf(part).map(textOf) : Array<null>(files[k].length).fill(null)));
+  const values = parts.flatMap((part, k) =>
+    part ? cellsOf(part).map(textOf) : Array<null>(files[k].length).fill(null),
+  );
   const orders = filled.map((part) => (part.type === "string" ? part.levels : undefined));
   const levels = orders.every((order) => order !== undefined) ? Object.freeze([...new Set(orders.flat())]) : undefined;
   return { type: "string", values, levels };

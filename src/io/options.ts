@@ -5,7 +5,8 @@ import { DATE_ORDERS, type DateOrder } from "../table/parse-date.js";
 import { isNameList, readNames } from "../table/selection.js";
 
 /** The formats that `readTable` reads. `"csv"` is any delimited text, TSV included; `"r"` is .rds and .rda; `"npy"` is also .npz. */
-export type FileFormat = "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy" | "r" | "ts" | "arff" | "mat" | "jcamp";
+export type FileFormat =
+  "csv" | "json" | "jsonl" | "xlsx" | "arrow" | "parquet" | "npy" | "r" | "ts" | "arff" | "mat" | "jcamp";
 
 /** The mark between a number's whole part and its fraction. */
 export type DecimalMark = "." | ",";

@@ -9,8 +9,10 @@ import type { Reading } from "./reading.js";
 import { curvesOfPoints, type Points } from "./series.js";
 import { onlyCounts, runsOneWay } from "./sheet/headless.js";
 
-const SPECTRAL_NAME = /^[\s#[(]*(?:wave|wl\b|wn\b|lambda|λ|nm\b|nanomet|cm-1|1\/cm|raman|ppm\b|m\/z|longueur d|wellen)/i;
-const GRID_NAME = /^(?:freq|time|t\b|date\b|days?\b|age\b|hours?\b|min(?:utes?)?\b|sec(?:onds?)?\b|depth|frame|percent|x$|arg|grid)/i;
+const SPECTRAL_NAME =
+  /^[\s#[(]*(?:wave|wl\b|wn\b|lambda|λ|nm\b|nanomet|cm-1|1\/cm|raman|ppm\b|m\/z|longueur d|wellen)/i;
+const GRID_NAME =
+  /^(?:freq|time|t\b|date\b|days?\b|age\b|hours?\b|min(?:utes?)?\b|sec(?:onds?)?\b|depth|frame|percent|x$|arg|grid)/i;
 const SAMPLE_NAME = /^(?:sample|subject|spectrum|scan|curve|patient|animal|well|run|rep|replicate|trial)$/i;
 /** How many rows and columns are compared. */
 const CORNER = 200;
@@ -38,7 +40,9 @@ export function noteUnlessSmoothAlongRows(
   valueAt: (row: number, column: number) => number,
 ): void {
   if (rows < 2 || roughness(rows, columns, valueAt) < 0.5) return;
-  reading.note(`Each of the ${rows} rows of ${name} was taken as a curve; if each column is one, pass ${advise("by", "column")}.`);
+  reading.note(
+    `Each of the ${rows} rows of ${name} was taken as a curve; if each column is one, pass ${advise("by", "column")}.`,
+  );
 }
 
 /** The table with its columns as curves, if the options say so or its first column is plainly a grid. */
@@ -75,14 +79,17 @@ export function orient(reading: Reading, data: Table): Table {
     return data;
   }
   if (reading.isPartial) throw question();
-  reading.note(`Column ${show(name)} was taken as the grid, and each other column as a curve; otherwise, pass ${advise("by", "row")}.`);
+  reading.note(
+    `Column ${show(name)} was taken as the grid, and each other column as a curve; otherwise, pass ${advise("by", "row")}.`,
+  );
   return columnsAsCurves(reading, [[name, first], ...rest.flatMap((entry) => ungathered(reading, entry))]);
 }
 
 function ungathered(reading: Reading, [name, column]: [string, Stored]): [string, Stored][] {
   if (!(column instanceof Curves)) return [[name, column]];
   const [matrix, m] = [column.exactValues ?? [], column.points.length];
-  const columnAt = (j: number): Float64Array => Float64Array.from({ length: column.length }, (_, i) => matrix[i * m + j]);
+  const columnAt = (j: number): Float64Array =>
+    Float64Array.from({ length: column.length }, (_, i) => matrix[i * m + j]);
   return (reading.sources.get(name) ?? []).map((own, j) => [own, { type: "number", values: columnAt(j) }]);
 }
 
@@ -91,10 +98,12 @@ function columnsAsCurves(reading: Reading, columns: [string, Stored][]): Table {
   const { caller } = reading;
   const data = new Table(columns);
   const [first] = data.names;
-  if (columns.length < 2 || data.length === 0) throw reading.invalid("curves by column need a grid column, another, and rows");
+  if (columns.length < 2 || data.length === 0)
+    throw reading.invalid("curves by column need a grid column, another, and rows");
   const gridType = data.typeOf(first) === "date" ? "date" : "number";
   const grids = new Set(furtherGrids(data));
-  if (grids.size > 0) reading.note(`${show([...grids][0])} and columns like it were taken as the grids of the curves to their right.`);
+  if (grids.size > 0)
+    reading.note(`${show([...grids][0])} and columns like it were taken as the grids of the curves to their right.`);
   const [ids, list]: [string[], Points[]] = [[], []];
   let grid = first;
   for (const name of data.names.slice(1)) {
@@ -128,10 +137,14 @@ function pointsOf(reading: Reading, name: string, column: ScalarColumn, values: 
   const grid = column.type === "date" ? column.values : data.findNumbers(reading.caller, name);
   // Beside a longer spectrum, a shorter one ends in empty cells.
   const isKept = (_: number, row: number): boolean => Number.isFinite(grid[row]) || !Number.isNaN(values[row]);
-  const own = grid.every(Number.isFinite) ? { grid, values } : { grid: grid.filter(isKept), values: values.filter(isKept) };
+  const own = grid.every(Number.isFinite)
+    ? { grid, values }
+    : { grid: grid.filter(isKept), values: values.filter(isKept) };
   const sorted = own.grid.toSorted();
   const bad = sorted.find((point, j) => !Number.isFinite(point) || point === sorted[j - 1]);
   if (bad === undefined) return own;
-  const fault = Number.isFinite(bad) ? `has ${show(cellsOf(column)[grid.indexOf(bad)])} twice` : "has a cell without a point";
+  const fault = Number.isFinite(bad)
+    ? `has ${show(cellsOf(column)[grid.indexOf(bad)])} twice`
+    : "has a cell without a point";
   throw reading.invalid(`the grid, which is column ${show(name)}, ${fault}; remove that row`);
 }

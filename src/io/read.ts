@@ -42,7 +42,10 @@ export async function readTable(source: FileSource | readonly FileSource[], opti
  * for await (const batch of readBatches("spectra.csv")) console.log(batch.length);
  * ```
  */
-export function readBatches(source: FileSource | readonly FileSource[], options?: ReadOptions): AsyncIterable<FileTable> {
+export function readBatches(
+  source: FileSource | readonly FileSource[],
+  options?: ReadOptions,
+): AsyncIterable<FileTable> {
   return readFiles("readBatches", source, options);
 }
 
@@ -68,7 +71,11 @@ async function readList(job: Job, read: ReadOptionReader, sources: unknown[], hi
   const { caller } = job;
   if (sources.length === 0) throw new TensorFdaError("INVALID_INPUT", caller, "the list of files is empty");
   if (sources.length > MOST_FILES) {
-    throw new TensorFdaError("TOO_LARGE", caller, `${sources.length} files pass the limit of ${MOST_FILES}; read them in parts`);
+    throw new TensorFdaError(
+      "TOO_LARGE",
+      caller,
+      `${sources.length} files pass the limit of ${MOST_FILES}; read them in parts`,
+    );
   }
   readSettings(read);
   const names = fileNames(sources);
@@ -89,7 +96,12 @@ async function readList(job: Job, read: ReadOptionReader, sources: unknown[], hi
   return joinFiles(job, files, names);
 }
 
-async function* readFile(job: Job, read: ReadOptionReader, source: unknown, hints: ReadingHints): AsyncGenerator<FileTable> {
+async function* readFile(
+  job: Job,
+  read: ReadOptionReader,
+  source: unknown,
+  hints: ReadingHints,
+): AsyncGenerator<FileTable> {
   const { caller } = job;
   const { batchCells = Infinity } = hints;
   const chosen = readSettings(read);

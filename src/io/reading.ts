@@ -98,7 +98,9 @@ export class Reading {
   damaged(what: string, cause: unknown): TensorFdaError {
     if (cause instanceof TensorFdaError) return cause;
     if (/call stack|too much recursion/i.test(messageOf(cause))) {
-      return this.tooLarge(`the ${what} is nested too deeply, near the limit of ${LIMITS.depth} levels; save only the data`);
+      return this.tooLarge(
+        `the ${what} is nested too deeply, near the limit of ${LIMITS.depth} levels; save only the data`,
+      );
     }
     const detail = escapeControls(messageOf(cause).slice(0, 120));
     return this.invalid(`the ${what} is damaged or cut short${detail && ` (${detail})`}; get a new copy`, cause);

@@ -73,10 +73,13 @@ export function curvesOfPoints(
   const nameCurve = (row: number): string => (ids ? `curve ${show(ids[row])}` : `row ${row} of ${show(name)}`);
   const nameEntry = (k: number): string => `position ${k - curve.indexOf(curve[k])} of ${nameCurve(curve[k])}`;
   const bad = points.findIndex((point) => !Number.isFinite(point));
-  if (bad >= 0) throw new TensorFdaError("INVALID_FILE", caller, `the point at ${nameEntry(bad)} is ${points[bad]}; correct it`);
+  if (bad >= 0)
+    throw new TensorFdaError("INVALID_FILE", caller, `the point at ${nameEntry(bad)} is ${points[bad]}; correct it`);
   const gathered = gatherPoints(caller, { count: list.length, curve, points, values, gridType, nameCurve, nameEntry });
   if (list.some(({ grid }) => !identicalGrids(grid, list[0].grid))) {
-    job.note(`The curves of ${show(name)} lie on different grids; to compare them point by point, interpolate onto one.`);
+    job.note(
+      `The curves of ${show(name)} lie on different grids; to compare them point by point, interpolate onto one.`,
+    );
   }
   return new Curves(gathered.store, defaultLayout({ points: gathered.points, gridType, ids }));
 }

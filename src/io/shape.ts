@@ -33,7 +33,11 @@ export async function shapeTable(
   }
   if (firstRow === 0) data = orient(reading, data);
   if (settings.arg !== undefined) {
-    data = await nestTable(job, data, read, { placeOf, timeZone: reading.timeZones.get(data.findScalars(caller, settings.arg).values), isFile: true });
+    data = await nestTable(job, data, read, {
+      placeOf,
+      timeZone: reading.timeZones.get(data.findScalars(caller, settings.arg).values),
+      isFile: true,
+    });
   }
   for (const [name, column] of data.stored) if (!(column instanceof Curves)) noteLookalikes(job, name, column);
   const layout = settings.arg !== undefined ? "long" : data.curveNames.length > 0 ? "wide" : "table";

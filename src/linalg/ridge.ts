@@ -75,7 +75,12 @@ async function leaveOneOut(job: Job, problem: RidgeProblem, penalties: readonly 
   const shares = [svd.squares.map(() => 1), ...penalties.map((penalty) => shrinkages(svd, penalty))];
   const weighted = fromRows(shares.map((share) => scaleColumns(loads, share).values));
   const slack = new Float64Array(n).fill(1);
-  for (const row of rowsOf(unpenalized.values, n)) addMultiple(slack, row.map((value) => value * value), -1);
+  for (const row of rowsOf(unpenalized.values, n))
+    addMultiple(
+      slack,
+      row.map((value) => value * value),
+      -1,
+    );
   const hasOutside = Number(rank < freedom);
   const results = penalties.map(() => matrix(targets, n));
   const step = Math.ceil(job.memoryBudget / (32 * (rank + shares.length * targets)));

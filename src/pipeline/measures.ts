@@ -19,6 +19,8 @@ export class ConfusionMatrix<L extends Label = Label> extends Result {
   /** @internal */
   constructor(classes: readonly L[], counts: number[][]) {
     super();
+    // It has no notes, and programs compare it with plain objects.
+    Object.defineProperty(this, "notes", { enumerable: false });
     this.classes = classes;
     this.counts = counts;
     const total = counts.reduce((sum, row) => row.reduce((partial, count) => partial + count, sum), 0);

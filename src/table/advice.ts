@@ -16,7 +16,8 @@ export function ambiguous(caller: string, problem: string, option: string, choic
 
 /** The same message for the command, which has a flag for each option. Users' text is quoted, so it never matches. */
 export function adviceAsFlags(message: string): string {
-  const textOrOption = /"(?:[^"\\]|\\.)*"|\{ (\w+): ("(?:[^"\\]|\\.)*"|true|false|\d+|\[(?:"(?:[^"\\]|\\.)*",?)+\]) \}/g;
+  const textOrOption =
+    /"(?:[^"\\]|\\.)*"|\{ (\w+): ("(?:[^"\\]|\\.)*"|true|false|\d+|\[(?:"(?:[^"\\]|\\.)*",?)+\]) \}/g;
   return message.replace(textOrOption, (whole, option?: string, value?: string) => {
     if (option === undefined) return whole;
     const flag = option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);

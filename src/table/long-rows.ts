@@ -75,7 +75,7 @@ export async function readLongRows(
   const ids = firstRows.map((row) => (keys.length > 0 ? labelAt(keys, row) : 0));
   const gridType = column.type === "date" ? "date" : "number";
   const nameCurve = (curve: number): string =>
- keys.length > 0 ? `${idNames.map(show).join(", ")} ${show(ids[curve])}` : "the one curve of a table without an id";
+    keys.length > 0 ? `${idNames.map(show).join(", ")} ${show(ids[curve])}` : "the one curve of a table without an id";
   const observe = (values: Float64Array): Observations => {
     const all = { count: ids.length, curve: groupOf, points, values, gridType, nameCurve, nameEntry: placeOf } as const;
     return complete ? all : withoutEmptyRows(caller, arg, all);

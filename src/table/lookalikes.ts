@@ -32,6 +32,8 @@ export function noteLookalikes(job: Job, name: string, column: ScalarColumn): vo
     seen.set(look, label);
     if (twin === undefined) continue;
     const both = `${spelt(twin)} and ${spelt(label)}`;
-    return job.note(`In column ${show(name)}, ${both} look alike but count as two labels; if they are one, retype either.`);
+    return job.note(
+      `In column ${show(name)}, ${both} look alike but count as two labels; if they are one, retype either.`,
+    );
   }
 }

@@ -77,7 +77,11 @@ export async function nest<R>(data: Table<R>, options?: NestOptions): Promise<Ta
   return runJob("nest", options, NEST_OPTIONS, async (job, read) => {
     expectTable("nest", "data", data);
     const needed = [...(readNames(read, "id") ?? ["id"]), read.string("arg") ?? "arg", ...(readValueNames(read) ?? [])];
-    return nestTable(job, selectColumns("nest", data, { keep: readNames(read, "keep"), drop: readNames(read, "drop") }, needed), read);
+    return nestTable(
+      job,
+      selectColumns("nest", data, { keep: readNames(read, "keep"), drop: readNames(read, "drop") }, needed),
+      read,
+    );
   });
 }
 
@@ -89,7 +93,8 @@ export function readValueNames(read: OptionReader<"value">): string[] | undefine
 
 export async function nestTable(job: Job, long: Table, read: NestReader, source: LongSource = {}): Promise<Table> {
   const named = readNames(read, "id");
-  const subjects = named ?? (long.stored.has("id") || (read.raw("arg") === undefined && !long.stored.has("arg")) ? ["id"] : []);
+  const subjects =
+    named ?? (long.stored.has("id") || (read.raw("arg") === undefined && !long.stored.has("arg")) ? ["id"] : []);
   const arg = read.string("arg") ?? "arg";
   const given = readValueNames(read);
   const asked = [...subjects, arg, ...(given ?? [])];
@@ -116,7 +121,12 @@ export async function nestTable(job: Job, long: Table, read: NestReader, source:
       columns.push([name, takeCells(data.findScalars(job.caller, name), firstRows)]);
       continue;
     }
-    const x = await toCurves(job, data.findNumbers(job.caller, name), rows, valueReader(read, name, rows.ids, day?.domain));
+    const x = await toCurves(
+      job,
+      data.findNumbers(job.caller, name),
+      rows,
+      valueReader(read, name, rows.ids, day?.domain),
+    );
     rememberShape(x, { names, idNames, arg });
     columns.push([name, x]);
     await job.checkpoint(0.3 + (0.7 * (k + 1)) / values.length);
@@ -130,7 +140,9 @@ interface PlacedRows {
 }
 
 function takeRows(data: Table, rows: number[], placeOf: PlacedRows["placeOf"]): PlacedRows {
-  return rows.length === data.length ? { data, placeOf } : { data: data.take(rows), placeOf: (row) => placeOf(rows[row]) };
+  return rows.length === data.length
+    ? { data, placeOf }
+    : { data: data.take(rows), placeOf: (row) => placeOf(rows[row]) };
 }
 
 /** Exports list a device's settings in rows that have no time. One that is only an id says that its curve exists. */
@@ -145,14 +157,19 @@ function withArguments(job: Job, data: Table, { ids, arg, values }: LongRoles, s
   const rows = [...column.values.keys()].filter((row) => !Number.isNaN(column.values[row]) || isBareId(row));
   if (rows.length === 0) return { data, placeOf };
   const [count, first] = [data.length - rows.length, [...rows, -1].findIndex((row, i) => row !== i)];
-  if (count > 0) job.note(`Rows without ${show(arg)} were left out: ${count}, of which the first is ${placeOf(first)}.`);
+  if (count > 0)
+    job.note(`Rows without ${show(arg)} were left out: ${count}, of which the first is ${placeOf(first)}.`);
   return takeRows(data, rows, placeOf);
 }
 
 /** A row without a time belongs to no day. */
 function withDays(data: Table, day: string, placeOf: PlacedRows["placeOf"]): PlacedRows {
   const { values } = data.findScalars("nest", day);
-  return takeRows(data, [...values.keys()].filter((row) => !isMissing(values[row])), placeOf);
+  return takeRows(
+    data,
+    [...values.keys()].filter((row) => !isMissing(values[row])),
+    placeOf,
+  );
 }
 
 /** Without an id all rows become one curve, which must not happen to several people's. */
@@ -203,7 +220,10 @@ function valueReader(read: NestReader, name: string, ids: Id[], day?: [number, n
   const all = read.raw("value");
   const own = readOptions(read.caller, isRecord(all) ? all[name] : undefined, VALUE_OPTIONS);
   const merged = Object.fromEntries(VALUE_OPTIONS.map((option) => [option, own.raw(option) ?? read.raw(option)]));
-  return readOptions(read.caller, { ...merged, domain: merged.domain ?? (merged.grid ? undefined : day), ids }, [...VALUE_OPTIONS, "ids"]);
+  return readOptions(read.caller, { ...merged, domain: merged.domain ?? (merged.grid ? undefined : day), ids }, [
+    ...VALUE_OPTIONS,
+    "ids",
+  ]);
 }
 
 async function toCurves(job: Job, values: Float64Array, rows: LongRows, read: ValueReader): Promise<Curves> {

@@ -48,7 +48,9 @@ export function retime(
   }
   const given = column.type === "date" ? column.values : data.findNumbers(caller, arg);
   const unit = column.type === "date" ? UNITS[typeof elapsed === "string" ? elapsed : "hours"] : 1;
-  const times = elapsed ? sinceFirst(caller, data, given, ids, values) : onTheClock(given, zone ?? (isTimeZone(ownZone) ? ownZone : undefined));
+  const times = elapsed
+    ? sinceFirst(caller, data, given, ids, values)
+    : onTheClock(given, zone ?? (isTimeZone(ownZone) ? ownZone : undefined));
   const days = times.map((time) => (daily ? Math.floor(time / DAY) : 0));
   const name = freeName("day", (own) => data.stored.has(own), "_");
   const columns = [...data.stored].flatMap(([own, stored]): [string, Stored][] => {
@@ -56,7 +58,10 @@ export function retime(
     const points: Stored = { type: "number", values: times.map((time, row) => (time - days[row] * DAY) / unit) };
     if (!daily) return [[arg, points]];
     const day: Stored = { type: elapsed ? "number" : "date", values: days.map((k) => (elapsed ? k + 1 : k * DAY)) };
-    return [[name, day], [arg, points]];
+    return [
+      [name, day],
+      [arg, points],
+    ];
   });
   return { data: new Table(columns), day: daily ? { name, domain: [0, DAY / unit] } : undefined };
 }

@@ -9,7 +9,9 @@ const words = (flags) => flags.match(/"[^"]*"|'[^']*'|\S+/g).map((word) => word.
 test("a label in a file without a header is no point", async () => {
   const [file, model] = [path("ucr.tsv", UCR), path("ucr.tfda")];
   expect(await json(["knn", file, "--label", "class"])).toMatchObject({ accuracy: 1 });
-  expect(await json(["knn", file, "--no-header", "--label", "V1", "--test", file, "--save", model])).toMatchObject({ accuracy: 1 });
+  expect(await json(["knn", file, "--no-header", "--label", "V1", "--test", file, "--save", model])).toMatchObject({
+    accuracy: 1,
+  });
   expect(await json(["predict", model, file, "--no-header"])).toMatchObject({ accuracy: 1, labelled: 4 });
 });
 
@@ -31,9 +33,13 @@ test.each([
   expect(await output(["info", file])).toMatch(expected);
   const { alternatives } = await json(["info", file]);
   expect(alternatives.length).toBeGreaterThan(0);
-  for (const { flags, result } of alternatives) expect(await output(["info", file, ...words(flags)])).toContain(`: ${result}\n`);
+  for (const { flags, result } of alternatives)
+    expect(await output(["info", file, ...words(flags)])).toContain(`: ${result}\n`);
 });
 
 test("info reads a pipe once", async () => {
-  expect(await tensorfda(["info", "-"], { input: UCR })).toMatchObject({ status: 0, stdout: expect.stringContaining("(not tried)") });
+  expect(await tensorfda(["info", "-"], { input: UCR })).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("(not tried)"),
+  });
 });

@@ -39,11 +39,23 @@ describe("a damaged file gives a table or our error", () => {
     "code.rds",
     "fd.rds",
   ];
-  const others = ["f8.npy", "two.npz", "table-lz4.arrow", "table-stream.arrow", "table-snappy.parquet", "study.mat", "study-packed.mat", "trials.mat", "study.npz"];
+  const others = [
+    "f8.npy",
+    "two.npz",
+    "table-lz4.arrow",
+    "table-stream.arrow",
+    "table-snappy.parquet",
+    "study.mat",
+    "study-packed.mat",
+    "trials.mat",
+    "study.npz",
+  ];
   const samples = {
     ...Object.fromEntries([...files, ...others].map((name) => [name, fixture(name)])),
     "wide CSV": bytesOf('Title\nid;day;x_1;x_2\n"a;b";01.02.2024;1,5;2\n007;13.02.2024;NA;-3e2\nTotal;;1;2\n'),
-    ...Object.fromEntries(Object.entries({ TS, TIMED_TS, ARFF, RELATIONAL_ARFF }).map(([name, text]) => [name, bytesOf(text)])),
+    ...Object.fromEntries(
+      Object.entries({ TS, TIMED_TS, ARFF, RELATIONAL_ARFF }).map(([name, text]) => [name, bytesOf(text)]),
+    ),
     "JCAMP-DX": bytesOf(jcamp(JCAMP_TABLES.repeats)),
     "long CSV": bytesOf("id,arg,y\na,2024-01-01,1.5\na,2024-01-02,2\nb,2024-01-01,3\n"),
     JSON: bytesOf('{"data":[{"a":{"b":1},"x":[1,2],"z":{"grid":[1],"values":[2]}},{"a":null,"x":[3,NaN]}]}'),

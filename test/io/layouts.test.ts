@@ -14,7 +14,11 @@ const notesOf = async (content, options?) => (await read(content, options)).repo
 const adviceIn = (message) =>
   [...message.matchAll(/\{ (\w+): (.+?) \}/g)].map(([, option, value]) => ({ [option]: JSON.parse(value) }));
 
-const leaves = (first) => lines(`${first},leaf_1,leaf_2,leaf_3,leaf_4`, range(30, (i) => [400 + i, 1 + i / 100, 5, 9, 2].join()));
+const leaves = (first) =>
+  lines(
+    `${first},leaf_1,leaf_2,leaf_3,leaf_4`,
+    range(30, (i) => [400 + i, 1 + i / 100, 5, 9, 2].join()),
+  );
 const spectrum = (separator = "\t") => range(12, (i) => `${400.5 + i}${separator}${(i * 7) % 5}.25`);
 const UCR = lines("1\t0.5\t0.25\t-1.5\t2.5", "2\t1.5\t0.75\t0.5\tNaN", "1\t-0.5\t0.5\t0.25\t1.5");
 
@@ -33,7 +37,13 @@ describe("rows or columns", () => {
 
   test("a plain table stays one", async () => {
     const data = await read(lines("wavelength,abs", spectrum(",")));
-    expect([data.names, shapeOf(await read(lines("wavelength,abs", spectrum(",")), adviceIn(data.notes[0])[0]))]).toEqual([["wavelength", "abs"], [1, 12]]);
+    expect([
+      data.names,
+      shapeOf(await read(lines("wavelength,abs", spectrum(",")), adviceIn(data.notes[0])[0])),
+    ]).toEqual([
+      ["wavelength", "abs"],
+      [1, 12],
+    ]);
   });
 
   test.each(
@@ -41,7 +51,16 @@ describe("rows or columns", () => {
       bare: lines(spectrum()),
       falling: lines(spectrum(" ").reverse()),
       markers: lines("Data File", "Scans: 4", ">>>>>Begin<<<<<", spectrum(), ">>>>>End Spectral Data<<<<<"),
-      settings: lines("TITLE,leaf", "XUNITS,nm", "NPOINTS,12", "XYDATA", spectrum(","), "", "[Extended]", range(20, (i) => `Key ${i},on`)),
+      settings: lines(
+        "TITLE,leaf",
+        "XUNITS,nm",
+        "NPOINTS,12",
+        "XYDATA",
+        spectrum(","),
+        "",
+        "[Extended]",
+        range(20, (i) => `Key ${i},on`),
+      ),
       "a setting right above": lines("Name;leaf", "Averages;20", spectrum(";")),
       units: lines("Averages;20", "Wave;Sample", "[nm];[%]", spectrum(";")),
     }),
@@ -55,7 +74,10 @@ describe("rows or columns", () => {
     const content = lines("Wavelength,Abs,Wavelength,Abs", "400,1,400,4", "410,2,405,5", "420,3,,");
     expect((await contentOf(content, { by: "column" })).x).toEqual({
       grid: [400, 405, 410, 420],
-      values: [[1, NaN, 2, 3], [4, 5, NaN, NaN]],
+      values: [
+        [1, NaN, 2, 3],
+        [4, 5, NaN, NaN],
+      ],
     });
   });
 
@@ -76,7 +98,9 @@ describe("rows or columns", () => {
 describe("a class in the first column", () => {
   test("is found without options", async () => {
     expect(await contentOf(UCR)).toMatchObject({ class: [1, 2, 1], x: { grid: [1, 2, 3, 4] } });
-    expect((await contentOf(UCR.replaceAll("\t", "  ").replace(/^(\d)/gm, "  $1.0000000e+00"))).class).toEqual([1, 2, 1]);
+    expect((await contentOf(UCR.replaceAll("\t", "  ").replace(/^(\d)/gm, "  $1.0000000e+00"))).class).toEqual([
+      1, 2, 1,
+    ]);
   });
 
   test("is noted where the options make it a point", async () => {
@@ -99,28 +123,60 @@ describe("long files", () => {
   test("what is not data is left out, with notes", async () => {
     const heard = [];
     const data = await read(MONITOR, { ...roles, onNote: (note) => heard.push(note) });
-    expect([data.names, shapeOf(data)]).toEqual([["id", "glucose"], [2, 2]]);
-    expect(heard).toEqual([/Line 6.*footer/, /without "time".*line 2/, /"Index"/].map((text) => expect.stringMatching(text)));
+    expect([data.names, shapeOf(data)]).toEqual([
+      ["id", "glucose"],
+      [2, 2],
+    ]);
+    expect(heard).toEqual(
+      [/Line 6.*footer/, /without "time".*line 2/, /"Index"/].map((text) => expect.stringMatching(text)),
+    );
     expect(data.report.notes).toEqual(heard);
   });
 
   test("time since the first reading, and one curve a day", async () => {
-    expect((await contentOf(MONITOR, { ...roles, elapsed: "minutes" })).glucose).toEqual({ grid: [0, 150], values: [[100, 110], [90, NaN]] });
+    expect((await contentOf(MONITOR, { ...roles, elapsed: "minutes" })).glucose).toEqual({
+      grid: [0, 150],
+      values: [
+        [100, 110],
+        [90, NaN],
+      ],
+    });
     const days = await read(MONITOR, { ...roles, daily: true });
-    expect(days.curves()).toMatchObject({ ids: ["a_2024-03-01", "a_2024-03-02", "b_2024-03-02"], grid: [1.5, 23], domain: [0, 24] });
-    expect(await contentOf(MONITOR, { ...roles, daily: true, elapsed: true })).toMatchObject({ id: ["a", "b"], day: [1, 1] });
+    expect(days.curves()).toMatchObject({
+      ids: ["a_2024-03-01", "a_2024-03-02", "b_2024-03-02"],
+      grid: [1.5, 23],
+      domain: [0, 24],
+    });
+    expect(await contentOf(MONITOR, { ...roles, daily: true, elapsed: true })).toMatchObject({
+      id: ["a", "b"],
+      day: [1, 1],
+    });
   });
 
   test("days follow the clock of a zone through its changes", async () => {
     const time = ["2024-03-30T23:30Z", "2024-03-31T00:45Z", "2024-03-31T01:00Z"].map((text) => new Date(text));
-    const days = await nest(table({ time, y: [1, 2, 3], n: [1, 2, 3] }), { arg: "time", daily: true, timeZone: "Europe/Berlin", drop: "n" });
-    expect(await plain(days)).toEqual({ day: [new Date("2024-03-31")], y: { grid: [0.5, 1.75, 3], values: [[1, 2, 3]] } });
+    const days = await nest(table({ time, y: [1, 2, 3], n: [1, 2, 3] }), {
+      arg: "time",
+      daily: true,
+      timeZone: "Europe/Berlin",
+      drop: "n",
+    });
+    expect(await plain(days)).toEqual({
+      day: [new Date("2024-03-31")],
+      y: { grid: [0.5, 1.75, 3], values: [[1, 2, 3]] },
+    });
     expect((await read(fixture("zoned.rds"), { arg: "time", daily: true })).curves().grid).toEqual([22, 23]);
-    await expectError(() => read("t,y\n1,2\n", { arg: "t", value: "y", daily: true }), "INVALID_OPTION", /not hold dates/);
+    await expectError(
+      () => read("t,y\n1,2\n", { arg: "t", value: "y", daily: true }),
+      "INVALID_OPTION",
+      /not hold dates/,
+    );
   });
 
   test("one subject needs no id, but several do", async () => {
-    expect(await contentOf("time,glucose\n0,5\n1,6\n", { arg: "time", value: "glucose" })).toEqual({ glucose: { grid: [0, 1], values: [[5, 6]] } });
+    expect(await contentOf("time,glucose\n0,5\n1,6\n", { arg: "time", value: "glucose" })).toEqual({
+      glucose: { grid: [0, 1], values: [[5, 6]] },
+    });
     const [content, options] = ["subject,t,y\na,0,5\nb,1,6\n", { arg: "t", value: "y" }];
     const { message } = await read(content, options).catch((error) => error);
     const lengths = adviceIn(message).map(async (advice) => (await read(content, { ...options, ...advice })).length);
@@ -130,7 +186,8 @@ describe("long files", () => {
   test("advice on missing values adds up", async () => {
     let options = { arg: "t", value: "y" };
     const attempt = () => read("t,y\n0,Low\n1,5\n2,High\n3,NA\n", options);
-    for (let round = 0; round < 3; round++) options = { ...options, ...adviceIn((await attempt().catch((error) => error)).message)[0] };
+    for (let round = 0; round < 3; round++)
+      options = { ...options, ...adviceIn((await attempt().catch((error) => error)).message)[0] };
     expect(await (await attempt()).curves().toArray()).toEqual([[NaN, 5, NaN, NaN]]);
   });
 
@@ -147,7 +204,13 @@ test.each([
   [{ keep: ["B", "x_2", "x_3"] }, ["B", "x"], [2, 2]],
 ])("columns are chosen by %j", async (options, names, shape) => {
   const rows = [1, 2].map((a) => ({ a, b: "u", x_1: 1, x_2: 2, x_3: 3, y_1: 4, y_2: 5 }));
-  for (const content of [JSON.stringify(rows), lines(Object.keys(rows[0]).join(), rows.map((row) => Object.values(row).join()))]) {
+  for (const content of [
+    JSON.stringify(rows),
+    lines(
+      Object.keys(rows[0]).join(),
+      rows.map((row) => Object.values(row).join()),
+    ),
+  ]) {
     const data = await read(content, options);
     expect([data.names, shapeOf(data)]).toEqual([names, shape]);
     await expectError(() => read(content, { drop: "x_9" }), "UNKNOWN_COLUMN", /"x_9"/);
@@ -158,42 +221,84 @@ describe("a list of files", () => {
   const file = (name, content) => new File([content], name);
 
   test("of one spectrum each is labelled by their names", async () => {
-    const data = await readTable([file("a.txt", lines(spectrum())), file("b.csv", lines("nm,abs", spectrum(",").slice(1)))]);
-    expect([data.names, data.scalars("id"), data.curves().ids]).toEqual([["id", "x"], ["a.txt", "b.csv"], ["a.txt", "b.csv"]]);
-    expect((await data.curves().toArray()).map((row) => row.slice(0, 2))).toEqual([[0.25, 2.25], [NaN, 2.25]]);
+    const data = await readTable([
+      file("a.txt", lines(spectrum())),
+      file("b.csv", lines("nm,abs", spectrum(",").slice(1))),
+    ]);
+    expect([data.names, data.scalars("id"), data.curves().ids]).toEqual([
+      ["id", "x"],
+      ["a.txt", "b.csv"],
+      ["a.txt", "b.csv"],
+    ]);
+    expect((await data.curves().toArray()).map((row) => row.slice(0, 2))).toEqual([
+      [0.25, 2.25],
+      [NaN, 2.25],
+    ]);
     expect(data.notes.join()).toMatch(/different grids/);
   });
 
   test("of tables is stacked, and a fault names its file", async () => {
     const data = await readTable([file("train", UCR), file("test", UCR)]);
-    expect([data.scalars("file")[3], data.numbers("class"), data.notes.length]).toEqual(["test", [1, 2, 1, 1, 2, 1], 1]);
+    expect([data.scalars("file")[3], data.numbers("class"), data.notes.length]).toEqual([
+      "test",
+      [1, 2, 1, 1, 2, 1],
+      1,
+    ]);
     await expectError(() => readTable([file("a", UCR), file("b", "")]), "INVALID_FILE", /in "b", the file is empty/);
     await expectError(() => readTable([file("a", UCR), file("b", "u,v\na,b\n")]), "INVALID_FILE", /read them apart/);
   });
 });
 
 test("a repeated word is no evidence of an encoding", async () => {
-  const content = Buffer.from(lines("id,y", range(30, () => "\xc8\xe2\xe0\xed\xee\xe2\xe0\xed,1")), "latin1");
+  const content = Buffer.from(
+    lines(
+      "id,y",
+      range(30, () => "\xc8\xe2\xe0\xed\xee\xe2\xe0\xed,1"),
+    ),
+    "latin1",
+  );
   await expectError(() => read(content), "AMBIGUOUS_FILE", /encoding: "windows-1251"/);
 });
 
 describe("valid files that are unusual", () => {
   test("lists of their own lengths", async () => {
-    const x = { grid: [1, 2, 3], values: [[1, 2, 3], [1, 2, NaN]] };
+    const x = {
+      grid: [1, 2, 3],
+      values: [
+        [1, 2, 3],
+        [1, 2, NaN],
+      ],
+    };
     expect(await contentOf('[{"x":[1,2,3]},{"x":[1,2]}]')).toEqual({ x });
     expect(await contentOf(fixture("ragged.rds"))).toEqual({ x });
     const { tableFromArrays, tableToIPC } = await import("@uwdata/flechette");
-    expect(await contentOf(tableToIPC(tableFromArrays({ x: [[1, 2, 3], [1, 2]] }), {}))).toEqual({ x });
+    expect(
+      await contentOf(
+        tableToIPC(
+          tableFromArrays({
+            x: [
+              [1, 2, 3],
+              [1, 2],
+            ],
+          }),
+          {},
+        ),
+      ),
+    ).toEqual({ x });
   });
 
   test("Arrow's list views, and the order of a dictionary", async () => {
-    const { Column, columnFromArray, field, float64, listView, tableFromColumns, tableToIPC } = await import("@uwdata/flechette");
+    const { Column, columnFromArray, field, float64, listView, tableFromColumns, tableToIPC } =
+      await import("@uwdata/flechette");
     const type = listView(field("item", float64()));
     const { data: children } = columnFromArray([1, 2, 3, 4], float64());
     const [offsets, sizes, validity] = [Int32Array.of(2, 0), Int32Array.of(2, 3), new Uint8Array(0)];
     const x = new Column([{ type, length: 2, nullCount: 0, validity, offsets, sizes, children }], type);
     const data = await read(tableToIPC(tableFromColumns({ x, day: columnFromArray(["Tue", "Mon"]) }), {}));
-    expect(await data.curves().toArray()).toEqual([[3, 4, NaN], [1, 2, 3]]);
+    expect(await data.curves().toArray()).toEqual([
+      [3, 4, NaN],
+      [1, 2, 3],
+    ]);
     expect(data.levels("day")).toEqual(["Tue", "Mon"]);
   });
 

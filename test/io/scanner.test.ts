@@ -26,14 +26,31 @@ test("numbers are rounded as the language rounds them, or left to it", async () 
 
 const POINTS = 12;
 const HEADER = ["id", ...Array.from({ length: POINTS }, (_, j) => POINTS - j), "site", "y_1", "y_2"].join();
-const row = (id, first = `${id}.123456789012`, site = "plain") => [id, first, ...Array(POINTS - 1).fill("-0.123456789012345"), site, 1, 2.5].join();
+const row = (id, first = `${id}.123456789012`, site = "plain") =>
+  [id, first, ...Array(POINTS - 1).fill("-0.123456789012345"), site, 1, 2.5].join();
 /** Long enough that what follows lies beyond the blocks from which the layout is found. */
 const START = [HEADER, ...Array.from({ length: 2500 }, (_, i) => row(i))];
 const file = (...rows) => `${[...START, ...rows.flatMap((odd) => [odd, row(1), row(2), row(3)])].join("\n")}\n`;
 
 test("odd lines among scanned ones are read as the general reader reads them", async () => {
-  const odd = [row(7, "NA"), row(7, ""), row(7, "n/a"), row(7, '"1.5"'), row(7, " 2 "), row(7, "1", '"a,b"'), row(7, "1", '"a""b"')];
-  const asides = ["", "# remark", HEADER, ",".repeat(POINTS + 3), `${row(8)}\r`, row(7, "1", "Zürich"), row(7, "1", "Genève")];
+  const odd = [
+    row(7, "NA"),
+    row(7, ""),
+    row(7, "n/a"),
+    row(7, '"1.5"'),
+    row(7, " 2 "),
+    row(7, "1", '"a,b"'),
+    row(7, "1", '"a""b"'),
+  ];
+  const asides = [
+    "",
+    "# remark",
+    HEADER,
+    ",".repeat(POINTS + 3),
+    `${row(8)}\r`,
+    row(7, "1", "Zürich"),
+    row(7, "1", "Genève"),
+  ];
   const content = `${file(...odd, ...asides, row(7, "1", `"open\n${row(4)}\n${row(5)}\n${row(6)}\nshut"`))}${row("Total", "1")}\n`;
   const before = heapBytes();
   const quick = await read(content);
@@ -48,4 +65,6 @@ test.each([
   [row(7, "1x"), /line 2506, column "12" holds "1x"/],
   [`${row(7)},3`, /line 2506 has 17 cells/],
   [row(7).slice(0, -4), /line 2506 has 15 cells/],
-])("a fault among them keeps its place: %#", (odd, message) => expectError(() => read(file(row(9), odd)), "INVALID_FILE", message));
+])("a fault among them keeps its place: %#", (odd, message) =>
+  expectError(() => read(file(row(9), odd)), "INVALID_FILE", message),
+);

@@ -17,12 +17,29 @@ describe("the UEA formats", () => {
 
   test("timestamps and a numeric target", async () => {
     const grid = ["2024-01-01", "2024-01-01T12:30Z"].map(Date.parse);
-    expect(await contentOf(TIMED_TS)).toEqual({ target: [0.5, -1], x: { grid, values: [[1, 2], [NaN, 3]] } });
+    expect(await contentOf(TIMED_TS)).toEqual({
+      target: [0.5, -1],
+      x: {
+        grid,
+        values: [
+          [1, 2],
+          [NaN, 3],
+        ],
+      },
+    });
   });
 
   test("ARFF with quotes and sparse rows, and with channels", async () => {
-    expect(await contentOf(ARFF)).toEqual({ "the site": ["it's here", "there"], x: counted([1.5, NaN], [0, 4]), kind: ["a, c", "b"] });
-    expect(await contentOf(RELATIONAL_ARFF)).toEqual({ xA: counted([1, 2], [5, 6]), xB: counted([3, NaN], [7, 8]), class: ["v", "u"] });
+    expect(await contentOf(ARFF)).toEqual({
+      "the site": ["it's here", "there"],
+      x: counted([1.5, NaN], [0, 4]),
+      kind: ["a, c", "b"],
+    });
+    expect(await contentOf(RELATIONAL_ARFF)).toEqual({
+      xA: counted([1, 2], [5, 6]),
+      xB: counted([3, NaN], [7, 8]),
+      class: ["v", "u"],
+    });
   });
 });
 
@@ -30,7 +47,12 @@ describe("JCAMP-DX", () => {
   const values = [-30, -2, -1, 0, 1, 2, 3, 3, 2, 1].map((value) => value / 2);
 
   test.each(Object.entries(JCAMP_TABLES))("%s", async (_, table) => {
-    expect(await contentOf(jcamp(table))).toEqual({ title: ["Toy"], xUnits: ["1/CM"], yUnits: [null], x: counted(values) });
+    expect(await contentOf(jcamp(table))).toEqual({
+      title: ["Toy"],
+      xUnits: ["1/CM"],
+      yUnits: [null],
+      x: counted(values),
+    });
   });
 
   test("linked blocks, pairs and pages", async () => {
@@ -45,7 +67,13 @@ describe("JCAMP-DX", () => {
 });
 
 describe("arrays that belong together", () => {
-  const Y = { grid: [0, 0.5, 2], values: [[1.5, 2, 4], [0.25, NaN, -3]] };
+  const Y = {
+    grid: [0, 0.5, 2],
+    values: [
+      [1.5, 2, 4],
+      [0.25, NaN, -3],
+    ],
+  };
 
   test.each(["study.mat", "study-packed.mat", "study.npz"])("%s", async (name) => {
     const data = await read(fixture(name));
@@ -54,7 +82,11 @@ describe("arrays that belong together", () => {
   });
 
   test("structs and cells", async () => {
-    expect(await contentOf(fixture("trials.mat"))).toEqual({ name: ["a", "bc"], mass: [70, 64], force: counted([1, 2, 3], [4, 5, NaN]) });
+    expect(await contentOf(fixture("trials.mat"))).toEqual({
+      name: ["a", "bc"],
+      mass: [70, 64],
+      force: counted([1, 2, 3], [4, 5, NaN]),
+    });
   });
 });
 

@@ -63,7 +63,9 @@ test.each([
   // Some rows leave so little outside the directions that a difference of squared lengths would lose it.
   const x = Array.from({ length: n * m }, (_, at) => {
     const [i, j] = [Math.floor(at / m), at % m];
-    return z.slice(i * k, (i + 1) * k).reduce((sum, load, a) => sum + load * wave(a, j), wave(k, j) * (i % 2 ? 0.03 : 0.4));
+    return z
+      .slice(i * k, (i + 1) * k)
+      .reduce((sum, load, a) => sum + load * wave(a, j), wave(k, j) * (i % 2 ? 0.03 : 0.4));
   });
   for (const search of SEARCHES) {
     const { actual, expected } = await runWithReference("shrinkRows", shrinkRows, (tensor) => ({

@@ -61,7 +61,10 @@ test.each([
   const full = new Matrix(20, size);
   starts.forEach((start, i) => full.setSubMatrix([rows.getRow(i)], i, start));
   const product = await run((job) => crossProduct(job, { ...ours(rows), starts }, bandMatrix(size, width)));
-  same(Array.from({ length: size * size }, (_, at) => bandEntry(product, Math.floor(at / size), at % size)), gram(full));
+  same(
+    Array.from({ length: size * size }, (_, at) => bandEntry(product, Math.floor(at / size), at % size)),
+    gram(full),
+  );
 });
 
 describe("Cholesky", () => {
@@ -160,14 +163,23 @@ describe("penalised least squares", () => {
     [6, 11],
     [7, 6],
   ])("leave-one-out residuals of ridge on %d by %d are those of fits to the other rows", async (rows, columns) => {
-    const [z, y, penalties] = [draw(rows, columns).center("column"), draw(rows, 2, 2).center("column"), [1e-3, 0.7, 50]];
+    const [z, y, penalties] = [
+      draw(rows, columns).center("column"),
+      draw(rows, 2, 2).center("column"),
+      [1e-3, 0.7, 50],
+    ];
     const residual = (i, penalty) => {
       const [x, targets] = [z, y].map((whole) => whole.clone().removeRow(i));
-      const [own, wanted] = [z.getRowVector(i).subRowVector(x.mean("column")), y.getRowVector(i).subRowVector(targets.mean("column"))];
+      const [own, wanted] = [
+        z.getRowVector(i).subRowVector(x.mean("column")),
+        y.getRowVector(i).subRowVector(targets.mean("column")),
+      ];
       const b = solve(gram(x.center("column")).add(Matrix.eye(columns).mul(penalty)), x.transpose().mmul(targets));
       return wanted.sub(own.mmul(b)).getRow(0);
     };
-    const expected = penalties.map((penalty) => new Matrix(Array.from({ length: rows }, (_, i) => residual(i, penalty))));
+    const expected = penalties.map(
+      (penalty) => new Matrix(Array.from({ length: rows }, (_, i) => residual(i, penalty))),
+    );
     await run(async (job) => {
       const path = await ridgePath(job, toOperand(job, ours(z)), ours(y.transpose()));
       (await path.leaveOneOut(penalties)).forEach(({ values }, p) => same(values, expected[p].transpose(), 1e-8));

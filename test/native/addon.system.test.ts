@@ -27,11 +27,15 @@ describe.runIf(typeof compiler !== "string" || process.env.CI)("with a C compile
     const { status, stdout, stderr } = await runHarness(unitOf("test/native/cases.c"));
     expect([status, stderr]).toEqual([0, ""]);
     const { names } = kernelUnits(compiler);
-    expect(stdout.trim().split("\n")).toEqual(Object.keys(sets()).flatMap((set) => names.map((name) => `${set} ${name}`)));
+    expect(stdout.trim().split("\n")).toEqual(
+      Object.keys(sets()).flatMap((set) => names.map((name) => `${set} ${name}`)),
+    );
   });
 
   test("the harness fails a function that has no case", { timeout: 600_000 }, async () => {
-    const { status, stderr } = await runHarness({ text: `#include "test/native/harness.h"\nconst Case CASES[] = {{0}};` });
+    const { status, stderr } = await runHarness({
+      text: `#include "test/native/harness.h"\nconst Case CASES[] = {{0}};`,
+    });
     expect(status).toBe(1);
     expect(stderr).toMatch(/no case runs it/);
   });

@@ -15,9 +15,16 @@ describe("variation that is only rounding", () => {
     [Float32Array, 0],
     [Float32Array, 5],
   ])("in the means of centred curves is no feature (%o, level %d)", async (Values, level) => {
-    const sample = (source) => curves(Values.from(source.flat(), (value) => value + level), { grid: [1, 2, 3] });
+    const sample = (source) =>
+      curves(
+        Values.from(source.flat(), (value) => value + level),
+        { grid: [1, 2, 3] },
+      );
     const predict = async (features) => {
-      const pipeline = await fit({ x: sample(rows) }, targets, { steps: [steps.extract({ features })], learner: learners.ridge() });
+      const pipeline = await fit({ x: sample(rows) }, targets, {
+        steps: [steps.extract({ features })],
+        learner: learners.ridge(),
+      });
       return pipeline.predict(table({ x: sample([[0.5, -0.2, -0.29]]) }));
     };
     const predictions = await predict(["mean", "max"]);
@@ -46,7 +53,11 @@ describe("variation that is only rounding", () => {
     const [a, still] = [[1, 2, 3, 4, 5, 6], y.map((_, i) => (i < 3 ? 0.3 : 0.1 + 0.2))];
     const { model } = await fit({ a, still }, y, { learner: learners[kind]() });
     const without = await fit({ a }, y, { learner: learners[kind]() });
-    expectClose(model.coefficients.flat(), without.model.coefficients.flat().flatMap((value) => [value, 0]), { abs: 1e-9 });
+    expectClose(
+      model.coefficients.flat(),
+      without.model.coefficients.flat().flatMap((value) => [value, 0]),
+      { abs: 1e-9 },
+    );
   });
 });
 
@@ -63,7 +74,9 @@ describe("a feature with no variance within classes", () => {
     const plan = { learner: learners.lda({ shrinkage: 0 }) };
     const both = await fit({ a: y.map((label) => (label === "u" ? 0.7 : 0.1)), b }, y, plan);
     const [[, v, w]] = await (await fit({ b }, y, plan)).probabilities(table({ b: [0.6] }));
-    expectClose(await both.probabilities(table({ a: [0.1], b: [0.6] })), [[0, v / (v + w), w / (v + w)]], { abs: 1e-6 });
+    expectClose(await both.probabilities(table({ a: [0.1], b: [0.6] })), [[0, v / (v + w), w / (v + w)]], {
+      abs: 1e-6,
+    });
   });
 });
 
@@ -71,5 +84,7 @@ test("a learner gets the same features from one step as from their columns", asy
   const [rows, y] = [randomWalks(1, 30, 11), Array.from(randomValues(2, 30))];
   const direct = await fit({ x: curves(rows) }, y, { steps: [steps.flatten()], learner: learners.ridge() });
   const columns = Object.fromEntries(rows[0].map((_, j) => [`f${j}`, rows.map((row) => row[j])]));
-  expectClose(direct.model.coefficients, (await fit(columns, y, { learner: learners.ridge() })).model.coefficients, { abs: 1e-12 });
+  expectClose(direct.model.coefficients, (await fit(columns, y, { learner: learners.ridge() })).model.coefficients, {
+    abs: 1e-12,
+  });
 });

@@ -5,10 +5,7 @@ import { curves, defineLearner, fitPipeline, steps, table, task } from "../../sr
 import { loadModel, saveModel } from "../../src/io/index.js";
 import { modelEstimators } from "../../src/pipeline/kinds.js";
 import { mapRows } from "../support/samples.js";
-import { expectOpenFaults } from "./open-faults.js";
 import { arrivals, expectAlike, expectPowerOf, grid, sampleRows } from "./support.js";
-
-expectOpenFaults();
 
 /** By "learner KIND" or "step KIND": the settings to test in place of those that the declaration suggests. */
 const SETTINGS = {

@@ -3,10 +3,7 @@ import { describe, expect, test } from "vitest";
 import { curves, distances } from "../../src/index.js";
 import { metricNames } from "../../src/methods/distance/metrics/catalogue.js";
 import { mapRows, valuesOf } from "../support/samples.js";
-import { expectOpenFaults } from "./open-faults.js";
 import { arrivals, expectAlike, expectPowerOf, grid, sampleRows } from "./support.js";
-
-expectOpenFaults();
 
 const REQUIRED_OPTIONS = {
   lp: { p: 3 },

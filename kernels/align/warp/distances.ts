@@ -1,4 +1,11 @@
-import { bandWidth, type ElasticRecurrence, elasticSteps, PATH_TOLERANCE, type Recurrence, TIE_PENALTY } from "./recurrences.js";
+import {
+  bandWidth,
+  type ElasticRecurrence,
+  elasticSteps,
+  PATH_TOLERANCE,
+  type Recurrence,
+  TIE_PENALTY,
+} from "./recurrences.js";
 
 type Sequence = ArrayLike<number>;
 
@@ -47,7 +54,11 @@ function norm(x: Sequence): number {
 }
 
 /** The elastic distance, and the warping of `second` at each point of the grid. */
-export function elasticPair(first: Sequence, second: Sequence, recurrence: ElasticRecurrence): { distance: number; warp: Float64Array } {
+export function elasticPair(
+  first: Sequence,
+  second: Sequence,
+  recurrence: ElasticRecurrence,
+): { distance: number; warp: Float64Array } {
   const m = first.length;
   const [a, b] = [norm(first), norm(second)];
   const x = Float64Array.from(first, (value) => (a * b > 0 ? value / a : 0));
@@ -75,7 +86,7 @@ export function elasticPair(first: Sequence, second: Sequence, recurrence: Elast
 
   const warp = new Float64Array(m).fill(1);
   let [cost, roughness] = [0, 0];
-  for (let [i, j] = [m - 1, m - 1]; i > 0 && j > 0; ) {
+  for (let [i, j] = [m - 1, m - 1]; i > 0 && j > 0;) {
     const step = choices[i * m + j];
     const { across, along } = steps[step];
     [i, j] = [i - across, j - along];

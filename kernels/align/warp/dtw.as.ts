@@ -57,7 +57,16 @@ function allAbove(costs: usize, count: i32, limit: f32): bool {
  * The address of the 16 squared distances, or 0 once all are sure to exceed `limit`; those to shorter sequences stand
  * at their own last points. `bands` has one for each lane, or is 0 if all have `band`. `work` holds `ly + 1` points.
  */
-export function dtwGroup(x: usize, lx: i32, group: usize, ly: i32, band: i32, bands: usize, limit: f32, work: usize): usize {
+export function dtwGroup(
+  x: usize,
+  lx: i32,
+  group: usize,
+  ly: i32,
+  band: i32,
+  bands: usize,
+  limit: f32,
+  work: usize,
+): usize {
   const costs = pointAt(work, 1);
   fillVectors(work, 4, 0);
   fillVectors(costs, 4 * ly, Infinity);
@@ -65,7 +74,8 @@ export function dtwGroup(x: usize, lx: i32, group: usize, ly: i32, band: i32, ba
     const first = max(0, i - band);
     const count = min(ly, i + band + 1) - first;
     const value = v128.load32_splat(at(x, i));
-    if (bands) bandedRow(value, pointAt(group, first), pointAt(costs, first), count, pointAt(work, first), first - i, bands);
+    if (bands)
+      bandedRow(value, pointAt(group, first), pointAt(costs, first), count, pointAt(work, first), first - i, bands);
     else dtwRow(value, pointAt(group, first), pointAt(costs, first), count, pointAt(work, first));
     if (i == 0) fillVectors(work, 4, Infinity);
     if ((i & 7) == 7 && limit < Infinity && allAbove(pointAt(costs, first), count, limit)) return 0;

@@ -2,7 +2,7 @@ import { alignPairs } from "../../generated/elastic.js";
 import type { TopK } from "../../pairs/top-k.js";
 import { type KernelContext, within } from "../../runtime/context.js";
 import { HostMatrix } from "../../runtime/host-matrix.js";
-import { arrayLike, instanceFor } from "../../runtime/precision.js";
+import { allocateMatrix, arrayLike, instanceFor } from "../../runtime/precision.js";
 import { toTensor } from "../../runtime/transfer.js";
 import type { Block } from "../../runtime/wasm/heap.js";
 import { runSimd } from "../../runtime/wasm/run.js";
@@ -34,7 +34,7 @@ interface Request {
   count: number;
   out: Block;
   pairs?: Int32Array;
-  warps?: Block;
+  warps?: Block | HostMatrix;
   firstRow?: number;
   symmetric?: boolean;
 }
@@ -46,10 +46,15 @@ function align(context: KernelContext, { x, y, recurrence }: Sequences, request:
   const stride = 32 * Math.ceil(m / 32) + 80;
   const scratchBytes = arrayLike(x).BYTES_PER_ELEMENT * WORK_ROWS * stride + TERM_BYTES + m * stride;
   const { lambda, amplitudeWeight, phaseWeight } = recurrence;
-  return runSimd(context, instanceFor(x, alignPairs), { items: count, cost: 400 * m * m, scratchBytes }, {
-    ...{ x, y, pairs, steps: stepTable(m), out, warps, count, firstRow, nx, ny, m, stride, symmetric },
-    ...{ lambda, tiePenalty: TIE_PENALTY, amplitudeWeight, phaseWeight },
-  });
+  return runSimd(
+    context,
+    instanceFor(x, alignPairs),
+    { items: count, cost: 400 * m * m, scratchBytes },
+    {
+      ...{ x, y, pairs, steps: stepTable(m), out, warps, count, firstRow, nx, ny, m, stride, symmetric },
+      ...{ lambda, tiePenalty: TIE_PENALTY, amplitudeWeight, phaseWeight },
+    },
+  );
 }
 
 /** Some rows of `x` against all of `y`: into the best lists, or all rows into a matrix. */
@@ -72,7 +77,11 @@ export async function elasticRows(
   block.dispose();
 }
 
-export async function elasticListed(context: KernelContext, input: ElasticWarpsInput, warps?: Block): Promise<Float64Array> {
+export async function elasticListed(
+  context: KernelContext,
+  input: ElasticWarpsInput,
+  warps?: Request["warps"],
+): Promise<Float64Array> {
   const { x, pairs } = input;
   const Values = arrayLike(x);
   const out = allocate(context, (Values.BYTES_PER_ELEMENT * pairs.length) / 2);
@@ -83,7 +92,7 @@ export async function elasticListed(context: KernelContext, input: ElasticWarpsI
 export async function elasticWarpsSimd(context: KernelContext, input: ElasticWarpsInput): Promise<ElasticWarps> {
   const { x, pairs } = input;
   const shape: [number, number] = [pairs.length / 2, x.shape[1]];
-  const block = allocate(context, arrayLike(x).BYTES_PER_ELEMENT * shape[0] * shape[1]);
-  const distances = await elasticListed(context, input, block);
-  return { distances, warps: x instanceof HostMatrix ? HostMatrix.inBlock(block, shape) : toTensor(context, block, shape) };
+  const out = x instanceof HostMatrix ? allocateMatrix(context, shape) : allocate(context, 4 * shape[0] * shape[1]);
+  const distances = await elasticListed(context, input, out);
+  return { distances, warps: out instanceof HostMatrix ? out : toTensor(context, out, shape) };
 }

@@ -2,7 +2,18 @@
 //
 // To choose the path, a step's cost is expanded: a sum of squares of x, one of y, and a weighted sum of the points of
 // y, with weights that depend on x alone. The cost of the chosen path is then summed anew, free of that cancellation.
-import { at, at64, doubleAt, fillFloats, intAt, lanes, madd, rowAt, valueAt, vectorAt } from "../../runtime/wasm/vector.as";
+import {
+  at,
+  at64,
+  doubleAt,
+  fillFloats,
+  intAt,
+  lanes,
+  madd,
+  rowAt,
+  valueAt,
+  vectorAt,
+} from "../../runtime/wasm/vector.as";
 
 // As in elastic-simd.ts. A step is its two advances, its roughness and its count of nodes, then room for 8 nodes:
 // two offsets and four coefficients each.
@@ -32,7 +43,8 @@ function atNode<T>(start: usize, node: usize, side: i32): v128 {
 
 function normOf<T>(row: usize, m: i32): f64 {
   let sum: f64 = 0;
-  for (let j = 0; j < m; j++) sum += (j == 0 || j == m - 1 ? 0.5 : 1) * <f64>valueAt<T>(row, j) * <f64>valueAt<T>(row, j);
+  for (let j = 0; j < m; j++)
+    sum += (j == 0 || j == m - 1 ? 0.5 : 1) * <f64>valueAt<T>(row, j) * <f64>valueAt<T>(row, j);
   return sqrt(sum / (m - 1));
 }
 
@@ -69,7 +81,17 @@ function weighStep<T>(x: usize, step: usize, penalty: f64, terms: usize): void {
 }
 
 /** Tries one step into `count` cells. `y` and `before` start where the steps do; `chosen` holds numbers of steps. */
-function tryStep<T>(step: i32, along: i32, terms: usize, y: usize, squares: usize, before: usize, totals: usize, chosen: usize, count: i32): void {
+function tryStep<T>(
+  step: i32,
+  along: i32,
+  terms: usize,
+  y: usize,
+  squares: usize,
+  before: usize,
+  totals: usize,
+  chosen: usize,
+  count: i32,
+): void {
   const number = v128.splat<T>(<T>step);
   for (let j = 0; j < count; j += 2 * lanes<T>()) {
     const own = v128.load_splat<T>(terms);
@@ -81,7 +103,12 @@ function tryStep<T>(step: i32, along: i32, terms: usize, y: usize, squares: usiz
       high = madd<T>(weight, v128.load(at<T>(y, j + k), 16), high);
     }
     keepLeast<T>(v128.add<T>(low, vectorAt<T>(before, j)), number, at<T>(totals, j), at<T>(chosen, j));
-    keepLeast<T>(v128.add<T>(high, v128.load(at<T>(before, j), 16)), number, at<T>(totals, j) + 16, at<T>(chosen, j) + 16);
+    keepLeast<T>(
+      v128.add<T>(high, v128.load(at<T>(before, j), 16)),
+      number,
+      at<T>(totals, j) + 16,
+      at<T>(chosen, j) + 16,
+    );
   }
 }
 
@@ -93,12 +120,21 @@ function keepLeast<T>(total: v128, number: v128, totals: usize, chosen: usize): 
 }
 
 /** Fills `choices`, a byte a cell. The rows of `work` are x, y, the chosen steps, the totals, and the squares of y. */
-function chooseSteps<T>(work: usize, m: i32, stride: i32, steps: usize, penalty: f64, terms: usize, choices: usize): void {
+function chooseSteps<T>(
+  work: usize,
+  m: i32,
+  stride: i32,
+  steps: usize,
+  penalty: f64,
+  terms: usize,
+  choices: usize,
+): void {
   const y = rowAt<T>(work, 1, stride);
   const chosen = rowAt<T>(work, 2, stride);
   const totals = rowAt<T>(work, 3, stride);
   const squares = rowAt<T>(totals, HISTORY, stride);
-  for (let step = 0; step < STEPS; step++) sumSquares<T>(y, m, rowAt<f64>(steps, step, STEP_SIZE), rowAt<T>(squares, step, stride));
+  for (let step = 0; step < STEPS; step++)
+    sumSquares<T>(y, m, rowAt<f64>(steps, step, STEP_SIZE), rowAt<T>(squares, step, stride));
   fillFloats<T>(at<T>(totals, -MARGIN), <T>Infinity, HISTORY * stride);
   store<T>(totals, 0);
   for (let i = 1; i < m; i++) {
@@ -116,7 +152,17 @@ function chooseSteps<T>(work: usize, m: i32, stride: i32, steps: usize, penalty:
       const along = wholeAt(step, 1);
       const before = at<T>(rowAt<T>(totals, (i - wholeAt(step, 0)) & (HISTORY - 1), stride), first - along);
       const ySquares = at<T>(rowAt<T>(squares, index, stride), first);
-      tryStep<T>(index, along, at<T>(own, lane), at<T>(y, first - along), ySquares, before, at<T>(row, first), at<T>(chosen, first), count);
+      tryStep<T>(
+        index,
+        along,
+        at<T>(own, lane),
+        at<T>(y, first - along),
+        ySquares,
+        before,
+        at<T>(row, first),
+        at<T>(chosen, first),
+        count,
+      );
     }
     for (let j = 0; j < m; j++) store<u8>(rowAt<u8>(choices, i, stride) + j, <u8>(<i32>valueAt<T>(chosen, j)));
   }
@@ -126,7 +172,28 @@ function chooseSteps<T>(work: usize, m: i32, stride: i32, steps: usize, penalty:
  * An item is one pair: a listed one, or else one of `[nx, ny]` from `firstRow` on. `out` gets its distance, and
  * `warps`, if given, its warping. If `symmetric`, x is y.
  */
-export function alignPairs<T>(from: i32, to: i32, scratch: usize, x: usize, y: usize, pairs: usize, steps: usize, out: usize, warps: usize, count: i32, firstRow: i32, nx: i32, ny: i32, m: i32, stride: i32, symmetric: bool, lambda: f64, tiePenalty: f64, amplitudeWeight: f64, phaseWeight: f64): void {
+export function alignPairs<T>(
+  from: i32,
+  to: i32,
+  scratch: usize,
+  x: usize,
+  y: usize,
+  pairs: usize,
+  steps: usize,
+  out: usize,
+  warps: usize,
+  count: i32,
+  firstRow: i32,
+  nx: i32,
+  ny: i32,
+  m: i32,
+  stride: i32,
+  symmetric: bool,
+  lambda: f64,
+  tiePenalty: f64,
+  amplitudeWeight: f64,
+  phaseWeight: f64,
+): void {
   const work = at<T>(scratch, MARGIN);
   const terms = rowAt<T>(scratch, 3 + HISTORY + STEPS, stride);
   const choices = terms + 16 * TERMS * STEPS;
@@ -150,22 +217,29 @@ export function alignPairs<T>(from: i32, to: i32, scratch: usize, x: usize, y: u
     let cost: f64 = 0;
     let roughness: f64 = 0;
     if (warps) store<T>(at<T>(rowAt<T>(warps, pair, m), m - 1), 1);
-    for (let i = m - 1, j = m - 1; i > 0 && j > 0; ) {
+    for (let i = m - 1, j = m - 1; i > 0 && j > 0;) {
       const step = rowAt<f64>(steps, load<u8>(rowAt<u8>(choices, i, stride) + j), STEP_SIZE);
       i -= wholeAt(step, 0);
       j -= wholeAt(step, 1);
       if (i < 0 || j < 0) break;
       roughness += doubleAt(step, 2);
       for (let node = 0; node < wholeAt(step, 3); node++) {
-        const gaps = v128.sub<T>(atNode<T>(at<T>(work, i), nodeOf(step, node), 0), atNode<T>(at<T>(work, stride + j), nodeOf(step, node), 1));
+        const gaps = v128.sub<T>(
+          atNode<T>(at<T>(work, i), nodeOf(step, node), 0),
+          atNode<T>(at<T>(work, stride + j), nodeOf(step, node), 1),
+        );
         const gap = <f64>v128.extract_lane<T>(gaps, 0);
         cost += gap * gap;
       }
       for (let k = 0; warps && k < wholeAt(step, 0); k++) {
-        store<T>(at<T>(rowAt<T>(warps, pair, m), i + k), <T>((<f64>j + (k * doubleAt(step, 1)) / doubleAt(step, 0)) / (m - 1)));
+        store<T>(
+          at<T>(rowAt<T>(warps, pair, m), i + k),
+          <T>((<f64>j + (k * doubleAt(step, 1)) / doubleAt(step, 0)) / (m - 1)),
+        );
       }
     }
-    const distance = amplitudeWeight * sqrt((a - b) * (a - b) + a * b * cost) + phaseWeight * 2 * Math.asin(sqrt(roughness) / 2);
+    const distance =
+      amplitudeWeight * sqrt((a - b) * (a - b) + a * b * cost) + phaseWeight * 2 * Math.asin(sqrt(roughness) / 2);
     store<T>(at<T>(out, pair), <T>distance);
     if (symmetric) store<T>(at<T>(rowAt<T>(out, column, ny), row), <T>distance);
   }

@@ -28,7 +28,8 @@ export function warpNearestCpu(context: KernelContext, input: WarpNearestInput):
 
 export function warpListedCpu(context: KernelContext, input: WarpListedInput): Promise<Float64Array> {
   const { x, y, recurrence } = input;
-  const observed = (row: ArrayLike<number>): Float64Array => Float64Array.from(row).filter((value) => !Number.isNaN(value));
+  const observed = (row: ArrayLike<number>): Float64Array =>
+    Float64Array.from(row).filter((value) => !Number.isNaN(value));
   const cost = pairCost(recurrence, x.columns, y.columns);
   return mapListed(context, input, cost, (a, b) => warpPair(observed(a), observed(b), recurrence));
 }

@@ -33,7 +33,7 @@ async function warpRows(
   const order = new Int32Array(ny).map((_, row) => row);
   if (yLengths) order.sort((a, b) => yLengths[a] - yLengths[b]);
   const rowCost = GROUP * pairCost(recurrence, mx, my);
-  const blockRows = Math.max(1, Math.min(nx, Math.floor((recurrence.kind === "dtw" ? 4 : 1) * ITEM_WORK / rowCost)));
+  const blockRows = Math.max(1, Math.min(nx, Math.floor(((recurrence.kind === "dtw" ? 4 : 1) * ITEM_WORK) / rowCost)));
   const workload = {
     items: Math.ceil(ny / GROUP) * Math.ceil(nx / blockRows),
     cost: blockRows * rowCost,
@@ -44,7 +44,11 @@ async function warpRows(
     return runSimd(context, pathGroups, workload, { ...shared, tolerance: PATH_TOLERANCE.float32 });
   }
   const bands = bandTable(recurrence.window, Math.max(mx, my));
-  await runSimd(context, dtwGroups, workload, { ...shared, bands, symmetric: x === y && !best && !xLengths && !yLengths });
+  await runSimd(context, dtwGroups, workload, {
+    ...shared,
+    bands,
+    symmetric: x === y && !best && !xLengths && !yLengths,
+  });
 }
 
 export async function warpListedSimd(context: KernelContext, input: WarpListedInput): Promise<Float64Array> {

@@ -21,7 +21,26 @@ function deliver(lists: usize, k: i32, out: usize, ny: i32, i: i32, column: i32,
 }
 
 /** If `symmetric`, x is y and `order` is that of the rows. */
-export function dtwGroups(from: i32, to: i32, scratch: usize, x: usize, y: usize, xLengths: usize, yLengths: usize, order: usize, out: usize, firstRow: i32, nx: i32, ny: i32, mx: i32, my: i32, blockRows: i32, k: i32, bands: usize, symmetric: bool): void {
+export function dtwGroups(
+  from: i32,
+  to: i32,
+  scratch: usize,
+  x: usize,
+  y: usize,
+  xLengths: usize,
+  yLengths: usize,
+  order: usize,
+  out: usize,
+  firstRow: i32,
+  nx: i32,
+  ny: i32,
+  mx: i32,
+  my: i32,
+  blockRows: i32,
+  k: i32,
+  bands: usize,
+  symmetric: bool,
+): void {
   const laneBands = (bestOf(scratch, nx, k) + 63) & ~63;
   const group = pointAt(laneBands, 1);
   const work = pointAt(group, my);
@@ -57,7 +76,25 @@ export function dtwGroups(from: i32, to: i32, scratch: usize, x: usize, y: usize
   }
 }
 
-export function pathGroups(from: i32, to: i32, scratch: usize, x: usize, y: usize, xLengths: usize, yLengths: usize, order: usize, out: usize, firstRow: i32, nx: i32, ny: i32, mx: i32, my: i32, blockRows: i32, k: i32, tolerance: f32): void {
+export function pathGroups(
+  from: i32,
+  to: i32,
+  scratch: usize,
+  x: usize,
+  y: usize,
+  xLengths: usize,
+  yLengths: usize,
+  order: usize,
+  out: usize,
+  firstRow: i32,
+  nx: i32,
+  ny: i32,
+  mx: i32,
+  my: i32,
+  blockRows: i32,
+  k: i32,
+  tolerance: f32,
+): void {
   const group = (bestOf(scratch, nx, k) + 63) & ~63;
   const work = pointAt(group, my);
   const down = (nx + blockRows - 1) / blockRows;
@@ -102,7 +139,19 @@ function dtwPair(x: usize, lx: i32, y: usize, ly: i32, band: i32, costs: usize):
 }
 
 /** In float64, and an item is one listed pair. Without `bands` the recurrence is that of paths. */
-export function warpPairs(from: i32, to: i32, scratch: usize, x: usize, y: usize, pairs: usize, bands: usize, out: usize, mx: i32, my: i32, tolerance: f64): void {
+export function warpPairs(
+  from: i32,
+  to: i32,
+  scratch: usize,
+  x: usize,
+  y: usize,
+  pairs: usize,
+  bands: usize,
+  out: usize,
+  mx: i32,
+  my: i32,
+  tolerance: f64,
+): void {
   for (let pair = from; pair < to; pair++) {
     const a = rowAt<f64>(x, intAt(pairs, 2 * pair), mx);
     const b = rowAt<f64>(y, intAt(pairs, 2 * pair + 1), my);

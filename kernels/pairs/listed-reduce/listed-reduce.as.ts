@@ -11,7 +11,23 @@ function bringIntoRange(gaps: usize, m: i32): f64 {
 }
 
 /** An item is one pair. Scratch holds its differences, then zeros. */
-export function reducePairs(from: i32, to: i32, scratch: usize, x: usize, y: usize, pairs: usize, weights: usize, xTotals: usize, yTotals: usize, out: usize, m: i32, exponent: f64, reduction: i32, takesValues: bool, takesRoot: bool): void {
+export function reducePairs(
+  from: i32,
+  to: i32,
+  scratch: usize,
+  x: usize,
+  y: usize,
+  pairs: usize,
+  weights: usize,
+  xTotals: usize,
+  yTotals: usize,
+  out: usize,
+  m: i32,
+  exponent: f64,
+  reduction: i32,
+  takesValues: bool,
+  takesRoot: bool,
+): void {
   const zeros = at64(scratch, m + 2);
   fillFloats<f64>(zeros, 0, m);
   for (let pair = from; pair < to; pair++) {
@@ -26,7 +42,9 @@ export function reducePairs(from: i32, to: i32, scratch: usize, x: usize, y: usi
     const unit = takesRoot ? bringIntoRange(scratch, m) : 1;
     const totals = f64x2.splat(xTotals ? doubleAt(xTotals, i) + doubleAt(yTotals, j) : 0);
     const exponents = f64x2.splat(exponent);
-    const value = takesValues ? reduceOne(reduction, a, b, m, zeros, exponents, totals) : reduceOne(reduction, scratch, zeros, m, b, exponents, totals);
+    const value = takesValues
+      ? reduceOne(reduction, a, b, m, zeros, exponents, totals)
+      : reduceOne(reduction, scratch, zeros, m, b, exponents, totals);
     setDouble(out, pair, takesRoot ? unit * Math.pow(value, 1 / exponent) : value);
   }
 }

@@ -57,6 +57,18 @@ async function scan(context: KernelContext, input: NearestInput, queries: Int32A
     cost: (blockQueries / 4 + 8) * blockRows * (m + 16),
     ...threadLists(count, best, (list) => queries[list], 192 + (panelBytes * blockRows) / 8),
   };
-  await runSimd(context, scanBlocks, workload, { x, queries, panels, y, count, nx: x.shape[0], ny, m, k, blockQueries, blockRows });
+  await runSimd(context, scanBlocks, workload, {
+    x,
+    queries,
+    panels,
+    y,
+    count,
+    nx: x.shape[0],
+    ny,
+    m,
+    k,
+    blockQueries,
+    blockRows,
+  });
   panels.dispose();
 }

@@ -6,7 +6,11 @@ import { threePointSlopes } from "../slopes/differences.js";
 import { EVEN_WITHIN, type RowStep, type Transformed, type TransformInput, widthAfter } from "./contract.js";
 
 type Row = Float64Array;
-type Settings = Required<Pick<TransformInput, "columns" | "split" | "points">> & { center?: Row; source: Row; noise: number };
+type Settings = Required<Pick<TransformInput, "columns" | "split" | "points">> & {
+  center?: Row;
+  source: Row;
+  noise: number;
+};
 
 const sum = (row: Row): number => row.reduce((total, value) => total + value, 0);
 const mean = (row: Row): number => sum(row) / row.length;

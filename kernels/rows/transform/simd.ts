@@ -1,7 +1,7 @@
 import { applySteps } from "../../generated/transform.js";
 import type { KernelContext } from "../../runtime/context.js";
 import { HostMatrix } from "../../runtime/host-matrix.js";
-import { instanceFor } from "../../runtime/precision.js";
+import { allocateMatrix, instanceFor } from "../../runtime/precision.js";
 import { toTensor } from "../../runtime/transfer.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
@@ -15,13 +15,31 @@ export async function transformRowsSimd(context: KernelContext, input: Transform
   // Vectors run a little past the end of a row.
   const room = 4 * Math.ceil(Math.max(width, ...widths) / 4 + 1);
   const steps = Int32Array.from([...input.steps.map((step) => ROW_STEPS.indexOf(step)), -1]);
-  const [out, sizes, failures] = [(frame ? 4 : 8) * width, 4, 1].map((bytes) => allocate(context, n * bytes));
-  await runSimd(context, instanceFor(x, applySteps), { items: n, cost: 16 * room, scratchBytes: 24 * room }, {
-    ...{ x, steps, columns, points, center, errors, shifts: frame?.shifts, factors: frame?.factors, out, sizes, failures },
-    ...{ m, width, room, selected: columns?.length ?? 0, split, evenWithin: EVEN_WITHIN },
-  });
+  const out = frame ? allocate(context, 4 * n * width) : allocateMatrix(context, [n, width]);
+  const [sizes, failures] = [allocate(context, 4 * n), allocate(context, n)];
+  await runSimd(
+    context,
+    instanceFor(x, applySteps),
+    { items: n, cost: 16 * room, scratchBytes: 24 * room },
+    {
+      ...{
+        x,
+        steps,
+        columns,
+        points,
+        center,
+        errors,
+        shifts: frame?.shifts,
+        factors: frame?.factors,
+        out,
+        sizes,
+        failures,
+      },
+      ...{ m, width, room, selected: columns?.length ?? 0, split, evenWithin: EVEN_WITHIN },
+    },
+  );
   return {
-    values: frame ? toTensor(context, out, [n, width]) : context.own(HostMatrix.inBlock(out, [n, width])),
+    values: out instanceof HostMatrix ? out : toTensor(context, out, [n, width]),
     sizes: sizes.detach(Float32Array),
     failures: failures.detach(Uint8Array),
   };

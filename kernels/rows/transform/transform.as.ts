@@ -1,5 +1,22 @@
 // A row lies in scratch, in float64, while it goes through its steps. A step gives the row's new length, or 0 to fail.
-import { at, at64, copyFloats, dot, doubleAt, doublePair, fillFloats, firstLanes, intAt, leastLane, promotedPair, rowAt, setDouble, storeLanes, sumLanes, valueAt } from "../../runtime/wasm/vector.as";
+import {
+  at,
+  at64,
+  copyFloats,
+  dot,
+  doubleAt,
+  doublePair,
+  fillFloats,
+  firstLanes,
+  intAt,
+  leastLane,
+  promotedPair,
+  rowAt,
+  setDouble,
+  storeLanes,
+  sumLanes,
+  valueAt,
+} from "../../runtime/wasm/vector.as";
 
 /** As `ROW_STEPS`, which says what they do. */
 // prettier-ignore
@@ -37,7 +54,8 @@ function extreme(row: usize, count: i32, sign: f64): f64 {
 
 function smallest(row: usize, count: i32): f64 {
   let least: f64 = Infinity;
-  for (let j = 0; j < count; j++) if (abs(doubleAt(row, j)) < least && doubleAt(row, j) != 0) least = abs(doubleAt(row, j));
+  for (let j = 0; j < count; j++)
+    if (abs(doubleAt(row, j)) < least && doubleAt(row, j) != 0) least = abs(doubleAt(row, j));
   return least < Infinity ? least : 0;
 }
 
@@ -108,7 +126,8 @@ function rootSlopes(row: usize, count: i32, t: usize, noise: f64, chords: usize)
     const start = max(0, min(k - 1, count - 3));
     const run = doubleAt(t, min(count - 1, start + 2)) - doubleAt(t, start);
     const share = (doubleAt(t, k) - doubleAt(t, start) + (doubleAt(t, k) - doubleAt(t, start + 1))) / run;
-    const slope = doubleAt(chords, start) + (count > 2 ? share * (doubleAt(chords, start + 1) - doubleAt(chords, start)) : 0);
+    const slope =
+      doubleAt(chords, start) + (count > 2 ? share * (doubleAt(chords, start + 1) - doubleAt(chords, start)) : 0);
     setDouble(row, k, abs(slope) * run <= 2 * noise ? 0 : copysign(sqrt(abs(slope)), slope));
   }
   return count;
@@ -134,14 +153,21 @@ function ratioOfMeans(row: usize, count: i32, split: i32, noise: f64): i32 {
 }
 
 function framedPair(row: usize, j: i32, shifts: usize, factors: usize): v128 {
-  return f32x4.demote_f64x2_zero(f64x2.mul(f64x2.sub(doublePair(row, j), doublePair(shifts, j)), doublePair(factors, j)));
+  return f32x4.demote_f64x2_zero(
+    f64x2.mul(f64x2.sub(doublePair(row, j), doublePair(shifts, j)), doublePair(factors, j)),
+  );
 }
 
 /** Gives the largest magnitude. */
 function storeFramed(row: usize, width: i32, shifts: usize, factors: usize, target: usize): f32 {
   let size = f32x4.splat(0);
   for (let j = 0; j < width; j += 4) {
-    const joined = v128.shuffle<f64>(framedPair(row, j, shifts, factors), framedPair(row, j + 2, shifts, factors), 0, 2);
+    const joined = v128.shuffle<f64>(
+      framedPair(row, j, shifts, factors),
+      framedPair(row, j + 2, shifts, factors),
+      0,
+      2,
+    );
     let values = v128.and(joined, f32x4.eq(joined, joined));
     if (j + 4 > width) values = v128.and(values, firstLanes(width - j));
     storeLanes<f32>(at(target, j), values, width - j);
@@ -151,7 +177,28 @@ function storeFramed(row: usize, width: i32, shifts: usize, factors: usize, targ
 }
 
 /** An item is one row. `steps` ends with -1. Scratch holds three rows of `room` values. */
-export function applySteps<T>(from: i32, to: i32, scratch: usize, x: usize, steps: usize, columns: usize, points: usize, center: usize, errors: usize, shifts: usize, factors: usize, out: usize, sizes: usize, failures: usize, m: i32, width: i32, room: i32, selected: i32, split: i32, evenWithin: f64): void {
+export function applySteps<T>(
+  from: i32,
+  to: i32,
+  scratch: usize,
+  x: usize,
+  steps: usize,
+  columns: usize,
+  points: usize,
+  center: usize,
+  errors: usize,
+  shifts: usize,
+  factors: usize,
+  out: usize,
+  sizes: usize,
+  failures: usize,
+  m: i32,
+  width: i32,
+  room: i32,
+  selected: i32,
+  split: i32,
+  evenWithin: f64,
+): void {
   const row = scratch;
   const spare = at64(row, room);
   const kept = at64(spare, room);
@@ -169,7 +216,8 @@ export function applySteps<T>(from: i32, to: i32, scratch: usize, x: usize, step
       if (step == Step.Respace || step == Step.Select || step == Step.LagSigns) copyFloats<f64>(spare, row, count);
       if (step == Step.Pack) count = pack(row, count, points, kept);
       else if (step == Step.Respace) count = respace(spare, count, kept, evenWithin, row);
-      else if (step == Step.Select) for (count = 0; count < selected; count++) setDouble(row, count, doubleAt(spare, intAt(columns, count)));
+      else if (step == Step.Select)
+        for (count = 0; count < selected; count++) setDouble(row, count, doubleAt(spare, intAt(columns, count)));
       else if (step == Step.Centre) subtractRow(row, count, center);
       else if (step == Step.LagSigns) count = lagSigns(spare, count, columns, noise, row);
       else if (step == Step.RootSlopes) count = rootSlopes(row, count, points, noise, spare);
@@ -186,7 +234,8 @@ export function applySteps<T>(from: i32, to: i32, scratch: usize, x: usize, step
 function applyInPlace(step: i32, row: usize, count: i32, noise: f64): i32 {
   switch (step) {
     case Step.Differences:
-      for (let j = 0; j < count - 1; j += 2) v128.store(at64(row, j), f64x2.sub(doublePair(row, j + 1), doublePair(row, j)));
+      for (let j = 0; j < count - 1; j += 2)
+        v128.store(at64(row, j), f64x2.sub(doublePair(row, j + 1), doublePair(row, j)));
       return count - 1;
     case Step.Flatten:
       return flatten(row, count, noise);

@@ -30,7 +30,10 @@ let status: AddonStatus | undefined;
 
 export function addonStatus(): AddonStatus {
   try {
-    status ??= openAddon(join(fileURLToPath(import.meta.url), "../../../generated/native"), process.env.TENSORFDA_NATIVE);
+    status ??= openAddon(
+      join(fileURLToPath(import.meta.url), "../../../generated/native"),
+      process.env.TENSORFDA_NATIVE,
+    );
   } catch (error) {
     // As in a program bundled into CommonJS, or one that may not read files.
     status = { reason: `the addon could not be looked for: ${(error as Error).message}` };

@@ -1,4 +1,15 @@
-import { at64, dot, doubleAt, doublePair, fill, intAt, madd, rowAt, setDouble, sumLanes } from "../../runtime/wasm/vector.as";
+import {
+  at64,
+  dot,
+  doubleAt,
+  doublePair,
+  fill,
+  intAt,
+  madd,
+  rowAt,
+  setDouble,
+  sumLanes,
+} from "../../runtime/wasm/vector.as";
 
 /** Columns in a strip: four vectors a row. */
 const STRIP = 8;

@@ -54,7 +54,11 @@ function squaresOutside(row: usize, z: usize, directions: usize, m: i32, k: i32)
       r2 = madd(weight, v128.load(place, 32), r2);
       r3 = madd(weight, v128.load(place, 48), r3);
     }
-    sums = addSquares(addSquares(addSquares(addSquares(sums, r0, m - j), r1, m - j - 4), r2, m - j - 8), r3, m - j - 12);
+    sums = addSquares(
+      addSquares(addSquares(addSquares(sums, r0, m - j), r1, m - j - 4), r2, m - j - 8),
+      r3,
+      m - j - 12,
+    );
   }
   return sumLanes(sums);
 }
@@ -99,7 +103,16 @@ function tabulate(table: usize, roughness: usize, k: i32, lowest: f32, step: f32
   }
 }
 
-function search(scratch: usize, table: usize, roughness: usize, m: i32, k: i32, lowest: f32, step: f32, count: i32): v128 {
+function search(
+  scratch: usize,
+  table: usize,
+  roughness: usize,
+  m: i32,
+  k: i32,
+  lowest: f32,
+  step: f32,
+  count: i32,
+): v128 {
   let best = f32x4.splat(lowest), least = f32x4.splat(Infinity); // prettier-ignore
   for (let c = 0; c < count; c++) {
     const shrinkages = rowAt(table, c, k + 1);

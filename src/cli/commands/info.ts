@@ -30,7 +30,10 @@ export const action: Action<FileFlags> = async (terminal, paths, flags) => {
     return result === undefined ? [] : [{ flags: asFlags(options), result }];
   };
   const listed = (alternatives: Alternative[]): string =>
-    formatTable(["flags", "give"], alternatives.map((other) => [other.flags, other.result ?? "(not tried)"]));
+    formatTable(
+      ["flags", "give"],
+      alternatives.map((other) => [other.flags, other.result ?? "(not tried)"]),
+    );
 
   const data = await input.silently().catch((error: unknown) => {
     if (canReread && error instanceof TensorFdaError && error.code === "AMBIGUOUS_FILE") return error;
@@ -40,11 +43,15 @@ export const action: Action<FileFlags> = async (terminal, paths, flags) => {
     const { option, choices } = (data.cause as TensorFdaError).cause as { option: string; choices: unknown[] };
     const alternatives: Alternative[] = [];
     for (const choice of choices) {
-      const [tried = { flags: asFlags({ [option]: choice }), result: "a further question, or an error" }] = await tryOut({ [option]: choice });
+      const [tried = { flags: asFlags({ [option]: choice }), result: "a further question, or an error" }] =
+        await tryOut({ [option]: choice });
       alternatives.push(tried);
     }
     const ambiguous = describeFailure(data);
-    return terminal.report(flags.json, { file: input.name, ambiguous, alternatives }, [ambiguous, listed(alternatives)]);
+    return terminal.report(flags.json, { file: input.name, ambiguous, alternatives }, [
+      ambiguous,
+      listed(alternatives),
+    ]);
   }
 
   const { notes, curves, ...how } = data.report;
@@ -54,13 +61,20 @@ export const action: Action<FileFlags> = async (terminal, paths, flags) => {
     const found = canReread && size <= MOST_VALUES_REREAD ? await tryOut(options) : [{ flags: asFlags(options) }];
     alternatives.push(...found.filter((other: Alternative) => other.result !== outline(data)));
   }
-  const columns = data.names.map((column) => ({ name: column, type: data.typeOf(column), detail: detailOf(data, column) }));
+  const columns = data.names.map((column) => ({
+    name: column,
+    type: data.typeOf(column),
+    detail: detailOf(data, column),
+  }));
   const said = notes.map(forTheCommand);
   const settings = Object.entries(how).filter(([, value]) => value !== undefined);
   const json = { file: input.name, rows: data.length, ...how, columns, curves, notes: said, alternatives };
   await terminal.report(flags.json, json, [
     `${name}: ${outline(data)}`,
-    formatTable(["read with", ""], settings.map(([setting, value]) => [setting, show(value)])),
+    formatTable(
+      ["read with", ""],
+      settings.map(([setting, value]) => [setting, show(value)]),
+    ),
     formatTable(["column", "type", "holds"], columns.slice(0, MOST_COLUMNS_SHOWN).map(Object.values)) +
       (columns.length > MOST_COLUMNS_SHOWN ? `\n… and ${columns.length - MOST_COLUMNS_SHOWN} more` : ""),
     ...(said.length > 0 ? [["Notes", ...said.map((note) => `- ${note}`)].join("\n")] : []),
@@ -77,7 +91,8 @@ const counted = (count: number, thing: string): string => `${count} ${thing}${co
 
 function outline(data: FileTable): string {
   const { curves } = data.report;
-  if (curves.length === 0) return `${counted(data.length, "row")} of ${counted(data.names.length, "column")}, no curves`;
+  if (curves.length === 0)
+    return `${counted(data.length, "row")} of ${counted(data.names.length, "column")}, no curves`;
   const points = [...new Set(curves.map((curve) => curve.points))].join(" and ");
   return `${counted(data.length, "curve")} of ${points} points${curves.length > 1 ? `, in each of ${curves.length} columns` : ""}`;
 }

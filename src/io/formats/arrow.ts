@@ -31,7 +31,10 @@ export async function readArrow(reading: Reading, bytes: Uint8Array): Promise<Ta
     return await tableFromCells(reading, columns);
   } catch (cause) {
     if (!messageOf(cause).startsWith("Unsupported data type")) throw reading.damaged("Arrow file", cause);
-    throw reading.invalid(`a column has a type that is not read (${messageOf(cause)}); cast it, or leave it out`, cause);
+    throw reading.invalid(
+      `a column has a type that is not read (${messageOf(cause)}); cast it, or leave it out`,
+      cause,
+    );
   }
 }
 
@@ -39,7 +42,9 @@ export async function readArrow(reading: Reading, bytes: Uint8Array): Promise<Ta
 function levelsOf(parts: readonly ColumnPart[]): readonly string[] | undefined {
   const entries = [...new Set(parts.map((part) => part.cache))].flatMap((cache) => Array.from(cache ?? []));
   const levels = entries.filter((entry) => entry !== null);
-  return levels.length > 0 && levels.every((level) => typeof level === "string") ? Object.freeze([...new Set(levels)]) : undefined;
+  return levels.length > 0 && levels.every((level) => typeof level === "string")
+    ? Object.freeze([...new Set(levels)])
+    : undefined;
 }
 
 /** Flechette's codecs are global, so a host program's own are put back. */

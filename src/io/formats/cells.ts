@@ -38,7 +38,8 @@ export async function tableFromCells(reading: Reading, raw: Iterable<RawColumn>)
     const column = isCurveCell(first)
       ? curveColumn(reading, name, cells as unknown[], first)
       : plainColumn(reading, name, cells);
-    if (column) columns.push([giver.give(name), levels ? { type: "string", values: Array.from(cells, textOf), levels } : column]);
+    if (column)
+      columns.push([giver.give(name), levels ? { type: "string", values: Array.from(cells, textOf), levels } : column]);
     else reading.note(`Column ${show(name)} holds neither single values nor lists of numbers, and was left out.`);
     await reading.job.checkpoint();
   }

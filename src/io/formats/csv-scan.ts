@@ -44,7 +44,12 @@ export class RowScanner {
   }
 
   /** A scanner, if the file is of a kind that it can read and mostly curves. */
-  static for(file: TextFile, builder: TableBuilder, delimiter: string, header: readonly Token[]): RowScanner | undefined {
+  static for(
+    file: TextFile,
+    builder: TableBuilder,
+    delimiter: string,
+    header: readonly Token[],
+  ): RowScanner | undefined {
     const { dialect, columns } = builder;
     const points = columns.plans.reduce((sum, plan) => sum + plan.columns.length, 0);
     const isPlain = /^[\t!-~]$/.test(delimiter) && delimiter !== dialect.knownMark && file.isBytewise();
@@ -58,13 +63,15 @@ export class RowScanner {
     const { knownMark, reading } = this.builder.dialect;
     const mark = knownMark?.charCodeAt(0);
     const layout = { slots: this.#slots, separator, mark, hasUsualMissing: !reading.settings.na };
-    const scanned = mark === separator || !file.isBytewise() ? undefined : await scanLines(quietly(reading.job), pieces, layout);
+    const scanned =
+      mark === separator || !file.isBytewise() ? undefined : await scanLines(quietly(reading.job), pieces, layout);
     if (!scanned) return yield general.read(await file.decode(joinBytes(pieces), general.line));
     try {
       const { starts, text } = scanned;
       const rows = this.#textCells(scanned);
       const expectedRows = Math.ceil(((file.size ?? 0) * rows.length) / starts[rows.length]);
-      const decode = (from: number, to?: number): Promise<string> => file.decode(text.uint8().slice(starts[from], to), general.line);
+      const decode = (from: number, to?: number): Promise<string> =>
+        file.decode(text.uint8().slice(starts[from], to), general.line);
       let unread = 0;
       for (let from = 0; from < rows.length; from++) {
         // A footer is judged by the row before it, so that one is left to the general reader too.

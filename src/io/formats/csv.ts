@@ -77,7 +77,8 @@ class RowParser implements GeneralReader {
     const { reading, syntax } = this;
     assertNotTooWide(reading, text);
     let pending = this.#pending + text;
-    for (; this.skip > 0 && pending.includes(syntax.newline); this.skip--) pending = pending.slice(pending.indexOf(syntax.newline) + 1);
+    for (; this.skip > 0 && pending.includes(syntax.newline); this.skip--)
+      pending = pending.slice(pending.indexOf(syntax.newline) + 1);
     if ((this.#pending = pending).length > LIMITS.lineBytes) throw lineTooLong(reading);
     // An open quote leaves all the text pending; waiting until it has doubled keeps the work linear.
     if (this.skip > 0 || pending.length < 2 * this.#tried) return undefined;

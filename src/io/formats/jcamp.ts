@@ -35,7 +35,10 @@ export async function readJcamp(reading: Reading, text: AsyncIterable<string>): 
     const own = given.split("$$", 1)[0].trim();
     const equals = own.indexOf("=");
     if (!own.startsWith("##") || equals < 0) return void (own && table?.lines.push({ text: own, line }));
-    const label = own.slice(2, equals).replace(/[\s/_-]/g, "").toUpperCase();
+    const label = own
+      .slice(2, equals)
+      .replace(/[\s/_-]/g, "")
+      .toUpperCase();
     const value = own.slice(equals + 1).trim();
     if (label === "") return;
     if (table) spectra.push(spectrumOf(reading, blocks[blocks.length - 1], table.form, table.lines, claim));
@@ -65,7 +68,10 @@ function spectrumOf(
   const spaced = /^\((\w+)\+\+\((\w+)\.\.\2\)\)/.exec(form);
   const [, x, y] = spaced ?? /^\((\w)(\w)\.\.\1\2\)/.exec(form) ?? [];
   if (!x) throw reading.invalid(`a table has the form ${show(form)}, which is not read; export it as (X++(Y..Y))`);
-  const symbols = records.get("SYMBOL")?.split(",").map((symbol) => symbol.trim().toUpperCase());
+  const symbols = records
+    .get("SYMBOL")
+    ?.split(",")
+    .map((symbol) => symbol.trim().toUpperCase());
   const field = (kind: keyof typeof LISTS, symbol: string, label: string): string | undefined =>
     (symbols && records.get(LISTS[kind])?.split(",")[symbols.indexOf(symbol)]?.trim()) || records.get(label);
   const number = (kind: keyof typeof LISTS, symbol: string, label: string, otherwise = NaN): number => {
@@ -82,7 +88,11 @@ function spectrumOf(
     yUnits: field("UNITS", y, "YUNITS"),
   };
   if (spaced) {
-    const [count, first, last] = [number("NPOINTS", x, "NPOINTS"), number("FIRST", x, "FIRSTX"), number("LAST", x, "LASTX")];
+    const [count, first, last] = [
+      number("NPOINTS", x, "NPOINTS"),
+      number("FIRST", x, "FIRSTX"),
+      number("LAST", x, "LASTX"),
+    ];
     if (!Number.isInteger(count) || count < 1) throw reading.damaged("JCAMP-DX file", `it declares ${count} points`);
     claim(count);
     const values = ordinates(reading, lines, count).map((value) => value * yFactor);

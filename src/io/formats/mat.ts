@@ -34,7 +34,9 @@ export async function readMat(reading: Reading, bytes: Uint8Array): Promise<Tabl
     let unpacked = 0;
     for (let element of parser.elements(bytes.subarray(HEADER_BYTES))) {
       if (element.type === COMPRESSED) {
-        const content = await reading.whole({ chunks: guarded(reading, "MATLAB file", inflate([element.data], "deflate"), () => bytes.length) });
+        const content = await reading.whole({
+          chunks: guarded(reading, "MATLAB file", inflate([element.data], "deflate"), () => bytes.length),
+        });
         reading.assertExpansion((unpacked += content.length), bytes.length);
         [element] = parser.elements(content);
       }
@@ -60,12 +62,14 @@ class MatParser {
 
   *elements(bytes: Uint8Array): Generator<Element> {
     const view = viewOf(bytes);
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       if (at + 8 > bytes.length) throw new Error("it ends early");
       const tag = view.getUint32(at, this.little);
       // Up to four bytes of data share eight with their type and size.
       const isSmall = tag >>> 16 !== 0;
-      const [type, size, start] = isSmall ? [tag & 0xffff, tag >>> 16, at + 4] : [tag, view.getUint32(at + 4, this.little), at + 8];
+      const [type, size, start] = isSmall
+        ? [tag & 0xffff, tag >>> 16, at + 4]
+        : [tag, view.getUint32(at + 4, this.little), at + 8];
       if (start + size > (isSmall ? at + 8 : bytes.length)) throw new Error("it ends early");
       yield { type, data: bytes.subarray(start, start + size) };
       at = isSmall ? at + 8 : start + (type === COMPRESSED ? size : 8 * Math.ceil(size / 8));
@@ -75,7 +79,8 @@ class MatParser {
   array(element: Element | undefined, depth: number): [name: string, value: RValue] {
     if (element?.type !== MATRIX) throw new Error("a variable is not an array");
     if (depth > MOST_NESTING) throw this.reading.tooLarge(`cells and structs are nested over ${MOST_NESTING} deep`);
-    if (++this.#arrays > MOST_ARRAYS) throw this.reading.tooLarge(`the file has over ${MOST_ARRAYS} arrays; save matrices`);
+    if (++this.#arrays > MOST_ARRAYS)
+      throw this.reading.tooLarge(`the file has over ${MOST_ARRAYS} arrays; save matrices`);
     if (element.data.length === 0) return ["", arrayValue(new Float64Array(0), [])];
     const parts = this.elements(element.data);
     const next = (): Element => {
@@ -97,7 +102,8 @@ class MatParser {
     };
     const rest = (): RValue[] => Array.from(parts, (part) => this.array(part, depth + 1)[1]);
     if (kind === CELL) return [name, joinCells(counted(rest()))];
-    if (kind === CHAR) return [name, count === 0 ? textValue([""]) : rowsOfText(counted(this.#characters(next())), shape[0])];
+    if (kind === CHAR)
+      return [name, count === 0 ? textValue([""]) : rowsOfText(counted(this.#characters(next())), shape[0])];
     if (kind === STRUCT) {
       const fields = this.#fieldNames(next(), next());
       const cells = counted(rest(), fields.length);
@@ -146,6 +152,11 @@ function joinCells(cells: RValue[]): RValue {
   const isSingle = (cell: RValue): boolean => "values" in cell && cell.type !== "list" && cell.values.length <= 1;
   if (cells.length === 0 || !cells.every(isSingle)) return { type: "list", values: cells, attributes: NO_ATTRIBUTES };
   const singles = cells.map((cell) => ("values" in cell ? (cell.values[0] as number | string | undefined) : undefined));
-  if (cells.some((cell) => stringsOf(cell))) return textValue(singles.map((single) => (single === undefined ? null : String(single))));
-  return arrayValue(Float64Array.from(singles, Number), [], cells.every(({ type }) => type === "logical"));
+  if (cells.some((cell) => stringsOf(cell)))
+    return textValue(singles.map((single) => (single === undefined ? null : String(single))));
+  return arrayValue(
+    Float64Array.from(singles, Number),
+    [],
+    cells.every(({ type }) => type === "logical"),
+  );
 }

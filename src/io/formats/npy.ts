@@ -48,7 +48,10 @@ export async function readNpy(reading: Reading, bytes: Uint8Array): Promise<Tabl
   const { by, arg, curves } = reading.settings;
   if (!by && arg === undefined && curves) {
     noteUnlessSmoothAlongRows(reading, "the array", rows, columns, (i, j) => valueAt(i * rowStep + j * columnStep));
-    if (channels > columns) reading.note(`The last axis, of ${channels}, was taken as the channels; if it holds the points, save array.swapaxes(1, 2).`);
+    if (channels > columns)
+      reading.note(
+        `The last axis, of ${channels}, was taken as the channels; if it holds the points, save array.swapaxes(1, 2).`,
+      );
   }
   const made: [string, Stored][] = [];
   for (let k = 0; k < channels; k++) {
@@ -95,12 +98,17 @@ export function readHeader(reading: Reading, bytes: Uint8Array): NpyHeader {
 }
 
 /** The value at each place in memory, if the array holds plain numbers. */
-export function numbersIn(reading: Reading, bytes: Uint8Array, { type = "", shape, start }: NpyHeader): ((index: number) => number) | undefined {
+export function numbersIn(
+  reading: Reading,
+  bytes: Uint8Array,
+  { type = "", shape, start }: NpyHeader,
+): ((index: number) => number) | undefined {
   const get = /^[<>|=]/.test(type) && NUMBER_TYPES.get(type.slice(1));
   if (!get) return undefined;
   const [view, size, little] = [viewOf(bytes), Number(type[2]), !type.startsWith(">")];
   const end = start + size * shape.reduce((count, axis) => count * axis, 1);
-  if (end !== bytes.length) throw reading.damaged(".npy file", `its shape needs ${end} bytes, but it has ${bytes.length}`);
+  if (end !== bytes.length)
+    throw reading.damaged(".npy file", `its shape needs ${end} bytes, but it has ${bytes.length}`);
   return (index) => get(view, start + index * size, little);
 }
 

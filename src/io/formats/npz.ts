@@ -28,7 +28,10 @@ function valueOf(reading: Reading, bytes: Uint8Array): RValue {
   if (!valueAt) return CODE;
   const [rows = 1, columns = 1, slices = 1] = shape;
   reading.assertShape(rows, columns * slices);
-  const [[rowStep = 0, columnStep = 0, sliceStep = 0], [, toColumn = 0, toSlice = 0]] = [steps, columnMajorSteps(shape)];
+  const [[rowStep = 0, columnStep = 0, sliceStep = 0], [, toColumn = 0, toSlice = 0]] = [
+    steps,
+    columnMajorSteps(shape),
+  ];
   const values = new Float64Array(rows * columns * slices);
   for (let i = 0; i < rows && values.length > 0; i++) {
     for (let j = 0; j < columns; j++) {
@@ -47,7 +50,8 @@ function textsIn(reading: Reading, bytes: Uint8Array, { type = "", shape: [count
   if (start + count * size !== bytes.length) throw reading.damaged(".npy file", "its texts do not fit its shape");
   reading.assertShape(count, size);
   const [view, decoder] = [viewOf(bytes), new TextDecoder()];
-  const letterAt = (at: number): string => String.fromCodePoint(Math.min(0x10ffff, view.getUint32(at, type[0] !== ">")));
+  const letterAt = (at: number): string =>
+    String.fromCodePoint(Math.min(0x10ffff, view.getUint32(at, type[0] !== ">")));
   return Array.from({ length: count }, (_, row) => {
     const from = start + row * size;
     const text =

@@ -69,9 +69,13 @@ async function frameColumns(reading: Reading, frame: RValue): Promise<Columns> {
 
 function listColumn(reading: Reading, name: string, list: RValue): Columns {
   const cells = itemsOf(list).map((item) => (item.type === "null" ? null : numbersOf(item)));
-  const isNumeric = itemsOf(list).every((item, k) => cells[k] !== undefined && !inherits(item, "factor") && (shapeOf(item)?.length ?? 0) < 2);
+  const isNumeric = itemsOf(list).every(
+    (item, k) => cells[k] !== undefined && !inherits(item, "factor") && (shapeOf(item)?.length ?? 0) < 2,
+  );
   const isPlain = !list.attributes.has("class") || inherits(list, "AsIs", "vctrs_list_of");
-  return isPlain && isNumeric && cells.some((cell) => cell?.length) ? [[name, curvesOfSeries(reading, name, cells as (Float64Array | null)[])]] : [];
+  return isPlain && isNumeric && cells.some((cell) => cell?.length)
+    ? [[name, curvesOfSeries(reading, name, cells as (Float64Array | null)[])]]
+    : [];
 }
 
 function vectorColumn(value: RValue): ScalarColumn | undefined {
@@ -118,8 +122,10 @@ function arrayColumns(
   const others = [0, 1, 2].filter((other) => other !== axis);
   const [near, far] = others.map((other) => shape[other]);
   // NumPy and MATLAB programs often put the channels before the points.
-  const isLast = near !== offered?.length && (offered ? far === offered.length : reading.report.format !== "r" && far > near);
-  if (isLast) reading.note(`The last axis of ${show(name)} was taken as the points, and the one before as the channels.`);
+  const isLast =
+    near !== offered?.length && (offered ? far === offered.length : reading.report.format !== "r" && far > near);
+  if (isLast)
+    reading.note(`The last axis of ${show(name)} was taken as the points, and the one before as the channels.`);
   const [pointAxis, sliceAxis] = isLast ? others.reverse() : others;
   const grid = offered?.length === shape[pointAxis] ? offered : undefined;
   const [rows, columns, slices = 1] = [shape[axis], shape[pointAxis], shape[sliceAxis]];

@@ -47,10 +47,12 @@ export function findGrid(reading: Reading, parts: readonly Part[], siblings: rea
   const [rows, columns] = shapes.find((shape) => shape.includes(points.length)) ?? [];
   const others = parts.filter((part) => !isArray(part) && !candidates.includes(part)).map((part) => rowCounts(part)[0]);
   if (points.length < 4 || others.includes(points.length)) return undefined;
-  if (points.length !== rows) return onlyCounts(points) && points.length < rows && !others.includes(rows) ? undefined : other;
+  if (points.length !== rows)
+    return onlyCounts(points) && points.length < rows && !others.includes(rows) ? undefined : other;
   if (rows > columns && (others.includes(columns) || (isEvenlySpaced(points) && !onlyCounts(points)))) return other;
   const problem = `${show(other.path)} could be the grid of curves in ${columns} columns, or a variable of curves in ${rows} rows`;
-  if (rows > columns && (onlyCounts(points) || rows > 2 * columns)) throw ambiguous(reading.caller, problem, "by", ["column", "row"]);
+  if (rows > columns && (onlyCounts(points) || rows > 2 * columns))
+    throw ambiguous(reading.caller, problem, "by", ["column", "row"]);
   reading.note(`${problem}. It was taken as a variable; otherwise, pass ${advise("by", "column")}.`);
   return undefined;
 }

@@ -46,7 +46,11 @@ function choose(reading: Reading, root: RValue, isWorkspace: boolean): { chosen:
     siblings = entriesOf(outer).map(([name, item]) => ({ name, path: name, value: item }));
     const found = siblings.find(({ name }) => name === step);
     if (found) return found.value;
-    throw reading.lacks("the file has no object", step, siblings.map(({ name }) => name));
+    throw reading.lacks(
+      "the file has no object",
+      step,
+      siblings.map(({ name }) => name),
+    );
   }, root);
   return { chosen: { name: "x", path: steps.join("$"), value }, siblings };
 }
@@ -67,7 +71,8 @@ const isTable = (part: Part): boolean => isFrame(part) || isFunctional(part.valu
 function statedAxis(reading: Reading, part: Part, grid?: Float64Array): number | undefined {
   const [rows, columns] = rowCounts(part);
   if (reading.settings.by) return reading.settings.by === "column" ? 1 : 0;
-  if (grid && rows !== columns && (rows === grid.length || columns === grid.length)) return rows === grid.length ? 1 : 0;
+  if (grid && rows !== columns && (rows === grid.length || columns === grid.length))
+    return rows === grid.length ? 1 : 0;
   const labels = axisNames(part.value, 0, rows)?.map(Number) ?? [];
   // Row names such as 1, 1.25, 1.5 are points, not labels.
   const rises = labels.every((label, i) => i === 0 || label > labels[i - 1]);
@@ -113,7 +118,10 @@ async function sideBySide(reading: Reading, all: Part[], siblings: Part[]): Prom
   }
   if (gridPart) reading.note(`${show(gridPart.path)} was taken as the grid.`);
   if (columns.length > 0) return columns;
-  const kinds = reading.report.format === "r" ? "data frame, vector, matrix, or fdata, tfd or fd object" : "vector or matrix of real numbers";
+  const kinds =
+    reading.report.format === "r"
+      ? "data frame, vector, matrix, or fdata, tfd or fd object"
+      : "vector or matrix of real numbers";
   throw reading.invalid(`the file holds no ${kinds}; save the data as one, or as CSV`);
 }
 

@@ -1,7 +1,10 @@
 import { drain } from "../source.js";
 
 /** Inflates with the platform's own decoder, which also verifies the checksum. */
-export async function* inflate(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>, wrapping: "gzip" | "deflate" = "gzip"): AsyncGenerator<Uint8Array> {
+export async function* inflate(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  wrapping: "gzip" | "deflate" = "gzip",
+): AsyncGenerator<Uint8Array> {
   const { readable, writable } = new DecompressionStream(wrapping);
   const writer = writable.getWriter();
   let failure: { cause: unknown } | undefined;

@@ -29,8 +29,13 @@ export function skipRows(reading: Reading, { rows, lines }: RowBlock, what: stri
 }
 
 /** Below a spectrum, instruments list their settings: any number of rows that do not start with a point. */
-export async function* withoutTrailer(reading: Reading, blocks: AsyncIterable<RowBlock>, firstLine: number): AsyncGenerator<RowBlock> {
-  const isPoint = (row: readonly Token[]): boolean => isValue(bare(row.find((token) => !isBlank(token)))) || /^\d+:\d\d/.test(bare(row[0]));
+export async function* withoutTrailer(
+  reading: Reading,
+  blocks: AsyncIterable<RowBlock>,
+  firstLine: number,
+): AsyncGenerator<RowBlock> {
+  const isPoint = (row: readonly Token[]): boolean =>
+    isValue(bare(row.find((token) => !isBlank(token)))) || /^\d+:\d\d/.test(bare(row[0]));
   let held: RowBlock[] = [];
   let hasData = false;
   for await (const block of blocks) {
@@ -132,7 +137,8 @@ function footerStart(reading: Reading, { rows, lines }: RowBlock, { width, label
       throw ambiguous(reading.caller, problem, "skipFooter", [rows.length - i, 0]);
     }
     const afterGap = lines[i] > lines[i - 1] + 1 && /\p{L}.*\s/u.test(text);
-    const isProse = rows[i].length < width && /\p{L}/u.test(text) && !isValue(text) && labels.slice(0, 5).every(isValue);
+    const isProse =
+      rows[i].length < width && /\p{L}/u.test(text) && !isValue(text) && labels.slice(0, 5).every(isValue);
     if ((named && TOTAL.test(text)) || (alone && (afterGap || isProse || REMARK.test(text)))) end = i;
     else if (!alone) break;
   }

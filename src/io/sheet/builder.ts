@@ -61,7 +61,9 @@ export class TableBuilder {
       scalars.set(j, await reader.finish(placeOf));
       await reading.job.checkpoint(isWhole ? scalars.size / this.#scalars.size : undefined);
     }
-    const made = plans.map(({ points, gridType }, p) => newCurves(reading.caller, this.#matrices[p].values, { points, gridType }));
+    const made = plans.map(({ points, gridType }, p) =>
+      newCurves(reading.caller, this.#matrices[p].values, { points, gridType }),
+    );
     [this.#matrices, this.#lines, this.#length] = [plans.map(() => new GrowingMatrix()), [], 0];
     const dropped = (this.#dropped ??= this.#findDropped(scalars));
     return new Table(placeCurves(names, plans, made, (j) => (dropped.has(j) ? undefined : scalars.get(j))));

@@ -82,18 +82,29 @@ class Profile {
   }
 }
 
+/** An instrument may list more settings below a short spectrum than that has points. */
+function beforeTrailer(rows: readonly Token[][]): readonly Token[][] {
+  const isPoint = (row: readonly Token[]): boolean =>
+    filled(row) > 1 && row.every((token) => isBlank(token) || isValue(bare(token)));
+  const end = rows.findLastIndex(isPoint) + 1;
+  const points = rows.slice(rows.slice(0, end).findLastIndex((row) => !isPoint(row)) + 1, end);
+  const isTrailed = end > 0 && !rows.slice(end).some((row) => isValue(bare(row[0])));
+  return isTrailed && startsWithGrid(points, extent(points[0])) ? rows.slice(0, end) : rows;
+}
+
 /** Tells titles, the header and a row of units from the data, as far as the options leave that open. */
 export function findHeader(reading: Reading, sample: RowBlock): HeaderPlace {
   const { skipRows, headerRows, na, by, curves, arg, ids, text } = reading.settings;
   const { rows } = sample;
-  const profile = new Profile(rows, missingTest(na).value, reading.report.separator?.[0]);
+  const profile = new Profile(beforeTrailer(rows), missingTest(na).value, reading.report.separator?.[0]);
   const start = rows.findIndex(
     (row, i) =>
       profile.isData(row) &&
       (i + 1 === rows.length || profile.isData(rows[i + 1]) || filled(row) > 2) &&
       Math.max(filled(row), filled(rows[i + 1] ?? [])) >= profile.fill,
   );
-  const isSpectrum = start >= 0 && profile.numeric.length === profile.extent && startsWithGrid(rows.slice(start), profile.extent);
+  const isSpectrum =
+    start >= 0 && profile.numeric.length === profile.extent && startsWithGrid(rows.slice(start), profile.extent);
   const mayTurn = isSpectrum && by !== "row" && curves && arg === undefined && ids.length + text.length === 0;
   if (headerRows === 0) {
     const first = isSpectrum ? start : rows.findIndex((row) => !isComment(row) && profile.covers(row));
@@ -106,8 +117,7 @@ export function findHeader(reading: Reading, sample: RowBlock): HeaderPlace {
   if (profile.isData(rows[header]) && !isGrid(rows, header, profile)) {
     const data = rows.slice(header).filter((row) => profile.isData(row));
     if (mayTurn) return { header: -1, firstData: header, first: "grid" };
-    if (by !== "column" && startsWithClass(data))
-      return { header: -1, firstData: header, first: "class" };
+    if (by !== "column" && startsWithClass(data)) return { header: -1, firstData: header, first: "class" };
     const problem = `line ${sample.lines[header]} holds numbers, which could be the grid or the first row of data`;
     throw ambiguous(reading.caller, problem, "header", [true, false]);
   }
@@ -119,11 +129,18 @@ function spectrumHeader(rows: readonly Token[][], profile: Profile, picked: numb
   const isNames = (row?: readonly Token[]): boolean =>
     row !== undefined && profile.covers(row) && !row.some((token) => profile.isValue(token));
   const above = rows[start - 1] ?? [];
-  const isSetting = profile.extent === 2 && picked > 0 && !profile.isData(above) && !isNames(above) && !isSpectralName(bare(above[0]));
-  const isAdjacent = rows.slice(picked + 1, start).every((row) => isNames(row) || isComment(row) || row.every((token) => isBlank(token) || NO_UNIT.test(bare(token))));
+  const isSetting =
+    profile.extent === 2 && picked > 0 && !profile.isData(above) && !isNames(above) && !isSpectralName(bare(above[0]));
+  const isAdjacent = rows
+    .slice(picked + 1, start)
+    .every(
+      (row) => isNames(row) || isComment(row) || row.every((token) => isBlank(token) || NO_UNIT.test(bare(token))),
+    );
   if (picked === start || (isAdjacent && !(isSetting && picked === start - 1))) return picked;
   if (!isNames(above)) return start;
-  return isNames(rows[start - 2]) && above.every((token) => NO_UNIT.test(bare(token)) || UNIT.test(bare(token))) ? start - 2 : start - 1;
+  return isNames(rows[start - 2]) && above.every((token) => NO_UNIT.test(bare(token)) || UNIT.test(bare(token)))
+    ? start - 2
+    : start - 1;
 }
 
 function pickHeader({ rows, lines }: RowBlock, profile: Profile, start: number): number {

@@ -14,7 +14,11 @@ import { bare, isNumber, type RowBlock, type Token } from "./tokens.js";
 const SAMPLE_CELLS = 2 ** 18;
 
 /** Tables from rows of cells as people lay them out, in a CSV file or a worksheet. `onPlanned` may start scanning. */
-export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBlock>, onPlanned?: (builder: TableBuilder, header: readonly Token[]) => void): AsyncGenerator<Table> {
+export async function* readSheet(
+  reading: Reading,
+  blocks: AsyncIterable<RowBlock>,
+  onPlanned?: (builder: TableBuilder, header: readonly Token[]) => void,
+): AsyncGenerator<Table> {
   const { head, all } = await peek(withoutEmptyRows(blocks), isEnough);
   if (head.length === 0) throw reading.invalid("the file is empty, or has only empty rows");
   await reading.job.checkpoint();
@@ -38,8 +42,10 @@ export async function* readSheet(reading: Reading, blocks: AsyncIterable<RowBloc
     width: columns.names.length,
     labels: data.map((row) => bare(row[0])),
   };
-  const isSpectrum = reading.settings.by === "column" || (isSpectralName(columns.names[0]) && isNumber(shape.labels[0] ?? ""));
-  const body = isSpectrum && reading.settings.skipFooter === undefined ? withoutTrailer(reading, all, shape.firstLine) : all;
+  const isSpectrum =
+    reading.settings.by === "column" || (isSpectralName(columns.names[0]) && isNumber(shape.labels[0] ?? ""));
+  const body =
+    isSpectrum && reading.settings.skipFooter === undefined ? withoutTrailer(reading, all, shape.firstLine) : all;
   if (body === all) onPlanned?.(builder, shape.header);
   for await (const block of bodyRows(reading, body, shape)) {
     await reading.job.checkpoint();

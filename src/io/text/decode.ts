@@ -97,7 +97,8 @@ export class TextFile {
     let text = "";
     for (let at = from; at < to; at++) {
       if (bytes[at] < 128 && at - from < LONGEST_SPELT) text += String.fromCharCode(bytes[at]);
-      else if (this.#isOpen) return bytes.subarray(at, to).some((byte) => byte > 127) ? undefined : latin1(bytes.subarray(from, to));
+      else if (this.#isOpen)
+        return bytes.subarray(at, to).some((byte) => byte > 127) ? undefined : latin1(bytes.subarray(from, to));
       else {
         this.#cellDecoder ??= new TextDecoder(this.#decoder.encoding, { fatal: true, ignoreBOM: true });
         const cell = attempt(this.#cellDecoder, bytes.slice(from, to));
@@ -123,7 +124,11 @@ function attempt(decoder: TextDecoder, block?: Uint8Array): string | undefined {
 }
 
 /** Blocks that end with a line, so that no character is cut in two while its encoding is unknown. */
-async function* wholeLines(reading: Reading, chunks: AsyncIterable<Uint8Array>, blockBytes: () => number): AsyncGenerator<Uint8Array[]> {
+async function* wholeLines(
+  reading: Reading,
+  chunks: AsyncIterable<Uint8Array>,
+  blockBytes: () => number,
+): AsyncGenerator<Uint8Array[]> {
   let pending: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {

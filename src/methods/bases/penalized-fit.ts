@@ -6,7 +6,14 @@ import type { Curves } from "../../curves/curves.js";
 import type { DeviceCurves } from "../../curves/views/dense.js";
 import type { Expansion, PenaltyChoice } from "../../curves/stores/basis/store.js";
 import { bandSmoother, spectralSmoother } from "./smoothers.js";
-import { fixedSearch, smoothingProblem, type Smoother, type SmoothedRows, type SmoothingProblem, fullSearch } from "./smoothing-problem.js";
+import {
+  fixedSearch,
+  smoothingProblem,
+  type Smoother,
+  type SmoothedRows,
+  type SmoothingProblem,
+  fullSearch,
+} from "./smoothing-problem.js";
 import { type Bounds, noteSparseCurves, penalizingSlope, sparseRows, swingingRows } from "./sparse-curves.js";
 import type { Space } from "../../curves/stores/basis/space.js";
 

@@ -72,9 +72,13 @@ export function noteSparseCurves(job: Job, x: Curves, k: number, swinging: numbe
   const few = sparseRows(x, k).filter((row) => (x.mask?.counts[row] ?? k) < k / 2).length;
   if (few === 0 && swinging === 0) return;
   const sparse = `${few} of the ${x.length} curves have fewer than half as many points as the basis has functions (${k}).`;
-  const outcome = isRefitted ? "so they are penalised by their slope instead, and level off" : "as the penalty given allows";
+  const outcome = isRefitted
+    ? "so they are penalised by their slope instead, and level off"
+    : "as the penalty given allows";
   const swings = `The fits of ${swinging} ${swinging === 1 ? "curve" : "curves"} swing far beyond the sample's values, ${outcome}.`;
   const advice = "fitFpca lets sparse curves borrow from each other.";
   const facts = [few > 0 && sparse, swinging > 0 && swings].filter(Boolean).join(" ");
-  job.note(`Some curves are too sparse to be fitted one by one: away from its points, such a fit is a guess. ${facts} ${advice}`);
+  job.note(
+    `Some curves are too sparse to be fitted one by one: away from its points, such a fit is a guess. ${facts} ${advice}`,
+  );
 }

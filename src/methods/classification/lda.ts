@@ -12,7 +12,13 @@ import { addMultiple, dot, rowsOf, total } from "../../linalg/vectors.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import type { FeatureMatrix, MissingFeatureRule } from "../../estimator/features.js";
 import { type Coded, encodeLabels, type Label, likeliest } from "../../estimator/labels.js";
-import { type LdaModel, linearPredictors, MISSING_FEATURES, standardizeColumns, standardizeFeatures } from "../regression/linear-model.js";
+import {
+  type LdaModel,
+  linearPredictors,
+  MISSING_FEATURES,
+  standardizeColumns,
+  standardizeFeatures,
+} from "../regression/linear-model.js";
 
 /** Parameters of `learners.lda`. */
 export interface LdaParameters {

@@ -45,6 +45,9 @@ export async function decomposeLowRank(
   model: LowRank,
   truncation: Truncation,
 ): Promise<Decomposition> {
-  const factors = scaleColumns(transpose(fromRows(model.loadings)), points.map(() => model.frame.scale));
+  const factors = scaleColumns(
+    transpose(fromRows(model.loadings)),
+    points.map(() => model.frame.scale),
+  );
   return decomposeFactors(job, points, meanOf(model), factors, truncation);
 }

@@ -33,6 +33,7 @@ interface SampleDecomposition {
 
 /** Up to this many points, the points-by-points matrix is cheap however few the curves. */
 const FEW_POINTS = 256;
+const FEW_VALUES = 2 ** 18;
 /** With more curves and points than this, a few passes over the sample cost less than either matrix of products. */
 const WORTH_ITERATING = 768;
 
@@ -44,8 +45,8 @@ export async function decomposeSample(
   share: number,
 ): Promise<SampleDecomposition> {
   const wantsAll = truncation.pve > 1 - MIN_FLOAT32_SHARE;
-  // On the processor, float64 at once costs less than a first try that is likely to fail.
-  if (wantsAll && staysFloat64(job, x)) {
+  // On the processor, float64 at once costs less than a first try that is likely to fail, and little for few values.
+  if ((wantsAll || x.length * x.points.length <= FEW_VALUES) && staysFloat64(job, x)) {
     return decomposeIn("float64", job, x, truncation, share);
   }
   const first = await decomposeIn("float32", job, x, truncation, share);
@@ -66,7 +67,9 @@ async function decomposeIn(
   const [n, m] = [x.length, x.points.length];
   const isWide = !affordsSquare(job, m) || (m > FEW_POINTS && m > 2 * n);
   if (!isWide && BYTES[precision] * n * m > job.memoryBudget) {
-    return { decomposition: await decomposeScatter(job, await scatterOf(job, x, share, precision), truncation, precision) };
+    return {
+      decomposition: await decomposeScatter(job, await scatterOf(job, x, share, precision), truncation, precision),
+    };
   }
   job.stage(share);
   const framed = await inFrame(job, x, await chooseFrame(job, x), precision);
@@ -98,7 +101,13 @@ function signOf(values: Float64Array): number {
 }
 
 /** `pairs` and `trace` belong to the covariance under `rootWeights`, over `factor`. */
-function assemble(points: Float64Array, mean: Float64Array, pairs: Eigenpairs, trace: number, factor: number): Decomposition {
+function assemble(
+  points: Float64Array,
+  mean: Float64Array,
+  pairs: Eigenpairs,
+  trace: number,
+  factor: number,
+): Decomposition {
   const { roots, unit } = rootWeights(points);
   const totalVariance = Math.max(0, trace * factor * unit);
   const eigenfunctions = rowsOf(pairs.vectors.values, points.length).map((vector) => {
@@ -152,7 +161,12 @@ async function decomposeByPasses(
   return pairs && assemble(points, mean, pairs, trace, frame.scale ** 2 / (n - 1));
 }
 
-async function decomposeDual(job: Job, x: Curves, { frame, precision }: Framed, truncation: Truncation): Promise<Decomposition> {
+async function decomposeDual(
+  job: Job,
+  x: Curves,
+  { frame, precision }: Framed,
+  truncation: Truncation,
+): Promise<Decomposition> {
   const [n, m] = [x.length, x.points.length];
   const { roots } = rootWeights(x.points);
   const { values } = await inFrame(job, x, frame, precision, roots);
@@ -178,7 +192,10 @@ async function fromDual(job: Job, dual: Eigenpairs, curves: KernelMatrix): Promi
   // Rounding tilts a small component towards the large ones, and to no other that counts.
   const isLarge = (k: number, beside: number): boolean => dual.values[k] > 100 * dual.values[beside];
   for (const [k, row] of rows.entries()) {
-    orthonormalize(row, rows.filter((_, earlier) => isLarge(earlier, k)));
+    orthonormalize(
+      row,
+      rows.filter((_, earlier) => isLarge(earlier, k)),
+    );
     await job.checkpoint();
   }
   return { values: dual.values, vectors };

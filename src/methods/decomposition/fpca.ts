@@ -118,7 +118,8 @@ export class Fpca extends DisposableResult {
     return runJob("transform", options, [], async (job) => {
       this.assertLive(job.caller, "the model");
       if (!isStream(y)) expectCurves(job.caller, "y", y);
-      if (this.components > 0) return toRows(job, await scoreCurves(job, this.model, y, 0.9, { areNew: true }), this.components);
+      if (this.components > 0)
+        return toRows(job, await scoreCurves(job, this.model, y, 0.9, { areNew: true }), this.components);
       return Array.from({ length: await forEachBatch(job, y, {}, async () => undefined) }, () => []);
     });
   }

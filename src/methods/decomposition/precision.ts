@@ -20,7 +20,10 @@ export const BYTES = { float32: 4, float64: 8 };
 export const MIN_FLOAT32_SHARE = 2e-5;
 
 /** The precision that resolves all of these components. */
-export function precisionFor({ eigenvalues, totalVariance }: Pick<FpcaModel, "eigenvalues" | "totalVariance">): Precision {
+export function precisionFor({
+  eigenvalues,
+  totalVariance,
+}: Pick<FpcaModel, "eigenvalues" | "totalVariance">): Precision {
   return eigenvalues.some((value) => value < MIN_FLOAT32_SHARE * totalVariance) ? "float64" : "float32";
 }
 
@@ -30,7 +33,13 @@ export function eigenvalueNoise(precision: Precision, size: number, depth = 256)
   return Math.max(1e-7, (2e-6 * Math.sqrt(Math.max(1, depth / 256))) / Math.sqrt(size));
 }
 
-export async function inFrame(job: Job, x: Curves, frame: Frame, precision: Precision, weights?: Float64Array): Promise<Framed> {
+export async function inFrame(
+  job: Job,
+  x: Curves,
+  frame: Frame,
+  precision: Precision,
+  weights?: Float64Array,
+): Promise<Framed> {
   if (precision === "float32") return { values: (await x.framed(job, frame, weights)).values, frame, precision };
   const factors = frame.center.map((_, j) => (weights?.[j] ?? 1) / frame.scale);
   const values = await standardize(quietly(job), { x: await x.matrix(job), centers: frame.center, factors });

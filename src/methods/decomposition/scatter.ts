@@ -58,7 +58,12 @@ export async function addScatter(job: Job, sum: Scatter, part: Scatter, partName
 }
 
 /** Each batch gets a frame of its own, so a stream may drift in level and in size. Takes `share` of the progress bar. */
-export async function scatterOf(job: Job, source: CurveSource, share: number, precision: Precision = "float32"): Promise<Scatter> {
+export async function scatterOf(
+  job: Job,
+  source: CurveSource,
+  share: number,
+  precision: Precision = "float32",
+): Promise<Scatter> {
   let sum: Scatter | undefined;
   await forEachBatch(job, source, { share, bytesPerValue: 2 * BYTES[precision] }, async (batch, firstRow) => {
     expectSummable(job, batch, firstRow);

@@ -39,7 +39,13 @@ const widthOf = ({ grid }: FpcaModel): number => grid[grid.length - 1] - grid[0]
 const spreadOf = (model: FpcaModel): number => powerOfTwoAbove(Math.sqrt(model.totalVariance / widthOf(model)));
 
 /** `[n, components]` scores of curves on any grid, NaN for a curve with no usable point. Takes `share` of the progress. */
-export async function scoreCurves(job: Job, model: FpcaModel, y: CurveSource, share = 1, { areNew = false } = {}): Promise<Float64Array> {
+export async function scoreCurves(
+  job: Job,
+  model: FpcaModel,
+  y: CurveSource,
+  share = 1,
+  { areNew = false } = {},
+): Promise<Float64Array> {
   const k = model.eigenvalues.length;
   // A sample's scores go straight to their place; a stream's wait until its length is known.
   const whole = isStream(y) ? undefined : new Float64Array(k * y.length);
@@ -71,7 +77,10 @@ export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Ar
     return columns.map((column, j) => column.map((value) => value * weights[j]));
   }
   const normal = await multiply(job, design, design, { transposeA: true });
-  const factor = await cholesky(job, symmetricMatrix(k, (a, b) => normal.values[a * k + b]));
+  const factor = await cholesky(
+    job,
+    symmetricMatrix(k, (a, b) => normal.values[a * k + b]),
+  );
   await inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach((b) => solveBand(factor, b)));
   return columns;
 }
@@ -117,8 +126,15 @@ export async function projectFramed(
   const k = projector[0].length;
   const weights = stack(projector);
   const unit = powerOfTwoAbove(largestMagnitude(weights));
-  const b = matrix(mean.length, k, weights.map((weight) => weight / unit));
-  const products = values instanceof Tensor ? await multiplyFloat32(job, { a: values, b }, job) : (await multiply(job, values, b)).values;
+  const b = matrix(
+    mean.length,
+    k,
+    weights.map((weight) => weight / unit),
+  );
+  const products =
+    values instanceof Tensor
+      ? await multiplyFloat32(job, { a: values, b }, job)
+      : (await multiply(job, values, b)).values;
   const shift = new Float64Array(k);
   projector.forEach((column, j) => addMultiple(shift, column, frame.center[j] - mean[j]));
   return { products, factor: unit * frame.scale, shift };
@@ -130,7 +146,9 @@ async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[],
     const read = await onGrid(job, whole, model.grid);
     // The user's own interpolation function may leave gaps.
     if (read.mask) return scoreBatch(job, model, projector, read);
-    return flatScores(await projectFramed(job, model.mean, projector, await inFrame(job, read, frame, precisionFor(model))));
+    return flatScores(
+      await projectFramed(job, model.mean, projector, await inFrame(job, read, frame, precisionFor(model))),
+    );
   };
   const whole = await wholeRows(job, model, y);
   if (whole === "all") return project(y);
@@ -159,7 +177,9 @@ async function wholeRows(job: Job, model: FpcaModel, y: Curves): Promise<number[
   }
   // For each point, the model's step in which it lies, and whether it is one of the model's own.
   const cells = Int32Array.from(points, (point) => bisectRight(grid, point + slack, 1, grid.length - 1) - 1);
-  const isShared = Uint8Array.from(cells, (cell, j) => Number([cell, cell + 1].some((at) => Math.abs(points[j] - grid[at]) <= slack)));
+  const isShared = Uint8Array.from(cells, (cell, j) =>
+    Number([cell, cell + 1].some((at) => Math.abs(points[j] - grid[at]) <= slack)),
+  );
   const stepAt = (j: number): number => grid[cells[j] + 1] - grid[cells[j]];
   const isWhole = (observed?: Uint8Array): boolean => {
     let [previous, shared, isOffGrid] = [-1, 0, false];

@@ -30,7 +30,8 @@ export class Preparation {
     const takesDifferences = this.#order > 0 && comparison.derivativeMethod === "diff";
     const wantsEven = takesDifferences || spacing === "even" || (respace && spacing === "ignored");
     if (spacing === "own") this.#points = null;
-    else if (wantsEven && !isEvenGrid(points)) this.#points = evenGrid(points[0], points[points.length - 1], points.length);
+    else if (wantsEven && !isEvenGrid(points))
+      this.#points = evenGrid(points[0], points[points.length - 1], points.length);
     else this.#points = points;
   }
 
@@ -53,7 +54,8 @@ export class Preparation {
       ? await interpolateOnto(job, x, this.#points, method, { keepExact: true })
       : job.own(x.share());
     if (order === 0) return filled;
-    if (derivativeMethod === "diff") return withoutRounding(job, await differences(job, filled, order), filled, 2 ** order);
+    if (derivativeMethod === "diff")
+      return withoutRounding(job, await differences(job, filled, order), filled, 2 ** order);
     const derivative =
       derivativeMethod === "spline"
         ? await (await import("./spline-derivative.js")).splineDerivative(job, filled, order)

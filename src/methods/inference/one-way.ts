@@ -72,7 +72,7 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
     for (const rows of members) groups.push(await fitGroup(job, values, m, rows, seededRandom(seeds.below(2 ** 48))));
     const means = stack(groups.map(({ mean }) => mean));
     const apart = pairwiseSquares(means, weights);
-    const rounding = ((await typicalRoundingError(job, x)) * levels.length) ** 2 * total(weights) / 4;
+    const rounding = (((await typicalRoundingError(job, x)) * levels.length) ** 2 * total(weights)) / 4;
     const statistic = apart > rounding ? apart : 0;
     const reached = await countExceedances(job, groups, weights, resamples, statistic);
     for (const note of gaps.notes) job.note(note);

@@ -59,11 +59,17 @@ export async function projectBatch(
 }
 
 /** Without exact values the anchors are 0. */
-async function subtractAnchors(job: Job, batch: Curves, groups: Grouping): Promise<{ anchors: Matrix; differences: Curves }> {
+async function subtractAnchors(
+  job: Job,
+  batch: Curves,
+  groups: Grouping,
+): Promise<{ anchors: Matrix; differences: Curves }> {
   const m = batch.points.length;
   if (!batch.isExact) return { anchors: matrix(groups.count, m), differences: batch };
   const x = await batch.matrix(job);
-  const centers = stack(Array.from(firstRows(sortIntoCells(groups)), (row) => x.peek().subarray(row * m, (row + 1) * m)));
+  const centers = stack(
+    Array.from(firstRows(sortIntoCells(groups)), (row) => x.peek().subarray(row * m, (row + 1) * m)),
+  );
   const differences = await standardize(quietly(job), { x, centers, groups: groups.cellOf });
   return { anchors: matrix(groups.count, m, centers), differences: batch.withMatrix(job, differences) };
 }

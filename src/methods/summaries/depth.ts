@@ -113,10 +113,13 @@ const RANK_SCORES: Record<Exclude<DepthMethod, "fsd">, RankScore> = {
 async function tieRoundedPoints(job: Job, x: Curves): Promise<Curves> {
   if (!x.isExact) return x;
   const { low, high } = await job.scope(async () => moments(quietly(job), { x: await x.matrix(job), axis: "columns" }));
-  const tied = [...low.keys()].filter((j) => low[j] < high[j] && high[j] - low[j] <= roundingError(low[j], x.precision));
+  const tied = [...low.keys()].filter(
+    (j) => low[j] < high[j] && high[j] - low[j] <= roundingError(low[j], x.precision),
+  );
   if (tied.length === 0) return x;
   const values = (await x.dense(job, "float64")).slice();
-  for (const j of tied) for (let at = j; at < values.length; at += low.length) if (!Number.isNaN(values[at])) values[at] = low[j];
+  for (const j of tied)
+    for (let at = j; at < values.length; at += low.length) if (!Number.isNaN(values[at])) values[at] = low[j];
   return job.own(x.withHostValues(job.caller, values));
 }
 

@@ -8,7 +8,13 @@ import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { FeatureEstimator } from "../../estimator/estimator.js";
 import { isPlainObject } from "../../estimator/parameters.js";
 import { crossCorrelation, type CrossOptions } from "./cross-correlation.js";
-import { extractFeatures, type FeatureFunction, type FeatureName, type FeatureOptions, summaryErrors } from "./extract-features.js";
+import {
+  extractFeatures,
+  type FeatureFunction,
+  type FeatureName,
+  type FeatureOptions,
+  summaryErrors,
+} from "./extract-features.js";
 
 /** The features that `steps.extract` computes. */
 interface Extraction {
@@ -55,7 +61,14 @@ export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, keyof 
     const { low, high } = await x.ranges(job);
     const value = typicalSize(await summaryErrors(job, x));
     const variance = value * typicalSize(high.map((most, i) => most - low[i]));
-    const errors = { mean: value, max: value, min: value, median: value, var: variance, slope: span > 0 ? (4 * value) / span : 0 };
+    const errors = {
+      mean: value,
+      max: value,
+      min: value,
+      median: value,
+      var: variance,
+      slope: span > 0 ? (4 * value) / span : 0,
+    };
     return Object.values(features).map((feature) => (typeof feature === "function" ? 0 : errors[feature]));
   },
   state(s) {

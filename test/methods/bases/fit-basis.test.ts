@@ -250,7 +250,11 @@ describe.each(BASES)("%s on curves of one to four points", (basis) => {
 
   test.each([{}, { global: true }])("stays near the sample's values with %o, and says so", async (options) => {
     const fit = await fitBasis(sample, { basis, ...options });
-    for (const value of await fit.toFloat64Array()) expect(Math.abs(value - 1000)).toBeLessThan(650);
+    const observed = sparse.flat().filter(Number.isFinite);
+    const [low, high] = [Math.min(...observed), Math.max(...observed)];
+    const fitted = await fit.toFloat64Array();
+    expect(Math.min(...fitted)).toBeGreaterThan(low - 0.1 * (high - low));
+    expect(Math.max(...fitted)).toBeLessThan(high + 0.1 * (high - low));
     fit.fit.edf.forEach((edf, i) => expect(edf >= 1 && edf <= 1 + (i % 4)).toBe(true));
     expect(fit.notes.join()).toMatch(/too sparse.*120 of the 120 curves/);
   });

@@ -214,11 +214,22 @@ test("a fit prints, converts to JSON, and is rebuilt from its state", async () =
 test.each(["integral", "leastSquares"])("a curve's %s scores do not depend on its batch", async (scores) => {
   const points = Array.from({ length: 11 }, (_, t) => t);
   const arch = (t) => Math.sin((Math.PI * t) / 10);
-  const pca = await fitFpca(curves([-2, -1, 1, 2].map((a) => points.map((t) => a * arch(t))), { grid: points }), { scores });
+  const pca = await fitFpca(
+    curves(
+      [-2, -1, 1, 2].map((a) => points.map((t) => a * arch(t))),
+      { grid: points },
+    ),
+    { scores },
+  );
   const fine = Array.from({ length: 38 }, (_, j) => (10 * j) / 37);
   const grids = [[0, 2, 10], [1], [0, 3.5, 10], points, fine, fine.toSpliced(10, 9), [-1, ...points, 12]];
   const union = [...new Set(grids.flat())].sort((a, b) => a - b);
-  const together = await pca.transform(curves(grids.map((own) => union.map((t) => (own.includes(t) ? arch(t) : NaN))), { grid: union }));
+  const together = await pca.transform(
+    curves(
+      grids.map((own) => union.map((t) => (own.includes(t) ? arch(t) : NaN))),
+      { grid: union },
+    ),
+  );
   for (const [i, own] of grids.entries()) {
     expectClose(await pca.transform(curves([own.map(arch)], { grid: own })), [together[i]], { abs: 1e-5 });
   }
@@ -239,14 +250,29 @@ test("a note says why there are fewer components than were asked for", async () 
   expect(await notes(x, { components: 5, pve: 1 })).toBe("");
 });
 
-test.each([Float32Array, Float64Array])("a few components of many long curves are found by passes (%o)", async (Values) => {
-  const [n, m, sizes] = [800, 801, [4, 2, 1]];
-  const wave = (a, place) => Math.SQRT2 * Math.cos(2 * Math.PI * (a + 1) * place);
-  const [loads, shapes] = [n, m - 1].map((count) => sizes.map((_, a) => Array.from({ length: m }, (_, i) => wave(a, i / count))));
-  const values = new Values(n * m).map((_, at) => sizes.reduce((sum, size, a) => sum + size * loads[a][Math.floor(at / m)] * shapes[a][at % m], 7));
-  const sample = curves(values, { grid: Array.from({ length: m }, (_, j) => j / (m - 1)) });
-  const pca = await fitFpca(sample, { components: 3, pve: 1 });
-  expectClose(pca.eigenvalues, sizes.map((size) => (size * size * n) / (n - 1)), { rel: 1e-5 });
-  expectClose(await pca.eigenfunctions.toArray(), shapes, { abs: 1e-4 });
-  expectClose(pca.scores[5], sizes.map((size, a) => size * loads[a][5]), { abs: 1e-4 });
-});
+test.each([Float32Array, Float64Array])(
+  "a few components of many long curves are found by passes (%o)",
+  async (Values) => {
+    const [n, m, sizes] = [800, 801, [4, 2, 1]];
+    const wave = (a, place) => Math.SQRT2 * Math.cos(2 * Math.PI * (a + 1) * place);
+    const [loads, shapes] = [n, m - 1].map((count) =>
+      sizes.map((_, a) => Array.from({ length: m }, (_, i) => wave(a, i / count))),
+    );
+    const values = new Values(n * m).map((_, at) =>
+      sizes.reduce((sum, size, a) => sum + size * loads[a][Math.floor(at / m)] * shapes[a][at % m], 7),
+    );
+    const sample = curves(values, { grid: Array.from({ length: m }, (_, j) => j / (m - 1)) });
+    const pca = await fitFpca(sample, { components: 3, pve: 1 });
+    expectClose(
+      pca.eigenvalues,
+      sizes.map((size) => (size * size * n) / (n - 1)),
+      { rel: 1e-5 },
+    );
+    expectClose(await pca.eigenfunctions.toArray(), shapes, { abs: 1e-4 });
+    expectClose(
+      pca.scores[5],
+      sizes.map((size, a) => size * loads[a][5]),
+      { abs: 1e-4 },
+    );
+  },
+);

@@ -68,8 +68,15 @@ const jaccard = (ratio: number): number => (2 * ratio) / (1 + ratio);
 
 /** The absolute difference of one number a curve. */
 function summary(step: RowStep, columns?: number[], split?: number): Recipe {
-  const transform: RowTransform = { steps: columns ? ["select", step] : [step], columns: columns && Int32Array.from(columns), split };
-  return { reduction: "manhattan", features: async (job, x, subject) => asFeatures(job, x, await transformedMatrix(job, x, transform, subject)) };
+  const transform: RowTransform = {
+    steps: columns ? ["select", step] : [step],
+    columns: columns && Int32Array.from(columns),
+    split,
+  };
+  return {
+    reduction: "manhattan",
+    features: async (job, x, subject) => asFeatures(job, x, await transformedMatrix(job, x, transform, subject)),
+  };
 }
 
 function selection(reduction: Recipe["reduction"], columns: number[]): Recipe {
@@ -153,7 +160,11 @@ function catalogue(): Record<Name, Entry> {
     }),
     points: vector("ignored", ["at"], (read) => {
       const at = readPositions(read, "at");
-      return ({ length }) => selection("manhattan", at.map((position) => columnAt(position, length)));
+      return ({ length }) =>
+        selection(
+          "manhattan",
+          at.map((position) => columnAt(position, length)),
+        );
     }),
     mean: overPoints(summary("mean")),
     globalMax: vector("aware", [], () => summary("max")),

@@ -48,7 +48,8 @@ export async function fitMahalanobis(job: Job, first: Curves): Promise<FittedMet
   if (n <= m) throw singular(`${n} curves of ${m} points are too few`);
   // About a typical curve, little cancels in the covariance.
   const { center } = await chooseFrame(job, first);
-  const centred = (call: Job, x: Curves): Promise<HostMatrix> => transformedMatrix(call, x, { steps: ["centre"], center });
+  const centred = (call: Job, x: Curves): Promise<HostMatrix> =>
+    transformedMatrix(call, x, { steps: ["centre"], center });
   const { products, sums } = await job.scope(async () => gram(quietly(job), { x: await centred(job, first) }));
   const covariance = (i: number, j: number): number => (products[i * m + j] - (sums[i] * sums[j]) / n) / (n - 1);
   const factor = await cholesky(job, symmetricMatrix(m, covariance), 0);
@@ -61,7 +62,14 @@ export async function fitMahalanobis(job: Job, first: Curves): Promise<FittedMet
 
   const whitening = new Float64Array(m * m);
   await inBlocks(quietly(job), m, m * m, (from, to) => {
-    for (let j = from; j < to; j++) whitening.set(solveLower(factor, center.map((_, i) => Number(i === j))), j * m);
+    for (let j = from; j < to; j++)
+      whitening.set(
+        solveLower(
+          factor,
+          center.map((_, i) => Number(i === j)),
+        ),
+        j * m,
+      );
   });
   const features = async (call: Job, x: Curves): Promise<Curves> => {
     const [a, b] = [await centred(call, x), call.own(HostMatrix.over(whitening, m))];

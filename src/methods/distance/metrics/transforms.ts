@@ -1,5 +1,10 @@
 // What a metric compares in place of the curves. It is worked out in float64, and never held for a whole large sample.
-import type { RowStep, RowTransform, Transformed, TransformInput } from "../../../../kernels/rows/transform/contract.js";
+import type {
+  RowStep,
+  RowTransform,
+  Transformed,
+  TransformInput,
+} from "../../../../kernels/rows/transform/contract.js";
 import { transformRows } from "../../../../kernels/rows/transform/index.js";
 import { quietly } from "../../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../../kernels/runtime/error.js";
@@ -52,11 +57,20 @@ export async function applyTransform(
   const values = source.peek().subarray(row * source.columns, (row + 1) * source.columns);
   const problem = problemOf(transform.steps[result.failures[row] - 1], values);
   const place = `${x.nameOf(row)} of the ${subject.role} sample`;
-  throw new TensorFdaError("OUT_OF_DOMAIN", job.caller, `the metric ${subject.metric} cannot take ${place}, which ${problem}`);
+  throw new TensorFdaError(
+    "OUT_OF_DOMAIN",
+    job.caller,
+    `the metric ${subject.metric} cannot take ${place}, which ${problem}`,
+  );
 }
 
 /** The job owns the result. */
-export async function transformedMatrix(job: Job, x: Curves, transform: Omit<TransformInput, "x" | "frame">, subject?: Subject): Promise<HostMatrix> {
+export async function transformedMatrix(
+  job: Job,
+  x: Curves,
+  transform: Omit<TransformInput, "x" | "frame">,
+  subject?: Subject,
+): Promise<HostMatrix> {
   return (await applyTransform(job, x, transform, subject)).values as HostMatrix;
 }
 
@@ -89,6 +103,11 @@ export async function framedAfter(
 ): Promise<Omit<FramedCurves, "mask">> {
   if (transform.steps.length === 0) return x.framed(job, frame, weights);
   const factors = frame.center.map((_, j) => (weights?.[j] ?? 1) / frame.scale);
-  const { values, sizes } = await applyTransform(job, x, { ...transform, frame: { shifts: frame.center, factors } }, subject);
+  const { values, sizes } = await applyTransform(
+    job,
+    x,
+    { ...transform, frame: { shifts: frame.center, factors } },
+    subject,
+  );
   return { values: values as Tensor2D, sizes };
 }

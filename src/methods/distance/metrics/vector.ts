@@ -112,14 +112,19 @@ class VectorSurrogate implements SurrogateMetric {
     const { reduction } = this.#metric;
     const { scale } = this.#frame;
     // The second argument of Kullback's divergence divides.
-    const transform = reduction === "kullback" && role === "second" ? transformOf(this.#metric, "nonZero") : transformOf(this.#metric);
+    const transform =
+      reduction === "kullback" && role === "second" ? transformOf(this.#metric, "nonZero") : transformOf(this.#metric);
     const view = { transform, frame: this.#frame, weights: this.#weights };
     const { values, sizes } = await framedAfter(job, features, view, { metric: this.name, role });
     if (this.#levels || reduction === "kullback") {
       const smallest = await summaryOf(job, features, transformOf(this.#metric, "smallest"));
-      return uploadedSample(values, sizes, { underflows: smallest.some((size) => size > 0 && size < SMALLEST_FOR_RATIOS * scale) });
+      return uploadedSample(values, sizes, {
+        underflows: smallest.some((size) => size > 0 && size < SMALLEST_FOR_RATIOS * scale),
+      });
     }
-    const totals = (await this.#totals(job, features))?.map((total) => total / scale / (reduction === "relativeGaps" ? 1 : scale));
+    const totals = (await this.#totals(job, features))?.map(
+      (total) => total / scale / (reduction === "relativeGaps" ? 1 : scale),
+    );
     return uploadedSample(values, sizes, { totals: totals && new Float32Array(totals) });
   }
 

@@ -55,7 +55,12 @@ export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingM
     features: async (_, x) => x,
     async upload(call, x, role) {
       const frame = { center: x.points.map(() => level), scale };
-      const { values, sizes } = await framedAfter(call, x, { transform: transformOf(x), frame }, { metric: name, role });
+      const { values, sizes } = await framedAfter(
+        call,
+        x,
+        { transform: transformOf(x), frame },
+        { metric: name, role },
+      );
       return uploadedSample(values, sizes, { lengths: x.mask?.counts });
     },
     matrix: (call, uploaded) => warp(call, kernelInput(uploaded)),
@@ -64,7 +69,10 @@ export async function fitWarpingMetric(job: Job, first: Curves, metric: WarpingM
     finish: (key) => unit * key,
     keysAreDistances: unit === 1,
     async exact(call, a, b, pairs) {
-      const [x, y] = [await transformedMatrix(call, a, transformOf(a)), await transformedMatrix(call, b, transformOf(b))];
+      const [x, y] = [
+        await transformedMatrix(call, a, transformOf(a)),
+        await transformedMatrix(call, b, transformOf(b)),
+      ];
       return warpListed(quietly(call), { x, y, pairs, recurrence });
     },
   };

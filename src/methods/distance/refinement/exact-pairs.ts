@@ -20,13 +20,17 @@ export async function exactDistances(job: Job, pairing: FeaturePairing, pairs: P
   const { surrogate, rows, columns, rowRole } = pairing;
   const distances = new Float64Array(pairs.rows.length);
   const mostRows = FETCHED_VALUES / Math.max(rows.points.length, columns.points.length);
-  const sides = [{ sample: rows, wanted: pairs.rows }, { sample: columns, wanted: pairs.columns }];
+  const sides = [
+    { sample: rows, wanted: pairs.rows },
+    { sample: columns, wanted: pairs.columns },
+  ];
   if (rowRole === "second") sides.reverse();
   for (let start = 0, end = 0; start < distances.length; start = end) {
     const places = sides.map(() => new Map<number, number>());
     const listed = new Int32Array(2 * (distances.length - start));
     for (; end < distances.length && places[0].size < mostRows && places[1].size < mostRows; end++) {
-      for (let side = 0; side < 2; side++) listed[2 * (end - start) + side] = placeOf(places[side], sides[side].wanted[end]);
+      for (let side = 0; side < 2; side++)
+        listed[2 * (end - start) + side] = placeOf(places[side], sides[side].wanted[end]);
     }
     await job.scope(async () => {
       const [first, second] = sides.map(({ sample }, side) => job.own(sample.take([...places[side].keys()])));
