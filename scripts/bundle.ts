@@ -50,6 +50,8 @@ const { output } = await build({
   },
   platform: "node",
   external: isExternal,
+  // One binary is imported both ways on purpose: see `loadNow`.
+  checks: { ineffectiveDynamicImport: false },
   output: {
     dir: OUTPUT,
     chunkFileNames: "chunks/[name]-[hash].js",
