@@ -32,6 +32,7 @@ const DEFINITIONS = [
   "pairs/(reductions|top-k)",
   "rows/resample/interpolation",
   "rows/slopes/differences",
+  "runtime/whole",
   "solve/(band-matrix|gram-schmidt|penalty-search)",
 ].map((name) => `^kernels/${name}\\.ts$`);
 

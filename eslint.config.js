@@ -23,6 +23,9 @@ export default defineConfig(
       "@typescript-eslint/no-unsafe-return": "error",
     },
   },
-  // AssemblyScript's casts convert numbers, and its `@inline` on functions needs a suppression in TypeScript syntax.
-  { files: ["kernels/**/*.as.ts"], rules: { "@typescript-eslint/ban-ts-comment": "off" } },
+  // AssemblyScript has 64-bit integers, and its `@inline` on functions needs a suppression in TypeScript syntax.
+  {
+    files: ["kernels/**/*.as.ts"],
+    rules: { "@typescript-eslint/ban-ts-comment": "off", "no-loss-of-precision": "off" },
+  },
 );

@@ -8,6 +8,7 @@ export * from "./methods/classification/index.js";
 export * from "./methods/decomposition/index.js";
 export * from "./methods/distance/index.js";
 export * from "./methods/inference/index.js";
+export * from "./methods/regression/index.js";
 export * from "./methods/simulation/index.js";
 export * from "./methods/smoothing/index.js";
 export * from "./methods/summaries/index.js";

@@ -40,9 +40,9 @@ export function defineDualKernel<Input extends object, Output, Float32Input exte
   const float32 = defineKernel(name, implementations as { cpu: typeof cpu; simd: typeof simd });
   const float64 = defineKernel(`${name}64`, { cpu, simd });
   const dispatch: Implementation<Input, Output> = (context, input) => {
-    const onHost = Object.values(input).filter((value) => value instanceof HostMatrix);
-    if (onHost.some((matrix) => !matrix.isFloat64)) throw new TypeError(`${name} takes no float32 host matrix`);
-    return (onHost.length > 0 ? float64 : float32)(context, input);
+    const matrices = Object.values(input).filter((value) => value instanceof HostMatrix);
+    if (matrices.some((matrix) => !matrix.isFloat64)) throw new TypeError(`${name} takes no float32 host matrix`);
+    return (matrices.length > 0 ? float64 : float32)(context, input);
   };
   return Object.assign(dispatch, float32) as DualKernel<Input, Output>;
 }
@@ -74,6 +74,10 @@ export async function simdMatrix<Parameters extends Record<string, Pointer | num
   const out = allocateMatrix(context, shape);
   await runSimd(context, instanceFor(like, wasm), workload, { ...parameters, out } as unknown as Parameters);
   return out;
+}
+
+export async function onHost(context: KernelContext, x: KernelMatrix): Promise<HostMatrix> {
+  return x instanceof HostMatrix ? x : HostMatrix.over(await download(context, x), x.shape[1]);
 }
 
 /** For references: a matrix's values, to be read only. */

@@ -137,12 +137,12 @@ export class Input {
 
 /** The rows that have a value in each of these columns, and a point on the curve. */
 export function completeRows(data: Table, curve: string, names: readonly string[]): Table {
-  const { mask } = data.curves(curve);
+  const { counts } = data.curves(curve);
   const columns = names.map((name) => data.scalars(name));
   return data.filter(
     Array.from(
       { length: data.length },
-      (_, row) => mask?.counts[row] !== 0 && !columns.some((cells) => isMissing(cells[row])),
+      (_, row) => counts?.[row] !== 0 && !columns.some((cells) => isMissing(cells[row])),
     ),
   );
 }

@@ -14,7 +14,11 @@ export interface Random {
 
 /** The `seed` option, or a fresh one that a result can report. */
 export function readSeed(read: OptionReader<"seed">): number {
-  return read.integer("seed") ?? Math.floor(Math.random() * 2 ** 31);
+  return read.integer("seed") ?? freshSeed();
+}
+
+export function freshSeed(): number {
+  return Math.floor(Math.random() * 2 ** 31);
 }
 
 export function seededRandom(seed: number): Random {
@@ -63,4 +67,13 @@ function hash(value: number): number {
   value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   value = Math.imul(value ^ (value >>> 13), 0xc2b2ae35);
   return value ^ (value >>> 16);
+}
+
+/** In place. */
+export function shuffle<Items extends unknown[] | Int32Array>(items: Items, random: Random): Items {
+  for (let last = items.length - 1; last > 0; last--) {
+    const other = random.below(last + 1);
+    [items[last], items[other]] = [items[other], items[last]];
+  }
+  return items;
 }

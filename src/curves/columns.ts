@@ -3,6 +3,7 @@ import { banded } from "../../kernels/product/banded/index.js";
 import { inBlocks, quietly } from "../../kernels/runtime/context.js";
 import type { Job } from "../core/job.js";
 import type { CurveLayout, Curves } from "./curves.js";
+import type { RaggedRows } from "./stores/store.js";
 import { uploadMask } from "./views/dense.js";
 import { Mask } from "./mask.js";
 
@@ -22,6 +23,7 @@ export async function takeColumns(
 ): Promise<Curves> {
   const { from, to, own } = range;
   const layout = { points: x.points.slice(from, to), domain };
+  if (x.ragged) return job.own(x.withRagged(raggedColumns(x.ragged, range), layout));
   if (x.isExact) {
     const values = await copyColumns(job, x, range, await x.dense(job, "float64"), NaN);
     return job.own(x.withHostValues(job.caller, values, layout));
@@ -34,6 +36,16 @@ export async function takeColumns(
   const mask = observed ? Mask.of(await copyColumns(job, x, range, observed, 0), to - from) : null;
   if (own) values = await affine(quietly(job), { x: values, mask: await uploadMask(job, mask) });
   return x.withValues(job, { ...device, values, mask: null }, { ...layout, mask });
+}
+
+/** Entries outside the range become NaN. */
+function raggedColumns({ starts, columns, values }: RaggedRows, { from, to, own }: ColumnRange): RaggedRows {
+  const kept = values.slice();
+  for (let i = 0; i + 1 < starts.length; i++) {
+    const [start, end] = own ? [own.starts[i], own.ends[i]] : [from, to];
+    for (let k = starts[i]; k < starts[i + 1]; k++) if (columns[k] < start || columns[k] >= end) kept[k] = NaN;
+  }
+  return { starts, columns: columns.map((column) => column - from), values: kept };
 }
 
 /** The same as `takeColumns`, for reading only: the whole grid gives `x` itself. */

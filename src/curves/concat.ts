@@ -2,12 +2,16 @@ import { inBlocks, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { show } from "../core/options.js";
+import { stack } from "../linalg/vectors.js";
+import { expectChannels, mapChannels } from "./channels.js";
 import { readInterpolation } from "./create.js";
-import { type CurveLayout, Curves, expectCurves, type Interpolation } from "./curves.js";
-import { unionTooWide, widestUnion } from "./gather-points.js";
+import { type CurveLayout, Curves, expectCurves, expectSample, type Interpolation } from "./curves.js";
+import { expectRoom } from "./grid-rule.js";
+import { widestUnion } from "./stores/ragged.js";
 import { identicalGrids } from "./grid.js";
 import { showPoint } from "./show-point.js";
 import { nearestColumns, snapToGrid, unionOfGrids } from "./snap.js";
+import type { RaggedRows } from "./stores/store.js";
 
 /** Options of `concat`. */
 export interface ConcatOptions extends RunOptions {
@@ -26,7 +30,7 @@ export async function concat(samples: readonly Curves[], options?: ConcatOptions
   return runJob("concat", options, ["interpolation"], async (job, read) => {
     const joined = await joinRows(job, samples, readInterpolation(read, "interpolation"));
     const m = joined.points.length;
-    if (samples.some((x) => x.length > 0 && x.points.length < m && !x.hasGaps)) {
+    if (joined.channelNames.length === 0 && samples.some((x) => x.length > 0 && x.points.length < m && !x.hasGaps)) {
       job.note(
         `The samples are on different grids, so the result has gaps on the union of ${m} points. To avoid them, interpolate all onto one grid.`,
       );
@@ -37,9 +41,25 @@ export async function concat(samples: readonly Curves[], options?: ConcatOptions
 
 export async function joinRows(job: Job, list: readonly Curves[], rule?: Interpolation): Promise<Curves> {
   const samples = readSamples(job.caller, "samples", list);
+  const [first] = samples;
+  for (const x of samples) expectChannels(job.caller, x, first.channelNames);
+  if (first.channelNames.length > 0) {
+    return mapChannels(job, first, (_, name) =>
+      joinRows(
+        job,
+        samples.map((x) => job.own(x.channel(name))),
+        rule,
+      ),
+    );
+  }
   const rows = samples.reduce((sum, x) => sum + x.length, 0);
-  const layout = commonLayout(job.caller, samples, rows, rule);
+  const ids = samples.some((x) => x.layout.ids) ? samples.flatMap((x) => x.ids) : null;
+  const layout = commonLayout(job.caller, samples, rule);
   const m = layout.points.length;
+  const cells = samples.reduce((sum, x) => sum + (x.ragged?.values.length ?? x.length * x.points.length), 0);
+  if (samples.some((x) => x.ragged) || m > widestUnion(rows, cells)) {
+    return first.withRagged(await raggedRows(job, samples, layout.points), { ...layout, ids });
+  }
   const values = new Float64Array(rows * m);
   if (samples.some((x) => x.points.length < m)) values.fill(NaN);
   let firstRow = 0;
@@ -56,8 +76,24 @@ export async function joinRows(job: Job, list: readonly Curves[], rule?: Interpo
     });
     firstRow += x.length;
   }
-  const ids = samples.some((x) => x.layout.ids) ? samples.flatMap((x) => x.ids) : null;
-  return samples[0].withHostValues(job.caller, values, { ...layout, ids });
+  return first.withHostValues(job.caller, values, { ...layout, ids });
+}
+
+/** The rows of all the samples, on a grid that has their points. Gaps are entries that are NaN. */
+async function raggedRows(job: Job, samples: readonly Curves[], grid: Float64Array): Promise<RaggedRows> {
+  const starts = new Int32Array(samples.reduce((sum, x) => sum + x.length, 1));
+  const [columns, values]: ArrayLike<number>[][] = [[], []];
+  let row = 0;
+  for (const x of samples) {
+    const { ragged, points } = x;
+    const places = identicalGrids(grid, points) ? undefined : nearestColumns(grid, points);
+    const own = ragged?.columns ?? new Int32Array(x.length * points.length).map((_, at) => at % points.length);
+    columns.push(places ? own.map((column) => places[column]) : own);
+    values.push(ragged?.values ?? (await x.dense(job, "float64")));
+    for (let i = 0; i < x.length; i++, row++)
+      starts[row + 1] = starts[row] + (ragged ? ragged.starts[i + 1] - ragged.starts[i] : points.length);
+  }
+  return { starts, columns: new Int32Array(stack(columns)), values: stack(values) };
 }
 
 /** Joins pieces of the same curves, such as those from `split`, on the union of their grids. Values are unchanged. */
@@ -66,8 +102,10 @@ export async function combine(pieces: readonly Curves[], options?: CombineOption
     const overlap = read.choice("overlap", ["error", "first", "last"]) ?? "error";
     const [first] = readSamples(job.caller, "pieces", pieces);
     pieces.forEach((piece, index) => expectSameCurves(job.caller, first, piece, index));
-    const layout = commonLayout(job.caller, pieces, first.length, readInterpolation(read, "interpolation"));
+    pieces.forEach((piece, index) => expectCurves(job.caller, `pieces[${index}]`, piece));
+    const layout = commonLayout(job.caller, pieces, readInterpolation(read, "interpolation"));
     const m = layout.points.length;
+    expectRoom(job.caller, first.length, m);
     const values = new Float64Array(first.length * m).fill(NaN);
     for (const [index, piece] of pieces.entries()) {
       job.stage(1 / pieces.length);
@@ -115,7 +153,7 @@ function readSamples(caller: string, name: string, list: unknown): Curves[] {
   const samples: Curves[] = [];
   for (const [index, x] of (list as unknown[]).entries()) {
     if (x instanceof Curves && x.length === 0) continue;
-    expectCurves(caller, `${name}[${index}]`, x);
+    expectSample(caller, `${name}[${index}]`, x);
     if (samples.push(x) === 1 || x.gridType === samples[0].gridType) continue;
     const problem = `${name}[${index}] has a grid of ${x.gridType}s, but those before it have ${samples[0].gridType}s`;
     throw new TensorFdaError("INVALID_GRID", caller, problem);
@@ -127,7 +165,6 @@ function readSamples(caller: string, name: string, list: unknown): Curves[] {
 function commonLayout(
   caller: string,
   samples: readonly Curves[],
-  rows: number,
   rule: Interpolation | undefined,
 ): Pick<CurveLayout, "points" | "domain" | "interpolation"> {
   const { interpolation } = samples[0];
@@ -138,21 +175,13 @@ function commonLayout(
   }
   const left = samples.reduce((least, x) => Math.min(least, x.domain[0]), Infinity);
   const right = samples.reduce((most, x) => Math.max(most, x.domain[1]), -Infinity);
-  const points = unionOf(caller, samples, rows);
+  const points = unionOf(samples);
   const [from, to] = snapToGrid(points, Float64Array.of(left, right));
   return { points, domain: [from, to], interpolation: rule ?? interpolation };
 }
 
-function unionOf(caller: string, samples: readonly Curves[], rows: number): Float64Array {
+function unionOf(samples: readonly Curves[]): Float64Array {
   const { points } = samples[0];
   if (samples.every((x) => identicalGrids(x.points, points))) return points;
-  const filled = samples.reduce((sum, x) => sum + x.length * x.points.length, 0);
-  const widest = widestUnion(rows, filled);
-  const union = new Set<number>();
-  for (const x of samples) {
-    for (const point of x.points) {
-      if (union.add(point).size > widest) throw unionTooWide(caller, rows, filled, "interpolate onto one grid first");
-    }
-  }
   return unionOfGrids(samples.map((x) => x.points));
 }

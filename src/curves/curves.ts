@@ -4,17 +4,18 @@ import { TensorFdaError } from "../../kernels/runtime/error.js";
 import type { HostMatrix } from "../../kernels/runtime/host-matrix.js";
 import { DisposableResult } from "../core/disposable.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
-import { isList, show } from "../core/options.js";
+import { isList, show, suggest } from "../core/options.js";
 import { beyondFloat32 } from "../core/export-tensor.js";
 import { DeviceStore } from "./stores/device.js";
 import { HostStore, type Provenance } from "./stores/host.js";
 import type { Mask } from "./mask.js";
-import { CURVES_SHOWN, describeCurves } from "./print.js";
-import type { AnalyticForm, CurveStore, Ranges } from "./stores/store.js";
+import { CURVES_SHOWN, describeChannels, describeCurves, describeRagged } from "./print.js";
+import { RaggedStore, widestUnion, withoutMissing } from "./stores/ragged.js";
+import type { AnalyticForm, CurveStore, RaggedRows, Ranges } from "./stores/store.js";
 import type { DeviceCurves, HostValues, Precision } from "./views/dense.js";
 import type { CurveLayout, Id, Interpolation } from "./layout.js";
 import type { Frame, FramedCurves } from "./views/framed.js";
-import { packDevice, type PackedCurves, type PackedDeviceCurves, packHost } from "./views/packed.js";
+import { packDevice, type PackedCurves, type PackedDeviceCurves, packHost, packRagged } from "./views/packed.js";
 import { largeArray } from "../../kernels/runtime/native/pages.js";
 import { upload } from "../../kernels/runtime/transfer.js";
 import { readTarget, type ReadValuesOptions } from "../core/read-target.js";
@@ -54,7 +55,10 @@ export class Curves extends DisposableResult {
     return job.own(new Curves(DeviceStore.of(job, device, mask), layout));
   }
 
-  /** The points at which curves have values; milliseconds since 1970 if `gridType` is `"date"`. */
+  /**
+   * The points at which curves have values; milliseconds since 1970 if `gridType` is `"date"`. With channels it only
+   * counts the columns of `toArray`, which has the channels side by side.
+   */
   get grid(): readonly number[] {
     return (this.#grid ??= Object.freeze(Array.from(this.points)));
   }
@@ -83,7 +87,39 @@ export class Curves extends DisposableResult {
 
   /** Whether any curve lacks a value at a point of the grid. */
   get hasGaps(): boolean {
-    return this.mask !== null;
+    const m = this.points.length;
+    return this.counts?.some((count) => count < m) ?? false;
+  }
+
+  /** The names of the channels of a result of `channels`; none for plain curves. */
+  get channelNames(): readonly string[] {
+    return [...(this.#store.channels?.keys() ?? [])];
+  }
+
+  /** One channel, as plain curves. */
+  channel(name: string): Curves {
+    this.assertLive("channel", "the sample");
+    const channel = this.#store.channels?.get(name);
+    if (channel instanceof Curves) return channel.share(this.layout.ids);
+    const problem = `unknown channel ${show(name)}; ${suggest(String(name), this.channelNames)}`;
+    throw new TensorFdaError("UNKNOWN_COLUMN", "channel", problem);
+  }
+
+  /** Each curve's observed points and values: the reverse of `fromPoints`. */
+  async toPoints(options?: RunOptions): Promise<{ grid: number[]; values: number[] }[]> {
+    return runJob("toPoints", options, [], async (job) => {
+      if (this.length === 0) return [];
+      expectOneChannel(job.caller, "the sample", this);
+      const packed = await this.packed(job, "float64");
+      const list = new Array<{ grid: number[]; values: number[] }>(this.length);
+      await inBlocks(job, this.length, this.ragged ? 256 : 8 * this.points.length, (from, to) => {
+        for (let i = from; i < to; i++) {
+          const { t, y } = packed.curve(i);
+          list[i] = { grid: Array.from(t), values: Array.from(y) };
+        }
+      });
+      return list;
+    });
   }
 
   /** One array a curve, with NaN in gaps. */
@@ -97,6 +133,7 @@ export class Curves extends DisposableResult {
   async toFloat64Array(options?: ReadValuesOptions<Float64Array>): Promise<Float64Array> {
     return runJob("toFloat64Array", options, ["into"], async (job, read) => {
       this.assertLive(job.caller, "the sample");
+      this.expectDense(job.caller);
       return this.readInto(job, readTarget(read, Float64Array, this.length, this.points.length));
     });
   }
@@ -105,6 +142,7 @@ export class Curves extends DisposableResult {
   async toFloat32Array(options?: ReadValuesOptions<Float32Array>): Promise<Float32Array> {
     return runJob("toFloat32Array", options, ["into"], async (job, read) => {
       this.assertLive(job.caller, "the sample");
+      this.expectDense(job.caller);
       return this.#narrowInto(job, readTarget(read, Float32Array, this.length, this.points.length));
     });
   }
@@ -112,6 +150,7 @@ export class Curves extends DisposableResult {
   /** A new float32 `[curves, points]` tensor on the active backend, with NaN in gaps. The caller disposes it. */
   async toTensor(options?: RunOptions): Promise<Tensor2D> {
     return runJob("toTensor", options, [], async (job) => {
+      this.expectDense(job.caller);
       const direct = this.length > 0 ? await this.#borrow(job).toGpuTensor?.(job) : undefined;
       const [n, m] = [this.length, this.points.length];
       return direct ?? upload(job, await this.#narrowInto(job, largeArray(Float32Array, n * m)), [n, m]);
@@ -126,7 +165,10 @@ export class Curves extends DisposableResult {
 
   /** @internal Size, domain and a sparkline for each of the first curves, unless a GPU has them; see `format`. */
   protected override describe(head = this.peek(CURVES_SHOWN)): string {
-    return this.isDisposed ? "disposed curves" : describeCurves(this.layout, this.length, this.mask, head);
+    if (this.isDisposed) return "disposed curves";
+    const { channels, ragged } = this.#store;
+    if (channels) return describeChannels(this.length, channels);
+    return ragged ? describeRagged(this.layout, ragged) : describeCurves(this.layout, this.length, this.mask, head);
   }
 
   /** @internal At least the first `count` curves' values for printing, if they can be had without waiting. */
@@ -137,6 +179,7 @@ export class Curves extends DisposableResult {
   /** The same as `toString`, after reading from a GPU what the sparklines need. */
   async format(options?: RunOptions): Promise<string> {
     return runJob("format", options, [], async (job) => {
+      if (this.ragged || this.#store.channels) return this.toString();
       const head = job.own(this.slice(0, Math.min(this.length, CURVES_SHOWN)));
       return this.withNotes(this.describe(await head.dense(job, "float64")));
     });
@@ -150,6 +193,26 @@ export class Curves extends DisposableResult {
   /** @internal */
   get mask(): Mask | null {
     return this.#store.mask;
+  }
+
+  /** @internal How many points each curve has, unless all have all. Unlike the mask, it is cheap for ragged curves. */
+  get counts(): Int32Array | undefined {
+    return this.#store.counts;
+  }
+
+  /** @internal The ragged view, of curves that have so few of the grid's points that they are stored so. */
+  get ragged(): RaggedRows | undefined {
+    return this.#store.ragged;
+  }
+
+  /** @internal Whether the dense view would be too large to make. */
+  get isOnlyRagged(): boolean {
+    return this.ragged !== undefined && this.points.length > widestUnion(this.length, this.ragged.values.length);
+  }
+
+  /** @internal Refuses such curves, and says how to get a common grid. */
+  expectDense(caller: string): void {
+    this.#store.expectDense?.(caller);
   }
 
   /** @internal The precision that the values have: a view in a higher one gains no digits. */
@@ -213,6 +276,7 @@ export class Curves extends DisposableResult {
   /** @internal */
   packed(job: Job, precision: "float64"): Promise<PackedCurves>;
   async packed(job: Job, precision: Precision): Promise<PackedDeviceCurves | PackedCurves> {
+    if (precision === "float64" && this.ragged) return packRagged(this.ragged, this.points);
     return precision === "float32"
       ? packDevice(await this.dense(job, precision), this.points, this.mask)
       : packHost(await this.dense(job, precision), this.points);
@@ -273,6 +337,12 @@ export class Curves extends DisposableResult {
     return Curves.fromHost(caller, values, { ...this.layout, ...changes });
   }
 
+  /** @internal The same from ragged rows, of which it drops the entries that are NaN. */
+  withRagged(rows: RaggedRows, changes: Partial<CurveLayout> = {}): Curves {
+    const layout = { ...this.layout, ...changes };
+    return new Curves(new RaggedStore(withoutMissing(rows), layout.points.length), layout);
+  }
+
   /** @internal The same from a float64 kernel's result, without a copy. The job owns the curves. */
   withMatrix(job: Job, matrix: HostMatrix, changes: Partial<CurveLayout> & Provenance = {}): Curves {
     const { mask, magnitudes, overflow, ...layout } = changes;
@@ -298,8 +368,23 @@ export class Curves extends DisposableResult {
   }
 }
 
-/** Checks an argument that must be a sample of at least one curve. */
+/** Checks an argument of a method that needs one channel on a common grid. */
 export function expectCurves(caller: string, name: string, value: unknown): asserts value is Curves {
+  expectOneChannel(caller, name, value);
+  value.expectDense(caller);
+}
+
+/** The same for a method that also takes ragged curves. */
+export function expectOneChannel(caller: string, name: string, value: unknown): asserts value is Curves {
+  expectSample(caller, name, value);
+  const { channelNames } = value;
+  if (channelNames.length === 0) return;
+  const problem = `${name} has the channels ${channelNames.map(show).join(", ")}, but must have one`;
+  throw new TensorFdaError("INVALID_INPUT", caller, `${problem}; take it with .channel(${show(channelNames[0])})`);
+}
+
+/** Checks an argument that must be a sample of at least one curve, of any kind. */
+export function expectSample(caller: string, name: string, value: unknown): asserts value is Curves {
   if (!(value instanceof Curves)) {
     const problem = `${name} must be curves, got ${show(value)}; ${wayToCurves(value)}`;
     throw new TensorFdaError("INVALID_INPUT", caller, problem);

@@ -23,7 +23,7 @@ const CALLER = "fromPoints";
 
 /**
  * Makes a sample from curves that each have their own points. It lies on the union of those points, with exact values
- * and gaps. A union that would be huge and nearly empty is refused: give `grid` then.
+ * and gaps. Where that union is nearly empty, only the values are stored.
  *
  * @example
  * ```ts

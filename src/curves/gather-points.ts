@@ -1,10 +1,10 @@
 import { formatBytes, TensorFdaError } from "../../kernels/runtime/error.js";
-import { settings } from "../core/settings.js";
 import type { CurveLayout, Interpolation } from "./curves.js";
-import { mergeNearPoints, nearestColumns } from "./snap.js";
+import { distinctPoints, mergeNearPoints, nearestColumns } from "./snap.js";
 import { HostStore } from "./stores/host.js";
 import { interpolateRow } from "./interpolation/interpolate-row.js";
 import { showPoint } from "./show-point.js";
+import { MOST_CELLS, RaggedStore, SPARSE_SHARE, widestUnion, withoutMissing } from "./stores/ragged.js";
 import type { CurveStore } from "./stores/store.js";
 import { countingSort } from "../core/counting-sort.js";
 
@@ -34,13 +34,12 @@ export interface Gathered {
   points: Float64Array;
 }
 
-/** A matrix with a smaller share of values than this counts as nearly empty. */
-const SPARSE_SHARE = 0.05;
-const MOST_CELLS = 2 ** 29;
+/** A smaller matrix is cheap however empty it is. */
+const FEW_CELLS = 2 ** 22;
 /** The most keys that a `Map` takes. */
-const MOST_POINTS = 2 ** 24 - 1;
+const MOST_KEYS = 2 ** 24 - 1;
 
-/** The matrix of long-form observations, on the union of their points or resampled. Linear in the entries. */
+/** Long-form observations, resampled or on the union of their points: ragged if a matrix would be nearly empty. */
 export function gatherPoints(caller: string, observations: Observations, resampling?: Resampling): Gathered {
   const { values } = observations;
   for (let k = 0; k < values.length; k++) {
@@ -53,30 +52,18 @@ export function gatherPoints(caller: string, observations: Observations, resampl
 
 /** The observations, with points that differ only by rounding made equal. */
 export function withMergedPoints(observations: Observations): Observations {
-  const sorted = observations.points.toSorted();
-  const distinct = sorted.filter((point, k) => k === 0 || point > sorted[k - 1]);
+  const distinct = distinctPoints(observations.points);
   const grid = mergeNearPoints(distinct);
   if (grid === distinct) return observations;
   return { ...observations, points: Float64Array.from(nearestColumns(grid, observations.points), (j) => grid[j]) };
 }
 
-/** The most points that a union grid may have, if `filled` cells of its `rows` will hold a value. */
-export function widestUnion(rows: number, filled: number): number {
-  const cells = Math.max(settings.memoryBudget / 8, filled / SPARSE_SHARE);
-  return Math.min(MOST_POINTS, Math.floor(Math.min(MOST_CELLS, cells) / rows));
-}
-
-export function unionTooWide(caller: string, rows: number, filled: number, advice: string): TensorFdaError {
-  const widest = widestUnion(rows, filled);
-  const size = `${rows} curves with ${filled} values lie on more than ${widest} different points`;
-  const problem = `${size}, so their common grid would take over ${formatBytes(8 * rows * widest)}; ${advice}`;
-  return new TensorFdaError("TOO_LARGE", caller, problem);
-}
-
 /** Points that differ only by rounding are one, unless a single curve has both. */
 function scatter(caller: string, observations: Observations): Gathered {
   const { count, curve, values } = observations;
-  const { seen, slots } = numberPoints(caller, observations);
+  const numbered = numberPoints(caller, observations);
+  if (!numbered) return gatherRagged(caller, observations);
+  const { seen, slots } = numbered;
   const exact = Float64Array.from(seen).sort();
   const scatterOn = (points: Float64Array): Gathered => {
     const m = points.length;
@@ -95,10 +82,14 @@ function scatter(caller: string, observations: Observations): Gathered {
   return scatterOn(mergeNearPoints(exact));
 }
 
-/** The distinct points in order of appearance, and each entry's place among them. */
-function numberPoints(caller: string, { count, points }: Observations): { seen: number[]; slots: Int32Array } {
+/** The distinct points in order of appearance, and each entry's place among them; nothing if they are too many. */
+function numberPoints(
+  caller: string,
+  { count, points }: Observations,
+): { seen: number[]; slots: Int32Array } | undefined {
   if (points.length === 0) throw new TensorFdaError("INVALID_INPUT", caller, "no curve has a point");
-  const widest = widestUnion(count, points.length);
+  const cells = Math.min(MOST_CELLS, Math.max(FEW_CELLS, points.length / SPARSE_SHARE));
+  const widest = Math.min(MOST_KEYS, Math.floor(cells / count), widestUnion(count, points.length));
   const slotOf = new Map<number, number>();
   const seen: number[] = [];
   const slots = new Int32Array(points.length);
@@ -107,10 +98,7 @@ function numberPoints(caller: string, { count, points }: Observations): { seen: 
     // Most input lists each curve's points in the same order, which spares the look-up.
     slot = slot + 1 < seen.length && seen[slot + 1] === point ? slot + 1 : (slotOf.get(point) ?? seen.length);
     if (slot === seen.length) {
-      if (slot === widest) {
-        const advice = "pass the grid option to interpolate each curve onto one grid while reading";
-        throw unionTooWide(caller, count, points.length, advice);
-      }
+      if (slot === widest) return undefined;
       slotOf.set(point, slot);
       seen.push(point);
     }
@@ -126,20 +114,51 @@ function resample(caller: string, observations: Observations, { grid, interpolat
     const problem = `${count} curves of ${m} points would take ${formatBytes(8 * count * m)}; use a coarser grid`;
     throw new TensorFdaError("TOO_LARGE", caller, problem);
   }
-  const { rows: entries, starts } = countingSort(observations.curve, count);
+  const { entries, starts } = sortEntries(caller, observations);
   const matrix = new Float64Array(count * m);
   for (let i = 0; i < count; i++) {
-    const own = entries.subarray(starts[i], starts[i + 1]);
-    if (own.some((k, j) => j > 0 && points[k] < points[own[j - 1]])) own.sort((a, b) => points[a] - points[b] || a - b);
-    const [t, y] = [new Float64Array(own.length), new Float64Array(own.length)];
-    for (let j = 0; j < own.length; j++) {
-      t[j] = points[own[j]];
-      y[j] = values[own[j]];
-      if (j > 0 && t[j] === t[j - 1]) throw repeatedPoint(caller, observations, own[j]);
-    }
+    const own = new Float64Array(entries.subarray(starts[i], starts[i + 1]));
+    const [t, y] = [own.map((k) => points[k]), own.map((k) => values[k])];
     matrix.set(interpolateRow(caller, interpolation, t, y, grid, observations.nameCurve(i)), i * m);
   }
   return { store: HostStore.of(caller, matrix, m), points: grid };
+}
+
+function gatherRagged(caller: string, observations: Observations): Gathered {
+  const { entries, starts } = sortEntries(caller, observations);
+  const [t, values] = [new Float64Array(entries.length), new Float64Array(entries.length)];
+  for (let k = 0; k < entries.length; k++) {
+    t[k] = observations.points[entries[k]];
+    values[k] = observations.values[entries[k]];
+  }
+  const exact = distinctPoints(t);
+  const gatherOn = (points: Float64Array): Gathered => {
+    const columns = nearestColumns(points, t);
+    const losesPoints =
+      points !== exact &&
+      columns.some(
+        (column, k) =>
+          column === columns[k - 1] && observations.curve[entries[k]] === observations.curve[entries[k - 1]],
+      );
+    if (losesPoints) return gatherOn(exact);
+    return { store: new RaggedStore(withoutMissing({ starts, columns, values }), points.length), points };
+  };
+  return gatherOn(mergeNearPoints(exact));
+}
+
+/** The entries curve by curve, each curve's in the order of its points. */
+function sortEntries(caller: string, observations: Observations): { entries: Int32Array; starts: Int32Array } {
+  const { count, points } = observations;
+  const { rows: entries, starts } = countingSort(observations.curve, count);
+  for (let i = 0; i < count; i++) {
+    let isSorted = true;
+    for (let k = starts[i] + 1; k < starts[i + 1]; k++) isSorted &&= points[entries[k - 1]] < points[entries[k]];
+    if (isSorted) continue;
+    const own = entries.subarray(starts[i], starts[i + 1]).sort((a, b) => points[a] - points[b] || a - b);
+    const repeated = own.find((k, j) => j > 0 && points[k] === points[own[j - 1]]);
+    if (repeated !== undefined) throw repeatedPoint(caller, observations, repeated);
+  }
+  return { entries, starts };
 }
 
 function repeatedPoint(caller: string, observations: Observations, second: number): TensorFdaError {

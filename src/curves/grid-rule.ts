@@ -82,6 +82,7 @@ function readEvenGrid(caller: string, rule: object, x: Curves): Float64Array {
 
 /** The points that a named rule picks from the grid. */
 export function applyRule(caller: string, x: Curves, rule: (typeof NAMED_RULES)[number]): Float64Array {
+  x.expectDense(caller);
   const { points, mask } = x;
   if (!mask) return points;
   const m = points.length;

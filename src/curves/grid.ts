@@ -43,6 +43,11 @@ export function evenGrid(left: number, right: number, count: number): Float64Arr
   );
 }
 
+/** 0, 1, 2, …: the grid of columns that stand for no places. */
+export function countingPoints(count: number): Float64Array {
+  return new Float64Array(count).map((_, j) => j);
+}
+
 /** Whether two grids have the same points, but for rounding. */
 export function sameGrid(a: Float64Array, b: Float64Array): boolean {
   return identicalGrids(a, b) || (a.length === b.length && identicalGrids(a, snapToGrid(a, b)));

@@ -1,4 +1,6 @@
+export type { Band } from "./band.js";
 export type { CurveSource } from "./batches.js";
+export { channels } from "./channels.js";
 export { curves, type CurvesOptions, type CurveValues, type SampleOptions } from "./create.js";
 export { Curves, type Id, type Interpolation, type InterpolationFunction, type InterpolationName } from "./curves.js";
 export type { Point } from "./grid.js";

@@ -69,8 +69,33 @@ export function copyRows<T extends Uint8Array | Float32Array | Float64Array>(
   return copy;
 }
 
+/** Copies a row-major matrix into a wider one with as many rows, from its column `first` on. */
+export function placeColumns<T extends Uint8Array | Float32Array | Float64Array>(
+  source: T,
+  columns: number,
+  target: T,
+  first: number,
+): void {
+  const width = target.length / (source.length / columns);
+  for (let from = 0, at = first; from < source.length; from += columns, at += width) {
+    target.set(source.subarray(from, from + columns), at);
+  }
+}
+
+/** Row-major matrices of these many rows, as one. */
+export function sideBySide(blocks: readonly Float64Array[], rows: number): Float64Array {
+  const whole = new Float64Array(blocks.reduce((sum, { length }) => sum + length, 0));
+  let first = 0;
+  for (const block of blocks) {
+    placeColumns(block, block.length / rows, whole, first);
+    first += block.length / rows;
+  }
+  return whole;
+}
+
 /** The rows, among `count`, of the curves that have a point. */
-export function rowsWithPoints(mask: Mask | null, count: number): Int32Array {
+export function rowsWithPoints(mask: { counts?: Int32Array } | null, count: number): Int32Array {
   const rows = new Int32Array(count).map((_, row) => row);
-  return mask ? rows.filter((row) => mask.counts[row] > 0) : rows;
+  const counts = mask?.counts;
+  return counts ? rows.filter((row) => counts[row] > 0) : rows;
 }

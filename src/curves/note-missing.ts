@@ -9,7 +9,7 @@ export function noteMissing(job: Job, x: Curves, what: string, values: readonly 
 
 /** Passes `result` on, with a note if it has no value for a curve that has some in `x`. */
 export function noteEmptied(job: Job, x: Curves, result: Curves, reason: string): Curves {
-  const row = result.mask?.counts.findIndex((count, i) => count === 0 && x.mask?.counts[i] !== 0) ?? -1;
+  const row = result.counts?.findIndex((count, i) => count === 0 && x.counts?.[i] !== 0) ?? -1;
   if (row >= 0) job.note(`Some curves are left without any value, first ${x.nameOf(row)}: ${reason}`);
   return result;
 }

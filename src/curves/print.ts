@@ -1,9 +1,12 @@
+import { escapeControls } from "../core/options.js";
 import { formatNumber, formatTable } from "../core/text-table.js";
 import type { CurveLayout } from "./layout.js";
 import type { Mask } from "./mask.js";
+import type { RaggedRows } from "./stores/store.js";
 import type { HostValues } from "./views/dense.js";
 
 const BARS = "▁▂▃▄▅▆▇█";
+const BAR_COUNT = 24;
 export const CURVES_SHOWN = 10;
 
 export function formatPoint(point: number, gridType: CurveLayout["gridType"], digits = 7): string {
@@ -19,7 +22,7 @@ export function formatRange([left, right]: readonly [number, number], gridType: 
 }
 
 /** One sparkline a row of `values`, all on one vertical scale. A bar is the mean of its points; a dot is a gap. */
-export function sparklines(values: HostValues, columns: number, width = 24): string[] {
+export function sparklines(values: HostValues, columns: number, width = BAR_COUNT): string[] {
   const bars = Math.min(width, columns);
   const means = Array.from({ length: (values.length / columns) * bars }, (_, bar) => {
     const edge = (index: number): number => Math.floor((index * columns) / bars);
@@ -34,16 +37,53 @@ export function sparklines(values: HostValues, columns: number, width = 24): str
   return Array.from({ length: means.length / bars }, (_, i) => glyphs.slice(i * bars, (i + 1) * bars).join(""));
 }
 
+/** The first ragged curves, with their values sorted into even steps of the domain. */
+export function raggedSparklines(
+  { points, domain }: CurveLayout,
+  { starts, columns, values }: RaggedRows,
+  count: number,
+): string[] {
+  const bars = new Float64Array(count * BAR_COUNT).fill(NaN);
+  for (let i = 0; i < count; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) {
+      const share = (points[columns[k]] - domain[0]) / (domain[1] - domain[0]);
+      bars[i * BAR_COUNT + Math.min(BAR_COUNT - 1, Math.floor(BAR_COUNT * share))] = values[k];
+    }
+  }
+  return sparklines(bars, BAR_COUNT);
+}
+
+export function describeRagged(layout: CurveLayout, rows: RaggedRows): string {
+  const n = rows.starts.length - 1;
+  const title = `${n} ${n === 1 ? "curve" : "curves"} with ${rows.values.length} values at their own points in ${formatRange(layout.domain, layout.gridType)}`;
+  return withSparklines(title, layout, n, raggedSparklines(layout, rows, Math.min(n, CURVES_SHOWN)));
+}
+
+export function describeChannels(n: number, channels: ReadonlyMap<string, unknown>): string {
+  const parts = [...channels].map(([name, channel]) => `${escapeControls(name)}: ${String(channel)}`);
+  return [`${n} ${n === 1 ? "individual" : "individuals"} with ${channels.size} channels`, ...parts].join("\n");
+}
+
+function withSparklines(title: string, { ids }: CurveLayout, n: number, lines: string[]): string {
+  const table =
+    lines.length > 0
+      ? [
+          formatTable(
+            ["id", "curve"],
+            lines.map((line, i) => [ids?.[i] ?? i, line]),
+            15,
+          ),
+        ]
+      : [];
+  return [title, ...table, ...(n > lines.length ? [`… and ${n - lines.length} more`] : [])].join("\n");
+}
+
 /** `head` holds at least the first curves' values, or is absent if they are on a device. */
 export function describeCurves(layout: CurveLayout, n: number, mask: Mask | null, head?: HostValues): string {
   const m = layout.points.length;
   const missing = mask ? n * m - mask.counts.reduce((sum, count) => sum + count, 0) : 0;
   const title = `${n} ${n === 1 ? "curve" : "curves"} on ${m} ${m === 1 ? "point" : "points"} in ${formatRange(layout.domain, layout.gridType)}`;
-  const lines = [missing > 0 ? `${title}, ${missing} of ${n * m} values missing` : title];
-  if (!head) return `${lines[0]}\n(await .format() draws them)`;
-  const shown = Math.min(n, CURVES_SHOWN);
-  const rows = sparklines(head.subarray(0, shown * m), m).map((line, i) => [layout.ids?.[i] ?? i, line]);
-  if (shown > 0) lines.push(formatTable(["id", "curve"], rows, 15));
-  if (n > shown) lines.push(`… and ${n - shown} more`);
-  return lines.join("\n");
+  const heading = missing > 0 ? `${title}, ${missing} of ${n * m} values missing` : title;
+  if (!head) return `${heading}\n(await .format() draws them)`;
+  return withSparklines(heading, layout, n, sparklines(head.subarray(0, Math.min(n, CURVES_SHOWN) * m), m));
 }

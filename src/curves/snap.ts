@@ -1,5 +1,6 @@
-import { bisectCenter } from "d3-array";
+import { bisectLeft } from "d3-array";
 import { cellOf } from "../../kernels/rows/observed/contract.js";
+import { stack } from "../linalg/vectors.js";
 
 /** However large a grid's offset makes its rounding error, a point never moves by more than this share of a spacing. */
 const LONGEST_SNAP = 1e-3;
@@ -50,17 +51,40 @@ export function mergeNearPoints(sorted: Float64Array): Float64Array {
 
 /** The points of all the grids. Those that differ only by rounding are one, unless a single grid tells them apart. */
 export function unionOfGrids(grids: readonly Float64Array[]): Float64Array {
-  const distinct = new Set<number>();
-  for (const grid of grids) for (const point of grid) distinct.add(point);
-  const exact = Float64Array.from(distinct).sort();
+  if (grids.length === 1) return grids[0];
+  const exact = distinctPoints(stack([...new Set(grids)]));
   const merged = mergeNearPoints(exact);
-  const losesPoints = (grid: Float64Array): boolean => new Set(nearestColumns(merged, grid)).size < grid.length;
+  const losesPoints = (grid: Float64Array): boolean =>
+    nearestColumns(merged, grid).some((column, j, all) => column === all[j - 1]);
   return merged !== exact && grids.some(losesPoints) ? exact : merged;
 }
 
 /** The place on the grid that is nearest to each point. */
 export function nearestColumns(grid: Float64Array, points: ArrayLike<number>): Int32Array {
-  return Int32Array.from(points, (point) => bisectCenter(grid, point));
+  const columns = new Int32Array(points.length);
+  const [first, last] = [grid[0], grid.length - 1];
+  // For many points, an index of even steps spares each search most of its trips to main memory.
+  const steps = last > 0 ? Math.min(points.length, grid.length) >> 2 : 0;
+  const stepOf = (point: number): number =>
+    Math.max(0, Math.min(steps, Math.floor(((point - first) / (grid[last] - first)) * steps))) || 0;
+  const starts = new Int32Array(steps + 2).fill(grid.length);
+  starts[0] = 0;
+  for (let j = 0, step = 0; steps > 0 && j <= last; j++) while (step < stepOf(grid[j])) starts[++step] = j;
+  for (let k = 0; k < points.length; k++) {
+    const step = stepOf(points[k]);
+    const above = bisectLeft(grid, points[k], starts[step], starts[step + 1]);
+    columns[k] =
+      above > last || (above > 0 && points[k] - grid[above - 1] < grid[above] - points[k]) ? above - 1 : above;
+  }
+  return columns;
+}
+
+/** In increasing order. */
+export function distinctPoints(points: Float64Array): Float64Array {
+  const sorted = points.toSorted();
+  let count = 0;
+  for (let k = 0; k < sorted.length; k++) if (k === 0 || sorted[k] > sorted[count - 1]) sorted[count++] = sorted[k];
+  return sorted.slice(0, count);
 }
 
 function roundingOf(grid: Float64Array): number {

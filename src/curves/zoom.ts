@@ -2,6 +2,7 @@ import { bisectLeft, bisectRight, pairs } from "d3-array";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { isList } from "../core/options.js";
+import { runByChannel } from "./channels.js";
 import { takeColumns } from "./columns.js";
 import { type Curves, expectCurves } from "./curves.js";
 import { type Point, readGrid } from "./grid.js";
@@ -24,10 +25,9 @@ export interface SplitOptions extends RunOptions {
 
 /** The curves within a window, which becomes their domain. Values are unchanged, and no point is added at the ends. */
 export async function zoom(x: Curves, options?: ZoomOptions): Promise<Curves> {
-  return runJob("zoom", options, ["left", "right"], async (job, read) => {
-    expectCurves(job.caller, "x", x);
-    return takeWindow(job, x, readWindow(read, x));
-  });
+  return runByChannel("zoom", [x, options], ["left", "right"], (job, read, x) =>
+    takeWindow(job, x, readWindow(read, x)),
+  );
 }
 
 /** Cuts the domain at given points, into one sample a piece. `combine` joins the pieces again. */

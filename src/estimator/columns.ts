@@ -2,7 +2,9 @@ import { inBlocks, quietly } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import type { Job } from "../core/job.js";
 import { show } from "../core/options.js";
+import { joinChannels, mapChannels } from "../curves/channels.js";
 import { Curves } from "../curves/curves.js";
+import { onOwnPoints } from "../curves/views/padded.js";
 import { isMissing } from "../table/column.js";
 import { type Stored, wrongType } from "../table/stored.js";
 import { expectTable, Table } from "../table/table.js";
@@ -18,19 +20,44 @@ export interface InputColumn {
   grid?: readonly number[];
   /** For curves: whether the grid holds numbers or dates. */
   gridType?: "number" | "date";
+  /** For curves with channels: each of them. New rows may also have a column of that name for each. */
+  channels?: readonly InputColumn[];
 }
 
 export function describeColumns(caller: string, data: Table): InputColumn[] {
   return data.names.map((name) => {
     const column = data.find(caller, name);
     if (!(column instanceof Curves)) return { name, type: column.type };
-    return { name, type: "curves", grid: column.grid, gridType: column.gridType };
+    return describeCurveColumn(name, column);
   });
 }
 
+/** A ragged sample's grid is no use to anyone, so only its ends are kept. */
+export function describeCurveColumn(name: string, x: Curves): InputColumn {
+  const { points, gridType, channelNames } = x;
+  const grid = x.isOnlyRagged ? [points[0], points[points.length - 1]] : x.grid;
+  if (channelNames.length === 0) return { name, type: "curves", grid, gridType };
+  const channels = channelNames.map((channel) => {
+    using part = x.channel(channel);
+    return describeCurveColumn(channel, part);
+  });
+  return { name, type: "curves", grid, gridType, channels };
+}
+
+/** The table, with a column for each input whose channels it has as columns of their own. The job owns any new table. */
+export function withChannelsJoined(job: Job, data: Table, inputs: readonly InputColumn[]): Table {
+  const joined = inputs.flatMap(({ name, channels }) => {
+    if (!channels || data.stored.has(name)) return [];
+    const parts = channels.map((channel) => [channel.name, data.findCurves(job.caller, channel.name)] as const);
+    return [[name, job.own(joinChannels(job.caller, parts))] as const];
+  });
+  return joined.length > 0 ? job.own(data.withColumns(Object.fromEntries(joined))) : data;
+}
+
 /** The needed columns of new rows, checked against training. The job owns the result. */
-export function selectInputs(job: Job, data: unknown, inputs: readonly InputColumn[]): Table {
-  expectRows(job.caller, data);
+export function selectInputs(job: Job, given: unknown, inputs: readonly InputColumn[]): Table {
+  expectRows(job.caller, given);
+  const data = withChannelsJoined(job, given, inputs);
   for (const { name, type, gridType } of inputs) {
     const column = data.find(job.caller, name);
     if (!holds(column, type)) throw wrongType(job.caller, name, column, type === "curves" ? type : `${type}s`);
@@ -63,6 +90,8 @@ export async function selectTraining(job: Job, data: Table, features: readonly s
 }
 
 async function onOwnGrid(job: Job, x: Curves): Promise<Curves> {
+  if (x.channelNames.length > 0) return mapChannels(job, x, (channel) => onOwnGrid(job, channel));
+  if (x.ragged) return onOwnPoints(x);
   const { mask, points, layout } = x;
   if (!mask) return x;
   const m = points.length;

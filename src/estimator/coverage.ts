@@ -12,7 +12,9 @@ const LEAST_SHARE = 0.1;
  * curves are no surprise.
  */
 export function noteCoverage(job: Job, x: Curves, grid: ArrayLike<number>, trainedWithGaps = false): void {
-  const { points, mask, gridType } = x;
+  if (x.channelNames.length > 0) return;
+  const { points, gridType } = x;
+  const mask = x.isOnlyRagged ? null : x.mask;
   const [left, right, first, last] = [grid[0], grid[grid.length - 1], points[0], points[points.length - 1]];
   if (left === right) return;
   const overlap = (from: number, to: number): number => Math.min(to, right) - Math.max(from, left);

@@ -1,6 +1,7 @@
 import type { Job, RunOptions } from "../core/job.js";
 import type { Curves } from "../curves/curves.js";
 import type { Table } from "../table/table.js";
+import type { InputColumn } from "./columns.js";
 import type { FeatureColumn, FeatureMatrix, MissingFeatureRule } from "./features.js";
 import type { Label, PredictionType } from "./labels.js";
 import type { OutputName, Outputs, RequestedOutputs } from "./outputs.js";
@@ -75,6 +76,8 @@ export interface Estimator<
   target?: readonly PredictionType[];
   /** Whether a learner on curves also takes the scalar columns. */
   covariates?: boolean;
+  /** Whether a step takes all channels of a column together. Otherwise each has a model of its own. */
+  joinsChannels?: boolean;
   /** Lets a learner on curves take each row's features as a curve where no curves are left, with these defaults. */
   onFeatures?: Partial<NoInfer<P>>;
   /** Its parameters by name. */
@@ -102,12 +105,16 @@ export interface Estimator<
   /** The outputs of one model of all shards, from those that each shard's own model gave for the same new rows. */
   mergeOutputs?(outputs: readonly Outputs[]): Outputs;
   /** @internal For a model that has a public class, and so is saved and served without a pipeline. */
-  standalone?: {
-    modelClass: { prototype: object; [Symbol.hasInstance](value: unknown): boolean };
-    /** Any curves on the training grid. */
-    curves(model: M): Curves;
-    covariates?(model: M): readonly FeatureColumn[];
-  };
+  standalone?: Standalone<M>;
+  /** @internal The columns that a model needs in new rows: all for one of a table, and otherwise its covariates. */
+  inputs?(model: M): readonly InputColumn[];
+}
+
+export interface Standalone<M> {
+  modelClass: { prototype: object; [Symbol.hasInstance](value: unknown): boolean };
+  /** Any curves on the training grid. A model of a table has none. */
+  curves?(model: M): Curves;
+  covariates?(model: M): readonly FeatureColumn[];
 }
 
 /** An estimator whose output is `features`. */

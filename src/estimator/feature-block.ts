@@ -19,7 +19,7 @@ export function featureColumns(features: ArrayLike<number>, count: number, error
   const block =
     features instanceof Float32Array || features instanceof Float64Array ? features : new Float64Array(features);
   const rows = block.length / count;
-  const copies: Float64Array[] = new Array(count);
+  const copies = new Array<Float64Array>(count);
   const copyGroup = (first: number): void => {
     const end = Math.min(count, first + GROUP);
     for (let j = first; j < end; j++) copies[j] = new Float64Array(rows);

@@ -7,6 +7,7 @@ import { originOf } from "./feature-block.js";
 import { sortedClasses } from "./labels.js";
 import type { Table } from "../table/table.js";
 import { claimName } from "./parameters.js";
+import type { StateSchema, StateSchemas } from "./state.js";
 
 /** A column as numbers: itself, or for text one indicator for each level seen in training. */
 export interface FeatureColumn {
@@ -22,6 +23,8 @@ export interface FeatureMatrix {
   rows: number;
   /** The number of features. */
   columns: number;
+  /** @internal What the columns stand for. */
+  features?: readonly FeatureColumn[];
   /** @internal The same numbers without a copy. Never write to them. */
   shared?: HostValues;
   /** @internal For each feature, how far the step that made it may have rounded it. */
@@ -33,6 +36,10 @@ export type MissingFeatureRule = "error" | "mean";
 
 /** Text with more levels than this, and than half the rows, names rows rather than describing them. */
 const FEW_LEVELS = 20;
+
+export function featureColumnSchema(s: StateSchemas): StateSchema<FeatureColumn> {
+  return s.object({ name: s.string, levels: s.optional(s.array(s.string)) });
+}
 
 /** The encoding of a table's scalar columns. */
 export function learnFeatures(caller: string, data: Table): FeatureColumn[] {
@@ -84,7 +91,7 @@ export async function featureMatrix(
   if (columns === 0) throw new TensorFdaError("INVALID_INPUT", job.caller, "the steps leave no feature");
   const origins = features.map(({ name }) => originOf(data.findScalars(job.caller, name)));
   const errors = origins.flatMap((origin, j) => features[j].levels?.map(() => 0) ?? origin?.roundingError ?? 0);
-  const described = { rows, columns, roundingErrors: Float64Array.from(errors) };
+  const described = { rows, columns, features, roundingErrors: Float64Array.from(errors) };
   const block = origins[0]?.block;
   const isOneBlock = origins.every((origin, j) => origin?.block === block && origin?.column === j);
   if (isOneBlock && block?.length === rows * columns && (await allFinite(job, block))) {

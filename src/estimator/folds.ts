@@ -1,6 +1,6 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import type { OptionReader } from "../core/options.js";
-import { type Random, readSeed, seededRandom } from "../core/random.js";
+import { readSeed, seededRandom, shuffle } from "../core/random.js";
 import { encodeLabels, type Label, type PredictionType } from "./labels.js";
 
 /** Rows to learn from and rows to test on, numbered from 0. */
@@ -104,14 +104,6 @@ function balanceGroups(groups: number[][], strata: Int32Array, shares: readonly 
     }
   });
   return partOf;
-}
-
-function shuffle<T>(items: T[], random: Random): T[] {
-  for (let last = items.length - 1; last > 0; last--) {
-    const other = random.below(last + 1);
-    [items[last], items[other]] = [items[other], items[last]];
-  }
-  return items;
 }
 
 function expectEnough(caller: string, count: number, what: string, parts: number): void {

@@ -14,4 +14,5 @@ export type { Label, Labels, PredictionType } from "./labels.js";
 export type { Neighbors, NeighborSearch, Weighting } from "./neighbors.js";
 export type { OutputName, Outputs, RequestedOutputs } from "./outputs.js";
 export type { Parameter, ParameterTable, WarningHandler } from "./parameters.js";
+export type { ChannelOptions, ChannelWeights } from "./training-grid.js";
 export type { StateSchema, StateSchemas } from "./state.js";

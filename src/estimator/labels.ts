@@ -1,6 +1,8 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import type { Job } from "../core/job.js";
 import { isList, show } from "../core/options.js";
+import { roundingError } from "../core/rounding.js";
+import { formatNumber } from "../core/text-table.js";
 
 /** A class, or a number to predict. The labels of one sample are all of one type. */
 export type Label = string | number | boolean;
@@ -109,4 +111,13 @@ export function likeliest<L extends Label>(classes: readonly L[], shares: readon
   let best = 0;
   for (let code = 1; code < shares.length; code++) if (shares[code] > shares[best]) best = code;
   return classes[best];
+}
+
+/** Numbers less their mean. Those that differ by rounding alone become zeros, with a note. */
+export function centreTargets(job: Job, targets: Float64Array): { centred: Float64Array; mean: number } {
+  const mean = targets[0] + targets.reduce((sum, value) => sum + (value - targets[0]), 0) / targets.length;
+  const centred = targets.map((value) => value - mean);
+  if (centred.some((value) => Math.abs(value) > roundingError(mean))) return { centred, mean };
+  job.note(`Every target is ${formatNumber(mean)}, so there is nothing to learn, and so is every prediction.`);
+  return { centred: centred.fill(0), mean };
 }

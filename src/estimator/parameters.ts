@@ -30,6 +30,8 @@ export interface Parameter<T = unknown> {
 /** The declaration of each of the parameters `P`. */
 export type ParameterTable<P> = { readonly [Name in keyof P]-?: Parameter<P[Name]> };
 
+export const SEED: Parameter<number | undefined> = { type: "integer", help: "Fixes the random draws" };
+
 /** The declared parameters among some options: checked, and with their defaults. */
 export function readParameters<P>(read: OptionReader<string>, table: ParameterTable<P>): P {
   const entries = Object.entries<Parameter>(table).map(([name, parameter]) => [
@@ -71,15 +73,16 @@ export function snapshot<T>(value: T): T {
   return Object.freeze(Object.fromEntries(Object.entries(value).map(([key, item]) => [key, snapshot(item)]))) as T;
 }
 
+/** As `show`, but with the fields of plain objects. */
+export function describeValue(value: unknown): string {
+  if (!isPlainObject(value)) return show(value);
+  const fields = Object.entries(value).map(([key, item]) => `${escapeControls(key)}: ${describeValue(item)}`);
+  return `{ ${fields.join(", ")} }`;
+}
+
 /** A step or learner as the call that makes it. */
 export function describeCall(name: string, parameters: object): string {
-  const describe = (value: unknown): string => {
-    if (!isPlainObject(value)) return show(value);
-    return `{ ${Object.entries(value)
-      .map(([key, item]) => `${escapeControls(key)}: ${describe(item)}`)
-      .join(", ")} }`;
-  };
-  return `${name}(${Object.keys(parameters).length > 0 ? describe(parameters) : ""})`;
+  return `${name}(${Object.keys(parameters).length > 0 ? describeValue(parameters) : ""})`;
 }
 
 /** An option that lists columns. */

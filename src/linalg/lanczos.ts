@@ -136,7 +136,12 @@ async function removeSpan(context: KernelContext, rows: Matrix, basis: Matrix): 
 }
 
 /** Cancellation leaves rounding along the basis, so it repeats until there is none. A dependent row is drawn anew. */
-async function orthonormalizeBlock(context: KernelContext, block: Matrix, basis: Matrix, random: Random) {
+async function orthonormalizeBlock(
+  context: KernelContext,
+  block: Matrix,
+  basis: Matrix,
+  random: Random,
+): Promise<void> {
   const rows = rowsOf(block.values, block.columns);
   for (let pass = 0, settled = false; !settled; pass++) {
     if (pass > 0) await removeSpan(context, block, basis);

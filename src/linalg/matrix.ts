@@ -1,5 +1,5 @@
 import { inBlocks, type KernelContext, quietly } from "../../kernels/runtime/context.js";
-import { stack } from "./vectors.js";
+import { rowsOf, stack } from "./vectors.js";
 
 /** A dense matrix, row after row. */
 export interface Matrix<Values = Float64Array> {
@@ -43,4 +43,10 @@ export async function columnMeans(
     for (let i = from; i < to; i++) for (let j = 0; j < columns; j++) sums[j] += values[i * columns + j] - values[j];
   });
   return sums.map((sum, j) => values[j] + sum / rows);
+}
+
+/** A copy of block `(k, l)` of a matrix that is made of square blocks of this size. */
+export function squareBlock({ values, columns }: Matrix, size: number, k: number, l: number): Matrix {
+  const rows = rowsOf(values, columns).slice(k * size, (k + 1) * size);
+  return fromRows(rows.map((row) => row.subarray(l * size, (l + 1) * size)));
 }

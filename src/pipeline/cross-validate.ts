@@ -1,7 +1,9 @@
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../core/job.js";
-import { type OptionReader, show } from "../core/options.js";
+import { type OptionReader, readOptions, show } from "../core/options.js";
 import { inParts } from "../core/parts.js";
+import { problemOf } from "../core/problem.js";
+import { readSeed, seededRandom } from "../core/random.js";
 import { Result } from "../core/result.js";
 import { formatNumber, formatTable } from "../core/text-table.js";
 import { readRows } from "../curves/curves.js";
@@ -16,7 +18,6 @@ import {
 } from "./fit-pipeline.js";
 import type { Learner } from "./learner.js";
 import { accuracy, confusionMatrix, type ConfusionMatrix, rmse } from "./measures.js";
-import { problemOf } from "../estimator/problem.js";
 import { type KFoldOptions, rowsOf } from "./resampling.js";
 import { expectTask, type Task } from "./task.js";
 
@@ -26,7 +27,11 @@ export interface CrossValidateOptions extends PipelineOptions, KFoldOptions, Run
   learner: Learner;
   /** Splits from `holdout` or `kFold`, or your own, in place of `folds`, `stratify` and `seed`. */
   splits?: Split | readonly Split[];
+  /** Draws the folds this many times. Default 1. */
+  repeats?: number;
 }
+
+export const SPLIT_OPTIONS = [...FOLD_OPTIONS, "splits", "repeats"] as const;
 
 /** One split, and how its held-out rows were predicted. */
 export interface Fold extends Split {
@@ -36,7 +41,7 @@ export interface Fold extends Split {
   baseline: number;
 }
 
-interface Outcome extends Split {
+export interface Outcome extends Split {
   predictions: Label[];
   guess: Label;
 }
@@ -104,20 +109,25 @@ export class CrossValidation extends Result {
  * ```
  */
 export async function crossValidate(task: Task, options: CrossValidateOptions): Promise<CrossValidation> {
-  return runJob("crossValidate", options, [...PIPELINE_OPTIONS, ...FOLD_OPTIONS, "splits"], async (job, read) => {
+  return runJob("crossValidate", options, [...PIPELINE_OPTIONS, ...SPLIT_OPTIONS], async (job, read) => {
     expectTask(job.caller, task);
-    const plan = readPipelinePlan(job, read);
-    if (!plan.learner?.estimator.outputs.includes("predictions")) {
-      throw read.invalid("learner", "one of learners that predicts the target, such as learners.knn()");
-    }
-    const splits =
-      read.raw("splits") === undefined ? readFolds(rowsOf(job.caller, task), read) : readSplits(task, read);
+    const plan = readPredictingPlan(job, read);
+    const splits = readSplits(task, read, readSeed(read));
     noteUnseenClasses(job, task, splits);
     const outcomes = await job.rewordNotes(firstOfEachWording(), () =>
       inParts(job, splits, (split) => job.scope(() => runSplit(job, task, plan, split))),
     );
     return new CrossValidation(task, outcomes);
   });
+}
+
+export function readPredictingPlan(
+  job: Job,
+  read: OptionReader<(typeof PIPELINE_OPTIONS)[number]>,
+): Required<PipelinePlan> {
+  const { learner, ...plan } = readPipelinePlan(job, read);
+  if (learner?.estimator.outputs.includes("predictions")) return { ...plan, learner };
+  throw read.invalid("learner", "one of learners that predicts the target, such as learners.knn()");
 }
 
 async function runSplit(job: Job, task: Task, plan: PipelinePlan, { train, test }: Split): Promise<Outcome> {
@@ -130,7 +140,7 @@ async function runSplit(job: Job, task: Task, plan: PipelinePlan, { train, test 
 }
 
 /** Each split says much the same, with counts of its own. */
-function firstOfEachWording(): (note: string) => string | undefined {
+export function firstOfEachWording(): (note: string) => string | undefined {
   const said = new Set<string>();
   return (note) => {
     const wording = note.replace(/("(?:[^"\\]|\\.)*")|-?\d[\d.,e+-]*/g, "$1");
@@ -162,7 +172,7 @@ function noteUnseenClasses(job: Job, { type, labels }: Task, splits: readonly Sp
   }
 }
 
-function bestGuess({ type, labels }: Task): Label {
+export function bestGuess({ type, labels }: Task): Label {
   if (type === "regression") return (labels as number[]).reduce((sum, value) => sum + value) / labels.length;
   const { classes, codes } = encodeLabels(labels);
   const counts = classes.map(() => 0);
@@ -170,8 +180,18 @@ function bestGuess({ type, labels }: Task): Label {
   return likeliest(classes, counts);
 }
 
-function readSplits(task: Task, read: OptionReader<"splits" | (typeof FOLD_OPTIONS)[number]>): Split[] {
-  const clash = FOLD_OPTIONS.find((name) => read.raw(name) !== undefined);
+/** The splits that are given, or else folds. Each repeat has a seed of its own. */
+export function readSplits(task: Task, read: OptionReader<(typeof SPLIT_OPTIONS)[number]>, seed: number): Split[] {
+  if (read.raw("splits") === undefined) {
+    const [folds, stratify, seeds] = [read.raw("folds"), read.raw("stratify"), seededRandom(seed)];
+    return Array.from({ length: read.integer("repeats", { min: 1 }) ?? 1 }, (_, repeat) =>
+      readFolds(
+        rowsOf(read.caller, task),
+        readOptions(read.caller, { folds, stratify, seed: repeat > 0 ? seeds.below(2 ** 31) : seed }, FOLD_OPTIONS),
+      ),
+    ).flat();
+  }
+  const clash = [...FOLD_OPTIONS, "repeats" as const].find((name) => read.raw(name) !== undefined);
   if (clash) throw read.invalid(clash, "left out where splits are given");
   const given = [read.raw("splits")].flat() as (Partial<Split> | null)[];
   if (given.length === 0 || !given.every((split) => split?.train?.length && split.test?.length)) {

@@ -89,6 +89,9 @@ export async function trainPipeline(job: Job, source: Task | Table, plan: Pipeli
   const onCurves =
     learner?.curve !== undefined && !learner.estimator.covariates && !steps.some(({ method }) => method.readsScalars);
   if (onCurves) inputs = inputs.filter(({ type }) => type === "curves");
+  const needed =
+    steps.length === 0 && learner?.estimator.takes === "table" && learner.estimator.inputs?.(learner.model);
+  if (needed) inputs = [...needed];
   const features = onCurves ? [] : learnFeatures(job.caller, data);
   return Pipeline.of(job, { inputs, steps, features, rows: data.length, target: task?.target, learner });
 }

@@ -1,6 +1,4 @@
 export type { LdaParameters } from "../methods/classification/lda.js";
-export type { LdaModel, LinearModel, RidgeModel } from "../methods/regression/linear-model.js";
-export type { RidgeParameters } from "../methods/regression/ridge.js";
 export { crossValidate, type CrossValidateOptions, CrossValidation, type Fold } from "./cross-validate.js";
 export { fitPipeline, type FitPipelineOptions, type PipelineOptions } from "./fit-pipeline.js";
 export { learners, steps, type Steps } from "./kinds.js";
@@ -22,3 +20,5 @@ export {
 export type { CustomStep, FitContext, TransformContext } from "./steps/custom.js";
 export { Step, type StepIdentity, type StepKind } from "./steps/step.js";
 export { task, Task, type TaskOptions } from "./task.js";
+export type { TuningGrid } from "./tuning/grid.js";
+export { type Candidate, tune, type TuneOptions, Tuning } from "./tuning/tune.js";

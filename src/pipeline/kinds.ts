@@ -1,16 +1,23 @@
 import type { Estimator } from "../estimator/estimator.js";
-import { deriveStep, scaleRangeStep } from "../methods/calculus/steps.js";
+import { basisStep } from "../methods/bases/steps.js";
+import { waveletsStep } from "../methods/bases/wavelets.js";
+import { deriveStep, integrateStep, scaleRangeStep, zoomStep } from "../methods/calculus/steps.js";
 import { knnEnsemble } from "../methods/classification/fit-ensemble.js";
 import { knn } from "../methods/classification/fit-knn.js";
 import { kernelClassifier } from "../methods/classification/kernel-classifier.js";
 import { lda } from "../methods/classification/lda.js";
+import { rocket } from "../methods/classification/rocket.js";
 import { fpca, fpcaStep } from "../methods/decomposition/estimators.js";
+import { curveRegression } from "../methods/regression/curve-regression.js";
+import { regression } from "../methods/regression/fit-regression.js";
+import { kernelRegression } from "../methods/regression/kernel-regression.js";
+import { randomEffects } from "../methods/regression/random-effects.js";
 import { ridge } from "../methods/regression/ridge.js";
 import { flattenStep, interpolateStep, smoothStep } from "../methods/smoothing/steps.js";
 import { crossCorrelationStep, extractStep } from "../methods/summaries/steps.js";
 import { defineLearner } from "./learner.js";
 import { defineStep } from "./steps/column-step.js";
-import { type CustomStep, customStep } from "./steps/custom.js";
+import { customStep, type CustomStep } from "./steps/custom.js";
 import type { Step } from "./steps/step.js";
 
 // The list of kinds: one line a method. docs/estimators.md says how to add one.
@@ -27,6 +34,14 @@ export const learners = {
   ridge: defineLearner(ridge),
   /** Linear discriminant analysis on features. */
   lda: defineLearner(lda),
+  /** As `fitRegression`, linear or logistic as the task is. The scalar columns are its covariates. */
+  regression: defineLearner(regression),
+  /** As `fitKernelRegression`. */
+  kernelRegression: defineLearner(kernelRegression),
+  /** As `fitRocket`: a classifier or a regression, as the task is. */
+  rocket: defineLearner(rocket),
+  /** As `fitCurveRegression`, on a table that has the `response`. It gives curves. */
+  curveRegression: defineLearner(curveRegression),
 };
 
 /**
@@ -54,6 +69,16 @@ export const steps = {
   fpca: defineStep(fpcaStep),
   /** The `crossCorrelation` of each pair of curve columns: `a_b_cor`. */
   crossCorrelation: defineStep(crossCorrelationStep),
+  /** As `zoom`. */
+  zoom: defineStep(zoomStep),
+  /** As `integrate`: `x_integral`. */
+  integrate: defineStep(integrateStep),
+  /** Wavelet coefficients on the training grid: details, finest first (`x_d1_1`, …), then the last smooth. */
+  wavelets: defineStep(waveletsStep),
+  /** Coefficients as `fitBasis` finds them, with the penalty of the training rows: `x_basis_1`, `x_basis_2`, …. */
+  basis: defineStep(basisStep),
+  /** As `fitRandomEffects`: `x_random_intercept` and `x_random_slope`. */
+  randomEffects: defineStep(randomEffects),
   /** A step of your own, on the whole table. */
   custom: <P extends object = object, S = undefined>(definition: CustomStep<P, S>): Step<P> => customStep(definition),
 };
@@ -62,7 +87,7 @@ export const steps = {
 export type Steps = typeof steps;
 
 /** The models that are saved and served on their own, but end no pipeline. */
-const OTHER_MODELS: unknown[] = [fpca];
+const OTHER_MODELS: unknown[] = [fpca, randomEffects];
 
 /** Every estimator of a model: those of `learners` and the others. */
 export function modelEstimators(): Estimator[] {

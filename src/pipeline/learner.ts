@@ -47,14 +47,14 @@ export class Learner<P extends object = object> {
     this.kind = estimator.kind;
     this.parameters = snapshot(parameters ?? ({} as P));
     this.estimator = estimator;
-    readOptions(this.#name, this.parameters, this.#parameterNames).string("curve");
+    readOptions(this.#name, this.parameters, this.parameterNames).string("curve");
     checkParameters(this.#name, estimator, this.parameters);
     printsAs(this, () => describeCall(this.#name, this.parameters));
   }
 
   /** A learner of the same kind with some parameters changed. */
   clone(changes?: Partial<P>): Learner<P> {
-    readOptions("clone", changes, this.#parameterNames);
+    readOptions("clone", changes, this.parameterNames);
     return new Learner(this.estimator, { ...this.parameters, ...changes });
   }
 
@@ -76,7 +76,8 @@ export class Learner<P extends object = object> {
     return `learners.${this.kind}`;
   }
 
-  get #parameterNames(): string[] {
+  /** @internal */
+  get parameterNames(): string[] {
     return [...Object.keys(this.estimator.parameters), ...(this.estimator.takes === "curves" ? ["curve"] : [])];
   }
 }

@@ -2,9 +2,10 @@ import { TensorFdaError } from "../../kernels/runtime/error.js";
 import type { RunOptions } from "../core/job.js";
 import { show } from "../core/options.js";
 import type { CurveSource } from "../curves/batches.js";
-import type { Estimator } from "../estimator/estimator.js";
+import type { Estimator, Standalone } from "../estimator/estimator.js";
 import type { Label } from "../estimator/labels.js";
 import type { Fpca } from "../methods/decomposition/fpca.js";
+import { RandomEffects } from "../methods/regression/random-effects.js";
 import { type learners, modelEstimators } from "./kinds.js";
 import { Pipeline, type TableSource } from "./pipeline.js";
 
@@ -12,6 +13,7 @@ import { Pipeline, type TableSource } from "./pipeline.js";
 export type Model =
   | Extract<Awaited<ReturnType<(typeof learners)[keyof typeof learners]["estimator"]["fit"]>>, Disposable>
   | Fpca
+  | RandomEffects
   | Pipeline;
 
 /** A model whose class is known only once its file is read. */
@@ -29,7 +31,7 @@ export interface ColumnNames {
 /** Set on loading, for those who score tables. */
 export const columnNames = new WeakMap<Model, ColumnNames>();
 
-export type StandaloneEstimator = Estimator & Required<Pick<Estimator, "standalone">>;
+type StandaloneEstimator = Estimator & { standalone: Standalone<unknown> };
 
 export function standaloneEstimators(): StandaloneEstimator[] {
   return modelEstimators().filter((estimator): estimator is StandaloneEstimator => estimator.standalone !== undefined);

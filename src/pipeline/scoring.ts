@@ -1,6 +1,12 @@
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import { toRows } from "../curves/curves.js";
-import { expectRows, type InputColumn } from "../estimator/columns.js";
+import {
+  describeCurveColumn,
+  expectRows,
+  type InputColumn,
+  selectInputs,
+  withChannelsJoined,
+} from "../estimator/columns.js";
 import type { Label, PredictionType } from "../estimator/labels.js";
 import type { Neighbors } from "../estimator/neighbors.js";
 import type { OutputName, Outputs, RequestedOutputs } from "../estimator/outputs.js";
@@ -38,16 +44,21 @@ export interface TableScores extends Omit<Outputs, "neighbors" | "features" | "c
 export function describeModel(model: Model): ModelDescription {
   if (model instanceof Pipeline) {
     const { learner, target, inputs } = model.state;
-    return { kind: "pipeline", ...describeOutputs(learner), target, columns: [...inputs] };
+    return { kind: "pipeline", ...describeOutputs(learner), target, columns: inputs.flatMap(byChannel) };
   }
   const estimator = estimatorOf("describeModel", model);
   const { curve = null, target } = columnNames.get(model) ?? {};
-  const { grid, gridType } = estimator.standalone.curves(model);
-  const covariates = (estimator.standalone.covariates?.(model) ?? []).map(
-    ({ name, levels }) => ({ name, type: levels ? "string" : "number" }) as const,
-  );
-  const columns = [{ name: curve, type: "curves", grid, gridType } as const, ...covariates];
+  const training = estimator.standalone.curves?.(model);
+  const curves = training
+    ? byChannel(describeCurveColumn("", training)).map((column) => ({ ...column, name: column.name || curve }))
+    : [];
+  const columns = [...curves, ...(estimator.inputs?.(model) ?? []).flatMap(byChannel)];
   return { kind: estimator.kind, ...describeOutputs({ estimator, model }), target, columns };
+}
+
+/** Files and requests hold each channel as a column of its own. */
+function byChannel(column: InputColumn): readonly InputColumn[] {
+  return column.channels ?? [column];
 }
 
 function describeOutputs(learner: FittedLearner | undefined): Omit<ModelDescription, "kind" | "target" | "columns"> {
@@ -76,11 +87,17 @@ export async function scoreTable(model: Model, data: Table, options?: ScoreOptio
     }
     model.assertLive(job.caller, "the model");
     const estimator = estimatorOf(job.caller, model);
-    const named = read.string("curve") ?? columnNames.get(model)?.curve;
-    data.findCurves(job.caller, named);
-    const curve = named ?? data.curveNames[0];
+    const training = estimator.standalone.curves?.(model);
+    let curve = read.string("curve") ?? columnNames.get(model)?.curve;
+    let table = training ? data : selectInputs(job, data, estimator.inputs?.(model) ?? []);
+    if (training) {
+      const isApart = training.channelNames.length > 0 && training.channelNames.every((name) => data.stored.has(name));
+      if (isApart) table = withChannelsJoined(job, data, [describeCurveColumn((curve ??= "channels"), training)]);
+      table.findCurves(job.caller, curve);
+      curve ??= table.curveNames[0];
+    }
     const features = estimator.standalone.covariates?.(model) ?? [];
-    const rows = await learnerRows(job, estimator, data, { curve, features }, model);
+    const rows = await learnerRows(job, estimator, table, { curve, features }, model);
     const outputs = await applyEstimator(job, estimator, model, rows, requested);
     return toPlain(job, outputs, data.length, outputNames({ estimator, model, curve }));
   });

@@ -23,9 +23,14 @@ export function table<R extends object>(rows: readonly R[]): Table<{ [Name in ke
  */
 export function table<C extends Record<string, ColumnInput>>(columns: C): Table<RowOf<C>>;
 export function table(data: unknown): Table<unknown> {
-  if (data instanceof Table) return new Table(data.names.map((name) => [name, data.share("table", name)]));
-  if (!Array.isArray(data)) return new Table(readColumns("table", data));
-  return new Table([...cellsByName("table", data)].map(([name, cells]) => [name, storeCells("table", name, cells)]));
+  return toTable("table", data);
+}
+
+/** A new table of rows, of columns, or of another table's columns. */
+export function toTable(caller: string, data: unknown): Table {
+  if (data instanceof Table) return new Table(data.names.map((name) => [name, data.share(caller, name)]));
+  if (!Array.isArray(data)) return new Table(readColumns(caller, data));
+  return new Table([...cellsByName(caller, data)].map(([name, cells]) => [name, storeCells(caller, name, cells)]));
 }
 
 /** Rows whose names are all different would otherwise take memory by the square of their number. */

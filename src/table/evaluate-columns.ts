@@ -1,11 +1,14 @@
 import { type Job, runJob, type RunOptions } from "../core/job.js";
 import type { OptionReader } from "../core/options.js";
+import { mapChannels } from "../curves/channels.js";
 import { readInterpolation } from "../curves/create.js";
-import type { Curves, Interpolation } from "../curves/curves.js";
+import { Curves, type Interpolation } from "../curves/curves.js";
 import type { HostValues } from "../curves/views/dense.js";
 import { type GridRule, readGridRule } from "../curves/grid-rule.js";
 import { interpolateOnto } from "../curves/interpolation/interpolate.js";
+import { freeName } from "./column.js";
 import { type ColumnSelection, readCurveSelection } from "./selection.js";
+import type { Stored } from "./stored.js";
 import { expectTable, Table } from "./table.js";
 
 /** Which curve columns a function works on, and where it reads them. */
@@ -40,21 +43,39 @@ export async function evaluateColumns<R>(data: Table<R>, options?: CurveColumnOp
 }
 
 /** Curve columns on the grid that the options ask for. They are the job's or the table's to dispose. */
-async function onGrids(job: Job, data: Table, names: string[], read: GridReader): Promise<Map<string, Curves>> {
+export async function onGrids(job: Job, data: Table, names: string[], read: GridReader): Promise<Map<string, Curves>> {
   const method = readInterpolation(read, "interpolation");
   const columns = new Map<string, Curves>();
   for (const [k, name] of names.entries()) {
     const x = data.findCurves(job.caller, name);
-    const points = x.length > 0 && (readGridRule(job, read, x) ?? (method && x.points));
-    const resample = async (): Promise<Curves> =>
-      points ? interpolateOnto(job, x, points, method, { keepExact: true }) : x;
+    const onGrid = async (channel: Curves): Promise<Curves> => {
+      const points = readGridRule(job, read, channel) ?? (method && channel.points);
+      return points ? interpolateOnto(job, channel, points, method, { keepExact: true }) : channel;
+    };
+    const resample = async (): Promise<Curves> => (x.length > 0 ? mapChannels(job, x, onGrid) : x);
     columns.set(name, await job.part(k / names.length / 2, (k + 1) / names.length / 2, resample));
   }
   return columns;
 }
 
+/** The table with a curve column such as `gait_hip` for each channel. The job owns it. */
+export function withChannelsApart(job: Job, data: unknown): Table {
+  expectTable(job.caller, "data", data);
+  const taken = new Set(data.names);
+  const columns = data.names.flatMap((name): [string, Stored][] => {
+    const x = data.find(job.caller, name);
+    if (!(x instanceof Curves) || x.channelNames.length === 0) return [[name, x instanceof Curves ? x.share() : x]];
+    return x.channelNames.map((channel) => {
+      const free = freeName(`${name}_${channel}`, (other) => taken.has(other), "_");
+      taken.add(free);
+      return [free, x.channel(channel)];
+    });
+  });
+  return job.own(new Table(columns));
+}
+
 /** A curve column with its values on the host. Never write to them. */
-export interface HostColumn {
+interface HostColumn {
   x: Curves;
   values: HostValues;
 }

@@ -1,6 +1,6 @@
 import { type Cell, formatTable } from "../core/text-table.js";
 import { Curves } from "../curves/curves.js";
-import { formatPoint, sparklines } from "../curves/print.js";
+import { formatPoint, raggedSparklines, sparklines } from "../curves/print.js";
 import type { HostValues } from "../curves/views/dense.js";
 import { cellAt } from "./column.js";
 import type { Stored } from "./stored.js";
@@ -35,11 +35,14 @@ function plural(count: number, noun: string): string {
 }
 
 function extent(x: Curves): string {
+  if (x.channelNames.length > 0) return `{${x.channelNames.join(", ")}}`;
   return `[${x.domain.map((point) => formatPoint(point, x.gridType)).join(", ")}]`;
 }
 
 function firstCells(column: Stored, count: number, valuesOf: (x: Curves) => HostValues | undefined): Cell[] {
   if (column instanceof Curves) {
+    if (column.ragged) return raggedSparklines(column.layout, column.ragged, count);
+    if (column.channelNames.length > 0) return Array<Cell>(count).fill(`${column.channelNames.length} channels`);
     const m = column.points.length;
     const values = valuesOf(column);
     return values ? sparklines(values.subarray(0, count * m), m) : Array<Cell>(count).fill("(await .format())");

@@ -3,11 +3,11 @@ import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { runJob } from "../core/job.js";
 import { show } from "../core/options.js";
 import type { Curves } from "../curves/curves.js";
-import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, onHost } from "./evaluate-columns.js";
+import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, onHost, withChannelsApart } from "./evaluate-columns.js";
 import { formatDate } from "./parse-date.js";
 import { readCurveSelection } from "./selection.js";
 import type { Stored } from "./stored.js";
-import { expectTable, Table } from "./table.js";
+import { Table } from "./table.js";
 
 /** Options of `spread`. */
 export interface SpreadOptions extends CurveColumnOptions {
@@ -23,9 +23,9 @@ export interface SpreadOptions extends CurveColumnOptions {
  * const wide = await spread(spectra, { grid: [850, 900, 950] }); // nm_850, nm_900, nm_950
  * ```
  */
-export async function spread<R>(data: Table<R>, options?: SpreadOptions): Promise<Table> {
+export async function spread<R>(source: Table<R>, options?: SpreadOptions): Promise<Table> {
   return runJob("spread", options, [...CURVE_COLUMN_OPTIONS, "separator"], async (job, read) => {
-    expectTable("spread", "data", data);
+    const data = withChannelsApart(job, source);
     const separator = read.string("separator");
     const chosen = await onHost(job, data, readCurveSelection(read, data), read);
     const names = wideNames("spread", data.names, (name) => chosen.get(name)?.x, separator);

@@ -241,7 +241,7 @@ export class Table<R = Row> extends DisposableResult {
       const digits = read.integer("digits", { min: 1, max: 17 });
       const heads = new Map<Curves, HostValues>();
       for (const x of this.curveNames.map((name) => this.findCurves("format", name))) {
-        heads.set(x, await job.own(x.slice(0, rows)).dense(job, "float64"));
+        if (!x.ragged) heads.set(x, await job.own(x.slice(0, rows)).dense(job, "float64"));
       }
       return this.withNotes(describeTable(this.stored, this.length, { rows, digits }, (x) => heads.get(x)));
     });

@@ -1,10 +1,10 @@
 import { inBlocks, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
 import { runJob } from "../core/job.js";
-import { type CurveColumnOptions, CURVE_COLUMN_OPTIONS, onHost } from "./evaluate-columns.js";
+import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, onHost, withChannelsApart } from "./evaluate-columns.js";
 import { type ColumnSelection, readSelection } from "./selection.js";
 import { wideNames } from "./spread.js";
-import { expectTable, type Table } from "./table.js";
+import { type Table } from "./table.js";
 
 /** Options of `toMatrix`. */
 export interface ToMatrixOptions extends CurveColumnOptions {
@@ -21,9 +21,9 @@ export interface NamedMatrix {
 }
 
 /** Numeric columns and the points of curve columns, side by side. */
-export async function toMatrix<R>(data: Table<R>, options?: ToMatrixOptions): Promise<NamedMatrix> {
+export async function toMatrix<R>(source: Table<R>, options?: ToMatrixOptions): Promise<NamedMatrix> {
   return runJob("toMatrix", options, CURVE_COLUMN_OPTIONS, async (job, read) => {
-    expectTable("toMatrix", "data", data);
+    const data = withChannelsApart(job, source);
     const selected = readSelection(read, data) ?? data.names.filter((name) => /number|curves/.test(data.typeOf(name)));
     if (selected.length === 0)
       throw new TensorFdaError("INVALID_INPUT", "toMatrix", "no column holds numbers or curves");

@@ -1,14 +1,14 @@
-import { inBlocks, type KernelContext, within } from "../../kernels/runtime/context.js";
+import { inBlocks, within } from "../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
-import { runJob } from "../core/job.js";
+import { type Job, runJob } from "../core/job.js";
 import type { OptionReader } from "../core/options.js";
 import type { Curves } from "../curves/curves.js";
 import { nearestColumns, unionOfGrids } from "../curves/snap.js";
 import { freeName, type ScalarColumn, scalarColumn, takeCells } from "./column.js";
-import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, type HostColumn, onHost } from "./evaluate-columns.js";
+import { CURVE_COLUMN_OPTIONS, type CurveColumnOptions, onGrids, withChannelsApart } from "./evaluate-columns.js";
 import { type LongShape, shapeOf } from "./long-rows.js";
 import { readCurveSelection } from "./selection.js";
-import { expectTable, Table } from "./table.js";
+import { Table } from "./table.js";
 
 /** Options of `unnest`. Curve columns that `columns` does not select are left out. */
 export interface UnnestOptions extends CurveColumnOptions {
@@ -34,9 +34,9 @@ const MOST_ROWS = 2 ** 27;
  * const long = await unnest(nested); // subject, day, weight
  * ```
  */
-export async function unnest<R>(data: Table<R>, options?: UnnestOptions): Promise<Table> {
+export async function unnest<R>(nested: Table<R>, options?: UnnestOptions): Promise<Table> {
   return runJob("unnest", options, [...CURVE_COLUMN_OPTIONS, "arg", "id", "gaps"], async (job, read) => {
-    expectTable("unnest", "data", data);
+    const data = withChannelsApart(job, nested);
     const selected = readCurveSelection(read, data);
     const keepGaps = read.choice("gaps", ["drop", "keep"]) === "keep";
     const first = data.findCurves("unnest", selected[0]);
@@ -45,8 +45,7 @@ export async function unnest<R>(data: Table<R>, options?: UnnestOptions): Promis
     const taken = (name: string): boolean => data.stored.has(name) || name === added?.[0];
     const arg = read.string("arg") ?? freeName(shape?.arg ?? "arg", taken, "_");
     if (taken(arg)) throw read.invalid("arg", "a name that no other column has");
-    const chosen = await onHost(job, data, selected, read);
-    const long = await toLong(within(job, 0.5, 1), [...chosen.values()], keepGaps);
+    const long = await toLong(job, [...(await onGrids(job, data, selected, read)).values()], keepGaps);
     const columns = new Map<string, ScalarColumn>(added && [[added[0], takeCells(added[1], long.rows)]]);
     for (const name of data.names) {
       const k = selected.indexOf(name);
@@ -95,48 +94,79 @@ interface Long {
   values: Float64Array[];
 }
 
-async function toLong(context: KernelContext, columns: HostColumn[], keepGaps: boolean): Promise<Long> {
-  const [{ length: n, gridType }] = columns.map(({ x }) => x);
-  if (columns.some(({ x }) => x.gridType !== gridType)) {
+async function toLong(job: Job, samples: Curves[], keepGaps: boolean): Promise<Long> {
+  const [{ length: n, gridType }] = samples;
+  if (samples.some((x) => x.gridType !== gridType)) {
     const problem =
       "some curve columns have grids of dates and others of numbers; unnest them one at a time with columns";
-    throw new TensorFdaError("INVALID_GRID", context.caller, problem);
+    throw new TensorFdaError("INVALID_GRID", job.caller, problem);
   }
-  const union = unionOfGrids(columns.map(({ x }) => x.points));
-  const places = columns.map(({ x }) => nearestColumns(union, x.points));
-  const current = columns.map(() => new Float64Array(union.length).fill(NaN));
+  const union = unionOfGrids(samples.map((x) => x.points));
+  const sources: Entries[] = [];
+  for (const x of samples) sources.push(await job.part(0.5, 0.5, () => entriesOf(job, x, union)));
+  const current = new Float64Array(samples.length);
+  const cursors = new Int32Array(samples.length);
+  // Merges the entries of each row, in the order of their points.
   const visit = (from: number, to: number, emit: (row: number, j: number) => void): void => {
     for (let i = from; i < to; i++) {
-      columns.forEach(({ values }, k) =>
-        places[k].forEach((j, own, all) => (current[k][j] = values[i * all.length + own])),
-      );
+      sources.forEach(({ start }, k) => (cursors[k] = start(i)));
       let empty = true;
-      for (let j = 0; j < union.length; j++) {
-        if (!keepGaps && current.every((row) => Number.isNaN(row[j]))) continue;
-        emit(i, j);
-        empty = false;
+      for (let j = 0; ; j++) {
+        let next = union.length;
+        for (let k = 0; k < sources.length; k++)
+          if (cursors[k] < sources[k].start(i + 1)) next = Math.min(next, sources[k].column(cursors[k]));
+        if (!keepGaps) j = next;
+        if (j === union.length) break;
+        let hasValue = keepGaps;
+        for (let k = 0; k < sources.length; k++) {
+          const { start, column, values } = sources[k];
+          current[k] = cursors[k] < start(i + 1) && column(cursors[k]) === j ? values[cursors[k]++] : NaN;
+          hasValue ||= !Number.isNaN(current[k]);
+        }
+        if (hasValue) emit(i, j);
+        empty &&= !hasValue;
       }
+      current.fill(NaN);
       if (empty) emit(i, 0);
     }
   };
-  const cost = 16 * union.length * columns.length;
-  let length = 0;
-  await inBlocks(within(context, 0, 0.4), n, cost, (from, to) => visit(from, to, () => length++));
+  const cost = (16 * sources.reduce((sum, { values }) => sum + values.length, 0)) / Math.max(1, n);
+  let length = keepGaps ? n * union.length : 0;
+  if (!keepGaps) await inBlocks(within(job, 0.5, 0.7), n, cost, (from, to) => visit(from, to, () => length++));
   if (length > MOST_ROWS) {
     const problem = `the long table would have ${length} rows, over the limit of ${MOST_ROWS}; unnest it in parts`;
-    throw new TensorFdaError("TOO_LARGE", context.caller, problem);
+    throw new TensorFdaError("TOO_LARGE", job.caller, problem);
   }
   const long = {
     rows: new Int32Array(length),
     points: new Float64Array(length),
-    values: columns.map(() => new Float64Array(length)),
+    values: samples.map(() => new Float64Array(length)),
   };
   let at = 0;
   const write = (row: number, j: number): void => {
-    for (let k = 0; k < columns.length; k++) long.values[k][at] = current[k][j];
+    for (let k = 0; k < current.length; k++) long.values[k][at] = current[k];
     long.rows[at] = row;
     long.points[at++] = union[j];
   };
-  await inBlocks(within(context, 0.4, 1), n, cost, (from, to) => visit(from, to, write));
+  await inBlocks(within(job, 0.7, 1), n, cost, (from, to) => visit(from, to, write));
   return long;
+}
+
+/** A sample's values, curve after curve. Some may be NaN. */
+interface Entries {
+  values: ArrayLike<number>;
+  /** The first entry of a curve. */
+  start(row: number): number;
+  /** An entry's place in the union of the grids. */
+  column(entry: number): number;
+}
+
+async function entriesOf(job: Job, x: Curves, union: Float64Array): Promise<Entries> {
+  const { ragged, points } = x;
+  const places = union === points ? undefined : nearestColumns(union, points);
+  const place = (j: number): number => places?.[j] ?? j;
+  if (ragged)
+    return { values: ragged.values, start: (row) => ragged.starts[row], column: (k) => place(ragged.columns[k]) };
+  const m = points.length;
+  return { values: await x.dense(job, "float64"), start: (row) => row * m, column: (k) => place(k % m) };
 }

@@ -1,5 +1,4 @@
 // A program that uses TensorFlow.js itself, beside us.
-import { setTimeout } from "node:timers/promises";
 import { engine, tensor1d } from "@tensorflow/tfjs-core";
 import { expect, test } from "vitest";
 import { curves, derive, distances, fitFpca, fitKnn, smooth } from "../../src/index.js";
@@ -36,7 +35,7 @@ test.each(Object.keys(WORK))("scopes that the host holds across its own awaits l
     engine().startScope();
     const own = tensor1d([1]);
     // Short turns end between any two of our steps, and long ones let a device answer.
-    await (turn % 200 === 0 ? setTimeout() : undefined);
+    await (turn % 200 === 0 ? new Promise((resolve) => setTimeout(resolve)) : undefined);
     engine().endScope();
     expect(own.isDisposed).toBe(true);
   }

@@ -39,7 +39,7 @@ describe.each([
   [9, 4],
   [3, 7],
 ])("a matrix of %d by %d", (rows, columns) => {
-  const [a, b, v] = [draw(rows, columns), draw(columns, 5, 2), draw(columns, 1, 3)];
+  const [a, b] = [draw(rows, columns), draw(columns, 5, 2)];
 
   test("is transposed, averaged and multiplied", async () => {
     same(transpose(ours(a)).values, a.transpose());

@@ -31,6 +31,14 @@ static void prepareScan(const Call *call) {
   fillIndices(call, "queries", scalarOf(call, "count"), 0, scalarOf(call, "nx"));
 }
 
+static void prepareFilters(const Call *call) {
+  int places = scalarOf(call, "places"), count = scalarOf(call, "features") / 84 / places;
+  int32_t *counts = bufferOf(call, "counts"), *firsts = bufferOf(call, "firsts");
+  for (int place = 0; place < places; place++) counts[place] = count, firsts[place] = 84 * count * place;
+  fillIndices(call, "dilations", places, 1, places);
+  fillIndices(call, "subsets", places * 84 * 10, 0, 11);
+}
+
 const Case CASES[] = {
     {"multiplyTiles", "rows=1,6,17 columns=1,16,35,129 depth=1,33 tileRows=128 slabs=1,2 symmetric=0" ORIENTATIONS},
     {"multiplyTiles", "rows=135 columns=9,135 depth=259 tileRows=128,256 slabs=1 symmetric=0,1" ORIENTATIONS},
@@ -44,5 +52,6 @@ const Case CASES[] = {
     {"searchDtw", "firstRow=0,1 nx=1,3 ny=1,16,43 m=1,16,37 blockRows=16,33 k=1,3 band=0,1,16", prepareSearch},
     {"alignPairs", "pairs=0,1 warps=0,1 count=1,4 firstRow=0 nx=2 ny=2 m=2,16,31 stride=96 symmetric=0,1 lambda=0,1"
                    " tiePenalty=0 amplitudeWeight=1 phaseWeight=1"},
+    {"countOutputs", "subsets=0,1 n=1,19 m=9,17 channels=1,3 places=1,2 features=168,1512", prepareFilters},
     {0},
 };

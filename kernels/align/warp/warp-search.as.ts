@@ -26,8 +26,8 @@ export function envelopes(
     copyFloats(lower, row, m);
     copyFloats(upper, row, m);
     // Each pair of passes takes in the envelopes `step` points to either side, and so doubles the reach.
-    for (let reach = 0, step = 1; reach < band; reach += step) {
-      step = min(reach + 1, band - reach);
+    for (let reach = 0; reach < band; reach = min(2 * reach + 1, band)) {
+      const step = min(reach + 1, band - reach);
       for (let j = 0; j < m; j++) include(lower, upper, j, min(m - 1, j + step));
       for (let j = m - 1; j >= 0; j--) include(lower, upper, j, max(0, j - step));
     }

@@ -18,3 +18,20 @@ export interface ArithmeticInput {
 export function shapeOf({ a, b }: ArithmeticInput): [number, number] {
   return [Math.max(a.rows, b.rows), Math.max(a.columns, b.columns)];
 }
+
+export function calculate(operation: Operation, a: number, b: number): number {
+  switch (operation) {
+    case "+":
+      return a + b;
+    case "-":
+      return a - b;
+    case "*":
+      return a * b;
+    case "/":
+      return a / b;
+    case "^":
+      return a ** b;
+    default:
+      return Math[operation](a);
+  }
+}

@@ -1,25 +1,8 @@
 import type { KernelContext } from "../../runtime/context.js";
 import type { HostMatrix } from "../../runtime/host-matrix.js";
 import { fillMatrix } from "../../runtime/precision.js";
-import { type ArithmeticInput, type Operation, shapeOf } from "./contract.js";
+import { type ArithmeticInput, calculate, shapeOf } from "./contract.js";
 import { rowStep } from "../../runtime/lines.js";
-
-export function calculate(operation: Operation, a: number, b: number): number {
-  switch (operation) {
-    case "+":
-      return a + b;
-    case "-":
-      return a - b;
-    case "*":
-      return a * b;
-    case "/":
-      return a / b;
-    case "^":
-      return a ** b;
-    default:
-      return Math[operation](a);
-  }
-}
 
 export async function arithmeticCpu(context: KernelContext, input: ArithmeticInput): Promise<HostMatrix> {
   const [n, m] = shapeOf(input);

@@ -1,12 +1,7 @@
 import type { KernelContext } from "../../runtime/context.js";
 import type { Normalized, NormalizeInput } from "./contract.js";
-import { HostMatrix } from "../../runtime/host-matrix.js";
-import type { KernelMatrix } from "../../runtime/precision.js";
-import { download, uploadRows } from "../../runtime/transfer.js";
-
-export async function onHost(context: KernelContext, x: KernelMatrix): Promise<HostMatrix> {
-  return x instanceof HostMatrix ? x : HostMatrix.over(await download(context, x), x.shape[1]);
-}
+import { onHost } from "../../runtime/precision.js";
+import { uploadRows } from "../../runtime/transfer.js";
 
 export async function normalizeCpu(context: KernelContext, input: NormalizeInput): Promise<Normalized> {
   const { shifts, factors } = input;

@@ -5,7 +5,7 @@ import { toTensor } from "../../runtime/transfer.js";
 import type { Block } from "../../runtime/wasm/heap.js";
 import { runSimd } from "../../runtime/wasm/run.js";
 import { allocate } from "../../runtime/wasm/tensors.js";
-import { onHost } from "./reference.js";
+import { onHost } from "../../runtime/precision.js";
 
 /** Values outside WebAssembly memory are copied in about this many at a time, so that they are read from the cache. */
 const STAGED_VALUES = 2 ** 19;

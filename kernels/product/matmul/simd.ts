@@ -1,4 +1,5 @@
 import { type KernelContext, quietly } from "../../runtime/context.js";
+import type { Workload } from "../../runtime/wasm/run.js";
 import { type MatmulInput, sizesOf, type Transposes } from "./contract.js";
 import { multiplyTiles } from "../../generated/matmul.js";
 import { arrayLike, type KernelMatrix, simdMatrix } from "../../runtime/precision.js";
@@ -11,7 +12,18 @@ const TALLEST = 4;
 const [FEWEST_STEPS, MOST_STEPS] = [2048, 32768];
 
 /** How a product is cut into items, as the arguments of `multiplyTiles`. */
-export function matmulPlan([rows, columns, depth]: number[], transposes: Transposes, symmetric = false, slabs = 1) {
+interface MatmulPlan {
+  workload: Workload & { scratchBytes: number };
+  sizes: Record<"rows" | "columns" | "depth" | "tileRows" | "slabs", number> &
+    Record<"transposeA" | "transposeB" | "symmetric", boolean>;
+}
+
+export function matmulPlan(
+  [rows, columns, depth]: number[],
+  transposes: Transposes,
+  symmetric = false,
+  slabs = 1,
+): MatmulPlan {
   const spare = Math.floor((tilesAlong(rows) * tilesAlong(columns)) / FEWEST_ITEMS);
   const height = symmetric ? 1 : Math.max(1, Math.min(TALLEST, spare, Math.floor(MOST_STEPS / depth)));
   const items = Math.ceil(rows / (height * TILE)) * tilesAlong(columns) * slabs;

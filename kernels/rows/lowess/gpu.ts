@@ -1,5 +1,6 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { type KernelContext, quietly, within } from "../../runtime/context.js";
+import { HandOver, type KernelContext, quietly, within } from "../../runtime/context.js";
+import { gridStrideOf } from "../observed/contract.js";
 import { MOST_FITS, neighbourCount, ROBUST_PASSES } from "./plan.js";
 import type { LowessInput } from "./contract.js";
 import { planRows } from "../plan-rows/index.js";
@@ -11,6 +12,7 @@ import { mapRows } from "../../runtime/gpu/rows.js";
 type Robustness = Record<"earlier" | "residuals" | "cutoffs", Tensor2D | null>;
 
 export function lowessGpu(context: KernelContext, input: LowessInput): Promise<Tensor2D> {
+  if (gridStrideOf(input)) throw new HandOver();
   const m = input.grid.length;
   return withScan(context, input, m + 5 * Math.min(m, MOST_FITS), (block) => lowessBlock(block, input));
 }

@@ -325,6 +325,7 @@ export function lowessPerRow(
   x: usize,
   mask: usize,
   grid: usize,
+  gridStride: i32,
   out: usize,
   m: i32,
   span: f64,
@@ -338,7 +339,7 @@ export function lowessPerRow(
   for (let i = from; i < to; i++) {
     const count = packRow(x, mask, i, m, y, columns);
     const neighbours = neighbourCount(span, count);
-    packPoints(grid, columns, count, t);
+    packPoints(rowAt<f64>(grid, i, gridStride), columns, count, t);
     for (let k = 0; k < count; k += 4) v128.store(at(robustness, k), f32x4.splat(1));
     for (let pass = 0; count > 1; pass++) {
       fitRow(t, y, robustness, count, neighbours, taps, fitted);

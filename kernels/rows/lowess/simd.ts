@@ -2,7 +2,7 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { KernelContext } from "../../runtime/context.js";
 import { type LocalFit, MOST_FITS, neighbourCount, planFits, radiusOf, taper } from "./plan.js";
 import type { LowessInput } from "./contract.js";
-import { extentOf } from "../observed/contract.js";
+import { extentOf, gridStrideOf } from "../observed/contract.js";
 import { lowessPerRow, lowessShared } from "../../generated/lowess.js";
 import { rowBytes } from "../observed/simd.js";
 import { toTensor } from "../../runtime/transfer.js";
@@ -18,9 +18,10 @@ export async function lowessSimd(context: KernelContext, { x, gaps, grid, span }
   const neighbours = neighbourCount(span, m);
   const taps = Math.min(m, MOST_FITS) * neighbours;
   const out = allocate(context, 4 * n * m);
-  if (gaps || m < 2 || n < FEWEST_SHARING_ROWS || taps > MOST_SHARED_TAPS) {
+  const gridStride = gridStrideOf({ x, grid });
+  if (gaps || gridStride || m < 2 || n < FEWEST_SHARING_ROWS || taps > MOST_SHARED_TAPS) {
     const workload = { items: n, cost: 100 * taps + 2000 * m, scratchBytes: 8 * rowBytes(m) };
-    await runSimd(context, lowessPerRow, workload, { x, mask: gaps?.mask, grid, out, m, span });
+    await runSimd(context, lowessPerRow, workload, { x, mask: gaps?.mask, grid, gridStride, out, m, span });
   } else {
     const workload = { items: Math.ceil(n / 4), cost: 40 * taps + 600 * m, scratchBytes: 12 * rowBytes(m) };
     await runSimd(context, lowessShared, workload, { x, out, n, m, neighbours, ...sharedWeights(grid, neighbours) });

@@ -19,8 +19,16 @@ export interface ObservedRows<Matrix = Tensor2D> {
 
 /** Rows whose columns lie at given places. */
 export interface GriddedRows<Matrix = Tensor2D> extends ObservedRows<Matrix> {
-  /** Strictly increasing, in any units and with any offset: kernels never round it to float32 as it is. */
+  /**
+   * Strictly increasing, in any units and with any offset: kernels never round it to float32 as it is. On the
+   * processor, `slopes`, `runningIntegrals`, `resample` and `lowess` also take `[n, m]`: a grid for each row.
+   */
   grid: Float64Array;
+}
+
+/** From one row's grid to the next; 0 if they share one. */
+export function gridStrideOf({ x, grid }: { x: { shape: number[] }; grid?: Float64Array }): number {
+  return grid && grid.length > x.shape[1] ? x.shape[1] : 0;
 }
 
 /** The index of the last point of an increasing grid that is not above `point`; -1 if there is none. */

@@ -1,7 +1,7 @@
 import type { KernelContext } from "../../runtime/context.js";
 import type { HostValues } from "../../runtime/host-matrix.js";
 import { fillMatrix, type KernelMatrix, valuesOf } from "../../runtime/precision.js";
-import type { ObservedRows } from "./contract.js";
+import { gridStrideOf, type ObservedRows } from "./contract.js";
 
 /** One row without its gaps. */
 export interface PackedRow {
@@ -29,7 +29,7 @@ export async function fillFromRows<Matrix extends KernelMatrix>(
     for (let row = from; row < to; row++) {
       const columns = all.filter((j) => hasValue(row * m + j));
       const y = new Float64Array(columns).map((j) => values[row * m + j]);
-      const t = new Float64Array(columns).map((j) => grid?.[j] ?? j);
+      const t = new Float64Array(columns).map((j) => grid?.[row * gridStrideOf({ x, grid }) + j] ?? j);
       const target = result.subarray(row * width, (row + 1) * width).fill(empty ?? gapIn(result));
       if (columns.length > 0) fill(target, { row, columns, y, t });
     }

@@ -57,6 +57,7 @@ export function resampleRows<T>(
   x: usize,
   mask: usize,
   grid: usize,
+  gridStride: i32,
   points: usize,
   cells: usize,
   out: usize,
@@ -78,7 +79,7 @@ export function resampleRows<T>(
     const count = packRow<T>(x, mask, i, m, y, columns);
     const last = count - 1;
     const slopes: usize = spline && count > 1 ? upper + 2 * rowBytes(m) : 0;
-    const t = pointsOf(grid, columns, count, m, packedPoints);
+    const t = pointsOf(rowAt<f64>(grid, i, gridStride), columns, count, m, packedPoints);
     if (count < m) rankColumns(columns, count, m, ranks);
     if (slopes) {
       writeChords<T>(t, y, count, chords);

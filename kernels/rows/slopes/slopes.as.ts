@@ -51,6 +51,7 @@ export function slopeRows<T>(
   x: usize,
   mask: usize,
   grid: usize,
+  gridStride: i32,
   out: usize,
   m: i32,
   order: i32,
@@ -64,7 +65,7 @@ export function slopeRows<T>(
   const shares = rates + 2 * rowBytes(m);
   for (let i = from, measured: usize = 0; i < to; i++) {
     const count = packRow<T>(x, mask, i, m, y, columns);
-    const t = pointsOf(grid, columns, count, m, points);
+    const t = pointsOf(rowAt<f64>(grid, i, gridStride), columns, count, m, points);
     if (t != grid || measured != grid) measureIntervals(t, count, unit, rates, shares);
     measured = t;
     if (count < 2) store<T>(y, gapValue<T>());

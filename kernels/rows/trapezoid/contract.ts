@@ -1,5 +1,4 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
-import { HostMatrix } from "../../runtime/host-matrix.js";
 import type { KernelMatrix } from "../../runtime/precision.js";
 import { extentOf, type GriddedRows } from "../observed/contract.js";
 
@@ -11,5 +10,5 @@ export interface RowIntegralsInput<Matrix = Tensor2D> extends GriddedRows<Matrix
 
 /** The length of grid in which integrals are counted: float32 needs its extent taken out, and float64 does not. */
 export function integralUnit({ x, grid }: GriddedRows<KernelMatrix>): number {
-  return x instanceof HostMatrix ? 1 : extentOf(grid);
+  return "isFloat64" in x ? 1 : extentOf(grid);
 }

@@ -1,5 +1,5 @@
 import type { KernelContext } from "../../runtime/context.js";
-import type { GriddedRows } from "../observed/contract.js";
+import { type GriddedRows, gridStrideOf } from "../observed/contract.js";
 import { integralUnit, type RowIntegralsInput } from "./contract.js";
 import { accumulateRows, integrateRows } from "../../generated/trapezoid.js";
 import { rowBytes } from "../observed/simd.js";
@@ -24,6 +24,7 @@ export function runningIntegralsSimd(context: KernelContext, input: GriddedRows<
     x,
     mask: gaps?.mask,
     grid,
+    gridStride: gridStrideOf(input),
     m,
     extent: integralUnit(input),
   });

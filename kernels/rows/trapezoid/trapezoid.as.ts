@@ -60,6 +60,7 @@ export function accumulateRows<T>(
   x: usize,
   mask: usize,
   grid: usize,
+  gridStride: i32,
   out: usize,
   m: i32,
   extent: f64,
@@ -72,7 +73,7 @@ export function accumulateRows<T>(
   store<T>(running, 0);
   for (let i = from; i < to; i++) {
     const count = packRow<T>(x, mask, i, m, y, columns);
-    const t = pointsOf(grid, columns, count, m, points);
+    const t = pointsOf(rowAt<f64>(grid, i, gridStride), columns, count, m, points);
     let total = zero;
     for (let k = 0; k + 1 < count; k += 2) {
       const areas = f64x2.mul(doubledAreas<T>(t, y, k), f64x2.splat(0.5 / extent));

@@ -1,7 +1,10 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
-import { Curves, expectCurves } from "../curves.js";
+import { mapRegridded } from "../batches.js";
+import { expectChannels, mapChannels } from "../channels.js";
+import { Curves, expectSample } from "../curves.js";
+import { interpolateOnto } from "../interpolation/interpolate.js";
 import { applyOnDevice } from "./device-arithmetic.js";
 import { applyExactly } from "./exact-arithmetic.js";
 import { pairUp, type CheckedOperand, type Operands } from "./operands.js";
@@ -83,13 +86,56 @@ function operate(
   options: RunOptions | undefined,
   work: (job: Job, operands: Operands) => Promise<Curves>,
 ): Promise<Curves> {
-  return runJob(caller, options, [], async (job) => {
-    if (a instanceof Curves) expectCurves(caller, "a", a);
-    if (b instanceof Curves) expectCurves(caller, "b", b);
-    if (a instanceof Curves && b instanceof Curves) return work(job, await pairUp(job, a, b));
-    if (a instanceof Curves) return work(job, { a, b: readNumbers(caller, "b", b, a), lead: a });
-    if (b instanceof Curves) return work(job, { a: readNumbers(caller, "a", a, b), b, lead: b });
+  return runJob(caller, options, [], (job) => operateOn(job, a, b, work));
+}
+
+async function operateOn(
+  job: Job,
+  a: unknown,
+  b: unknown,
+  work: (job: Job, operands: Operands) => Promise<Curves>,
+): Promise<Curves> {
+  const { caller } = job;
+  if (a instanceof Curves) expectSample(caller, "a", a);
+  if (b instanceof Curves) expectSample(caller, "b", b);
+  const samples = [a, b].filter((side) => side instanceof Curves);
+  if (samples.length === 0) {
     throw new TensorFdaError("INVALID_INPUT", caller, `a or b must be curves, got ${show(a)} and ${show(b)}`);
+  }
+  const [joint, other = joint] = samples.filter(({ channelNames }) => channelNames.length > 0);
+  if (joint) {
+    expectChannels(caller, other, joint.channelNames);
+    return mapChannels(job, joint, (_, name) => {
+      const [left, right] = [a, b].map((side) =>
+        side === joint || side === other ? job.own((side as Curves).channel(name)) : side,
+      );
+      return operateOn(job, left, right, work);
+    });
+  }
+  const lead = samples.reduce((first, second) => (second.length > first.length ? second : first));
+  const [left, right] = [a, b].map((side, at) =>
+    side instanceof Curves ? side : readNumbers(caller, "ab"[at], side, lead),
+  );
+  const apply = async (first: CheckedOperand, second: CheckedOperand, own: Curves): Promise<Curves> =>
+    work(
+      job,
+      first instanceof Curves && second instanceof Curves
+        ? await pairUp(job, first, second)
+        : { a: first, b: second, lead: own },
+    );
+  if (!lead.isOnlyRagged || samples.some(({ length }) => length !== 1 && length !== lead.length))
+    return apply(left, right, lead);
+  return mapRegridded(job, lead, async (batch, from) => {
+    const rowsOf = async (side: CheckedOperand): Promise<CheckedOperand> => {
+      if (side === lead) return batch;
+      if (!(side instanceof Curves)) return side.length > 1 ? side.subarray(from, from + batch.length) : side;
+      return interpolateOnto(
+        job,
+        side.length > 1 ? job.own(side.slice(from, from + batch.length)) : side,
+        batch.points,
+      );
+    };
+    return apply(await rowsOf(left), await rowsOf(right), batch);
   });
 }
 
@@ -106,7 +152,7 @@ function readNumbers(caller: string, name: string, given: unknown, lead: Curves)
   }
   return Float64Array.from(given, (value, i) => {
     // A curve with no point has no integral or feature either.
-    if (Number.isFinite(value) || (Number.isNaN(value) && lead.mask?.counts[i] === 0)) return value as number;
+    if (Number.isFinite(value) || (Number.isNaN(value) && lead.counts?.[i] === 0)) return value as number;
     const problem = `${name}[${i}], for ${lead.nameOf(i)}, is ${show(value)}; it must be a finite number`;
     throw new TensorFdaError("INVALID_INPUT", caller, problem);
   });

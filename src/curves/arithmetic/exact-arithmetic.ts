@@ -1,6 +1,6 @@
 import type { Operation } from "../../../kernels/map/arithmetic/contract.js";
 import { arithmetic } from "../../../kernels/map/arithmetic/index.js";
-import { calculate } from "../../../kernels/map/arithmetic/reference.js";
+import { calculate } from "../../../kernels/map/arithmetic/contract.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 import type { Job } from "../../core/job.js";

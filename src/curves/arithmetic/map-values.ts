@@ -1,5 +1,7 @@
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { type Curves, expectCurves } from "../curves.js";
+import { type Job, type RunOptions } from "../../core/job.js";
+import { mapRegridded } from "../batches.js";
+import { runByChannel } from "../channels.js";
+import { type Curves } from "../curves.js";
 import { compute } from "./arithmetic.js";
 import { ABSOLUTE, type DeviceRule, expRule, logRule, POWER } from "./row-plans.js";
 import { outOfDomain, subjectOf } from "./exact-arithmetic.js";
@@ -64,14 +66,16 @@ function deviceRules(): Partial<Record<MathName, DeviceRule>> {
  * ```
  */
 export async function mapValues(x: Curves, options: MapValuesOptions): Promise<Curves> {
-  return runJob("mapValues", options, ["fn"], async (job, read) => {
-    expectCurves(job.caller, "x", x);
-    const given = read.raw("fn");
-    if (typeof given === "function") return mapByFunction(job, x, given as ValueFunction);
-    const rules = deviceRules();
-    const name = read.choice("fn", [...(Object.keys(rules) as MathName[]), ...FLOAT64_ONLY]);
-    if (!name) throw read.invalid("fn", `a name such as "log", or a function`);
-    return compute(job, { a: x, b: Float64Array.of(0), lead: x }, name, rules[name]);
+  return runByChannel("mapValues", [x, options], ["fn"], async (job, read, x) => {
+    const map = (a: Curves): Promise<Curves> => {
+      const given = read.raw("fn");
+      if (typeof given === "function") return mapByFunction(job, a, given as ValueFunction);
+      const rules = deviceRules();
+      const name = read.choice("fn", [...(Object.keys(rules) as MathName[]), ...FLOAT64_ONLY]);
+      if (!name) throw read.invalid("fn", `a name such as "log", or a function`);
+      return compute(job, { a, b: Float64Array.of(0), lead: a }, name, rules[name]);
+    };
+    return x.isOnlyRagged ? mapRegridded(job, x, map) : map(x);
   });
 }
 

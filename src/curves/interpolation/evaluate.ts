@@ -4,7 +4,7 @@ import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
 import { forEachBatch } from "../batches.js";
 import { readInterpolation } from "../create.js";
-import { type Curves, expectCurves, type Interpolation, toRows } from "../curves.js";
+import { type Curves, expectOneChannel, type Interpolation, toRows } from "../curves.js";
 import { type Point, readPoints } from "../grid.js";
 import { expectRoom, expectSameKind, readPlace } from "../grid-rule.js";
 import { readResampled, resampleBasis, type Resampled, resampleToHost, type Targets } from "./resample.js";
@@ -34,7 +34,7 @@ const BASIS_BATCH_VALUES = 2 ** 17;
  */
 export async function evaluate(x: Curves, options: EvaluateOptions): Promise<number[][]> {
   return runJob("evaluate", options, ["at", "method"], async (job, read) => {
-    expectCurves("evaluate", "x", x);
+    expectOneChannel("evaluate", "x", x);
     const method = readInterpolation(read, "method");
     const given = read.raw("at");
     if (given === undefined) throw read.invalid("at", "a point, a list of points, or one list a curve");
@@ -71,7 +71,7 @@ async function evaluateEach(job: Job, x: Curves, lists: Float64Array[], method?:
   const longest = (some: Float64Array[]): number => some.reduce((most, list) => Math.max(most, list.length), 1);
   const maxRows = (m: number): number => job.memoryBudget / (8 * m + BYTES_A_POINT * longest(lists));
   const result: number[][] = [];
-  await forEachBatch(job, x, { maxRows }, async (batch, firstRow) => {
+  await forEachBatch(job, x, { maxRows, takesAny: true }, async (batch, firstRow) => {
     const own = lists.slice(firstRow, firstRow + batch.length);
     const width = longest(own);
     const at = new Float64Array(batch.length * width);

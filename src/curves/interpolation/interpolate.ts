@@ -1,7 +1,8 @@
 import { cellOf } from "../../../kernels/rows/observed/contract.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { type Job, type RunOptions } from "../../core/job.js";
+import { runByChannel } from "../channels.js";
 import { readInterpolation } from "../create.js";
-import { type CurveLayout, type Curves, expectCurves, type Interpolation } from "../curves.js";
+import { type CurveLayout, type Curves, type Interpolation } from "../curves.js";
 import { identicalGrids } from "../grid.js";
 import { snapToGrid } from "../snap.js";
 import { applyRule, expectRoom, type GridRule, readGridRule } from "../grid-rule.js";
@@ -34,8 +35,7 @@ export interface InterpolateOptions extends RunOptions {
  * ```
  */
 export async function interpolate(x: Curves, options?: InterpolateOptions): Promise<Curves> {
-  return runJob("interpolate", options, ["grid", "method"], async (job, read) => {
-    expectCurves("interpolate", "x", x);
+  return runByChannel("interpolate", [x, options], ["grid", "method"], async (job, read, x) => {
     const method = readInterpolation(read, "method");
     const points = readGridRule(job, read, x) ?? applyRule("interpolate", x, "union");
     const result = await interpolateOnto(job, x, points, method, { keepExact: true });
@@ -60,7 +60,7 @@ export async function interpolateOnto(
   { keepExact = false } = {},
 ): Promise<Curves> {
   const rule = method ?? x.interpolation;
-  if (!x.mask && typeof rule !== "function" && identicalGrids(points, x.points)) return job.own(x.share());
+  if (!x.hasGaps && typeof rule !== "function" && identicalGrids(points, x.points)) return job.own(x.share());
   expectRoom(job.caller, x.length, points.length);
   const layout = layoutOn(x, points);
   const targets = { at: snapToGrid(x.points, points), width: points.length };
@@ -69,7 +69,7 @@ export async function interpolateOnto(
   if (typeof rule === "function") {
     return job.own(x.withHostValues(job.caller, await resampleToHost(job, x, targets, rule), layout));
   }
-  const copies = keepExact && x.isExact && mostlyCopies(x.points, targets.at, rule);
+  const copies = keepExact && !x.ragged && x.isExact && mostlyCopies(x.points, targets.at, rule);
   if (copies || (await readsInFloat64(job, x, rule))) {
     const matrix = await resampleInFloat64(job, x, targets, rule);
     return x.withMatrix(job, matrix, { ...layout, magnitudes: await x.magnitudes(job) });

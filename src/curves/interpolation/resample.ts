@@ -1,21 +1,24 @@
 import type { BandedOperator } from "../../../kernels/product/banded/contract.js";
 import { banded } from "../../../kernels/product/banded/index.js";
+import type { ResampleInput } from "../../../kernels/rows/resample/contract.js";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { reachOf } from "../../../kernels/rows/resample/interpolation.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { cellOf } from "../../../kernels/rows/observed/contract.js";
 import { resample, resampleSpline } from "../../../kernels/rows/resample/index.js";
+import { largeArray } from "../../../kernels/runtime/native/pages.js";
 import type { Job } from "../../core/job.js";
 import type { Curves, Interpolation, InterpolationFunction, InterpolationName } from "../curves.js";
 import { type DeviceCurves, readDeviceCurves } from "../views/dense.js";
+import { forEachPadded } from "../views/padded.js";
 import { interpolateRow } from "./interpolate-row.js";
-import { Mask } from "../mask.js";
+import { copyRows, Mask } from "../mask.js";
 import { showPoint, showRange } from "../show-point.js";
 import { firstOutside, snapToDomain, snapToGrid } from "../snap.js";
 import type { AnalyticForm } from "../stores/store.js";
 import { needsFloat64 } from "../spacing.js";
 import { mapInFloat64, ofBatch, staysFloat64 } from "../float64.js";
-import type { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
+import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
 
 /** Where to read curves: `width` points for all of them, or that many for each, curve after curve. */
 export interface Targets {
@@ -36,7 +39,7 @@ const MOST_SPACING_RATIO = 2 ** 10;
 
 /** Whether a named rule reads the curves in float64: on any backend, where float32 would spoil a spline. */
 export async function readsInFloat64(job: Job, x: Curves, rule: InterpolationName): Promise<boolean> {
-  if (staysFloat64(job, x)) return true;
+  if (x.ragged || staysFloat64(job, x)) return true;
   return rule === "spline" && needsFloat64(job, x, (greatest) => greatest / MOST_SPACING_RATIO);
 }
 
@@ -61,16 +64,31 @@ export async function resampleToHost(
 }
 
 /** By a named rule, on the processor. The targets must be snapped to the grid. */
-export function resampleInFloat64(
+export async function resampleInFloat64(
   job: Job,
   x: Curves,
   { at, width }: Targets,
   rule: InterpolationName,
 ): Promise<HostMatrix> {
-  return mapInFloat64(job, x, width, (rows, batch, firstRow) => {
-    const input = { ...rows, at: at.length === width ? at : ofBatch(at, batch, firstRow, width), width };
-    return rule === "spline" ? resampleSpline(job, { ...input, rule }) : resample(job, { ...input, rule });
-  });
+  const run = (input: Omit<ResampleInput<never, HostMatrix>, "rule">): Promise<HostMatrix> =>
+    rule === "spline" ? resampleSpline(job, { ...input, rule }) : resample(job, { ...input, rule });
+  if (!x.ragged) {
+    return mapInFloat64(job, x, width, (rows, batch, firstRow) =>
+      run({ ...rows, at: at.length === width ? at : ofBatch(at, batch, firstRow, width), width }),
+    );
+  }
+  const values = largeArray(Float64Array, x.length * width);
+  await forEachPadded(
+    job,
+    x,
+    async ({ rows, curves, grid }) => {
+      const own = at.length === width ? at : copyRows(at, width, rows);
+      const read = (await run({ x: await curves.matrix(job), gaps: null, grid, at: own, width })).peek();
+      rows.forEach((row, i) => values.set(read.subarray(i * width, (i + 1) * width), row * width));
+    },
+    { resultWidth: width },
+  );
+  return job.own(HostMatrix.over(values, width));
 }
 
 /** Reads a result back, and frees its tensors at once. */
@@ -118,7 +136,7 @@ async function resampleByFunction(
   rule: InterpolationFunction,
 ): Promise<Float64Array> {
   const { at, width, lengths } = targets;
-  const m = x.points.length;
+  const m = x.ragged ? 1 : x.points.length;
   const packed = await x.packed(job, "float64");
   const result = new Float64Array(x.length * width);
   await inBlocks(job, x.length, 64 * (m + width), (from, to) => {

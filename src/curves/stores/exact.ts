@@ -1,13 +1,12 @@
 import { normalize } from "../../../kernels/map/normalize/index.js";
 import { quietly } from "../../../kernels/runtime/context.js";
-import type { KernelMatrix } from "../../../kernels/runtime/precision.js";
+import { type KernelMatrix, onHost } from "../../../kernels/runtime/precision.js";
 import type { Job } from "../../core/job.js";
 import { copyRows } from "../mask.js";
 import { levelOf, powerOfTwoAbove, scaleFlatCurves } from "../scaling.js";
 import { type DeviceCurves, uploadMask } from "../views/dense.js";
 import type { Frame, FramedCurves } from "../views/framed.js";
 import { CurveStore, type Ranges } from "./store.js";
-import { onHost } from "../../../kernels/map/normalize/reference.js";
 import { type RowScan, scanRows } from "../../../kernels/runtime/row-scan.js";
 
 type Scaling = Record<"offset" | "scale" | "factors", Float64Array>;

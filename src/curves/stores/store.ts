@@ -14,6 +14,15 @@ export interface Ranges {
   high: Float64Array;
 }
 
+/** Curve `i` has the entries from `starts[i]` to before `starts[i + 1]`, in the order of its points. Never write to it. */
+export interface RaggedRows {
+  starts: Int32Array;
+  /** Each entry's place in the sample's grid. */
+  columns: Int32Array;
+  /** Finite. */
+  values: Float64Array;
+}
+
 /**
  * Where a sample's values live. Only `Curves` talks to a store, and its members of the same names say what these give.
  * A store must give the dense view; the defaults derive the rest from that, and suit values computed in float32.
@@ -27,6 +36,17 @@ export abstract class CurveStore implements Resource {
   /** Whether it holds memory that the garbage collector would not free. */
   readonly needsDisposal: boolean = true;
 
+  /** Of ragged curves. */
+  readonly ragged?: RaggedRows;
+  /** Of a sample of several channels. They are `Curves`. */
+  readonly channels?: ReadonlyMap<string, unknown>;
+
+  get counts(): Int32Array | undefined {
+    return this.mask?.counts;
+  }
+
+  /** Refuses if the dense view would be huge and nearly empty. */
+  expectDense?(caller: string): void;
   /** The dense view in float32. */
   abstract toDevice(job: Job): Promise<DeviceCurves>;
   /** The dense view in float64. It is a new array unless the store is exact. */

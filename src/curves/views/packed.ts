@@ -1,6 +1,7 @@
 // The packed view: each curve's observed points alone, for methods that work along a curve.
 import type { GriddedRows } from "../../../kernels/rows/observed/contract.js";
 import type { Mask } from "../mask.js";
+import type { RaggedRows } from "../stores/store.js";
 import type { DeviceCurves, HostValues } from "./dense.js";
 
 /** One curve's increasing points and its values there. Never write to them. */
@@ -27,6 +28,15 @@ export function packDevice(device: DeviceCurves, grid: Float64Array, mask: Mask 
 /** A curve is packed when it is asked for, so that the sample is never held twice. */
 export function packHost(values: HostValues, grid: Float64Array): PackedCurves {
   return { curve: (row) => observedPoints(grid, values.subarray(row * grid.length, (row + 1) * grid.length)) };
+}
+
+export function packRagged({ starts, columns, values }: RaggedRows, grid: Float64Array): PackedCurves {
+  return {
+    curve(row) {
+      const y = values.subarray(starts[row], starts[row + 1]);
+      return { t: y.map((_, k) => grid[columns[starts[row] + k]]), y };
+    },
+  };
 }
 
 /** A curve without its gaps. */

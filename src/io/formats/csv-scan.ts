@@ -65,7 +65,10 @@ export class RowScanner {
     const layout = { slots: this.#slots, separator, mark, hasUsualMissing: !reading.settings.na };
     const scanned =
       mark === separator || !file.isBytewise() ? undefined : await scanLines(quietly(reading.job), pieces, layout);
-    if (!scanned) return yield general.read(await file.decode(joinBytes(pieces), general.line));
+    if (!scanned) {
+      yield general.read(await file.decode(joinBytes(pieces), general.line));
+      return;
+    }
     try {
       const { starts, text } = scanned;
       const rows = this.#textCells(scanned);

@@ -11,7 +11,7 @@ export function looseNumber(token?: Token): number {
   return parseNumber(bare(token).replace(",", "."), ".");
 }
 
-export const stepsOf = (values: readonly number[]): number[] => values.slice(1).map((value, j) => value - values[j]);
+const stepsOf = (values: readonly number[]): number[] => values.slice(1).map((value, j) => value - values[j]);
 
 export function runsOneWay(values: readonly number[]): boolean {
   return stepsOf(values).every((step) => step > 0) || stepsOf(values).every((step) => step < 0);

@@ -1,13 +1,15 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import type { Job, RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
+import { runByChannel } from "../../curves/channels.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { evenGrid } from "../../curves/grid.js";
-import { BasisCurves } from "./basis-curves.js";
-import { boundsOf } from "./sparse-curves.js";
-import { fitPenalized, isChosen, type Penalty } from "./penalized-fit.js";
-import { fourierSpace } from "./fourier.js";
+import type { CurveLayout } from "../../curves/layout.js";
 import type { Basis, Space } from "../../curves/stores/basis/space.js";
+import { BasisCurves } from "./basis-curves.js";
+import { fourierSpace } from "./fourier.js";
+import { fitPenalized, isChosen, type Penalty } from "./penalized-fit.js";
+import { boundsOf } from "./sparse-curves.js";
 import { naturalSplineSpace, splineSpace } from "./spline.js";
 
 /** Options of `fitBasis`. */
@@ -37,6 +39,7 @@ const MAX_FOURIER_FUNCTIONS = 1001;
 /**
  * Fits each curve in a basis, by least squares on its observed points with a penalty on roughness, chosen by
  * generalised cross-validation (Craven and Wahba, 1979). The fit has a value everywhere in the domain, so it fills gaps.
+ * With channels, the basis and the coefficients are those of each `channel` of the result.
  *
  * @example
  * ```ts
@@ -45,7 +48,7 @@ const MAX_FOURIER_FUNCTIONS = 1001;
  * ```
  */
 export async function fitBasis(x: Curves, options?: BasisOptions): Promise<BasisCurves> {
-  return runJob("fitBasis", options, OPTIONS, async (job, read) => {
+  const fitted = runByChannel("fitBasis", [x, options], OPTIONS, async (job, read, x) => {
     expectCurves(job.caller, "x", x);
     const name = read.choice("basis", ["cr", "bspline", "fourier"]) ?? "cr";
     const [fewest, m] = [MIN_FUNCTIONS[name], x.points.length];
@@ -55,6 +58,7 @@ export async function fitBasis(x: Curves, options?: BasisOptions): Promise<Basis
     const guard = { bounds: () => boundsOf(job, x), refits: isChosen(penalty.choice) };
     return fitInBasis(job, x, name, k, { ...penalty, guard });
   });
+  return fitted as Promise<BasisCurves>;
 }
 
 /** `fitBasis` within the current stage of another job, which owns the result. */
@@ -66,7 +70,7 @@ export async function fitInBasis(
   penalty: Penalty = { choice: "each", value: 0 },
 ): Promise<BasisCurves> {
   expectTwoPoints(job, x);
-  const space = makeSpace(x, name, k);
+  const space = makeSpace(x.layout, name, k);
   return job.own(BasisCurves.of(await fitPenalized(job, x, space, x.domain, penalty), x.layout));
 }
 
@@ -75,7 +79,11 @@ export function expectTwoPoints(job: Job, x: Curves): void {
   throw new TensorFdaError("INVALID_GRID", job.caller, "a basis needs a grid of at least 2 points, got 1");
 }
 
-function makeSpace({ points, domain }: Curves, name: Basis["name"], given: number | undefined): Space {
+export function makeSpace(
+  { points, domain }: Pick<CurveLayout, "points" | "domain">,
+  name: Basis["name"],
+  given: number | undefined,
+): Space {
   const k = given ?? Math.max(MIN_FUNCTIONS[name], Math.min(25, points.length));
   if (name === "bspline") return splineSpace(evenGrid(...domain, k - 2), 4);
   if (name === "fourier") return fourierSpace(domain[1] - domain[0], (given ?? k - 1) | 1);

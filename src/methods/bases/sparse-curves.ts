@@ -28,7 +28,8 @@ export async function boundsOf(job: Job, x: Curves): Promise<Bounds> {
 }
 
 /** The rows that lack half of the grid, or have gaps and fewer points than the basis has functions. */
-export function sparseRows({ mask, points: { length: m } }: Curves, k: number): number[] {
+export function sparseRows(x: Curves, k: number): number[] {
+  const [mask, m] = [x.mask, x.points.length];
   if (!mask) return [];
   return [...mask.counts.keys()].filter((i) => mask.counts[i] > 0 && mask.counts[i] < Math.min(m, Math.max(k, m / 2)));
 }
@@ -76,7 +77,7 @@ export function noteSparseCurves(job: Job, x: Curves, k: number, swinging: numbe
     ? "so they are penalised by their slope instead, and level off"
     : "as the penalty given allows";
   const swings = `The fits of ${swinging} ${swinging === 1 ? "curve" : "curves"} swing far beyond the sample's values, ${outcome}.`;
-  const advice = "fitFpca lets sparse curves borrow from each other.";
+  const advice = "fitFpca(x, { smooth: true }) lets sparse curves borrow from each other.";
   const facts = [few > 0 && sparse, swinging > 0 && swings].filter(Boolean).join(" ");
   job.note(
     `Some curves are too sparse to be fitted one by one: away from its points, such a fit is a guess. ${facts} ${advice}`,

@@ -2,14 +2,16 @@ import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { cellOf, extentOf } from "../../../kernels/rows/observed/contract.js";
 import { runningIntegrals } from "../../../kernels/rows/trapezoid/index.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { type Job, type RunOptions } from "../../core/job.js";
 import { isList } from "../../core/options.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { runByChannel } from "../../curves/channels.js";
+import { type Curves } from "../../curves/curves.js";
 import type { Point } from "../../curves/grid.js";
 import { snapToGrid } from "../../curves/snap.js";
 import { Mask } from "../../curves/mask.js";
 import { showPoint } from "../../curves/show-point.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
+import { mapPadded } from "../../curves/views/padded.js";
 import { trapezoids } from "./integrate.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { packedWithLevel } from "./level.js";
@@ -41,8 +43,7 @@ export interface AntiderivativeOptions extends RunOptions {
  * ```
  */
 export async function antiderivative(x: Curves, options?: AntiderivativeOptions): Promise<Curves> {
-  return runJob("antiderivative", options, ["lower", "upper", "grid"], async (job, read) => {
-    expectCurves("antiderivative", "x", x);
+  return runByChannel("antiderivative", [x, options], ["lower", "upper", "grid"], async (job, read, x) => {
     for (const name of ["lower", "upper"] as const) {
       if (isList(read.raw(name))) throw read.invalid(name, "one point for all curves (integrate takes one a curve)");
     }
@@ -50,6 +51,7 @@ export async function antiderivative(x: Curves, options?: AntiderivativeOptions)
     const grid = readGridRule(job, read, x);
     const { analytic } = x;
     if (!analytic && !grid && !limits.lower && !limits.upper) return accumulate(job, x);
+    x.expectDense(job.caller);
     const points = pointsBetween(x, limits, grid ?? x.points);
     if (grid || !analytic) return accumulateOn(job, await uploadedOnce(job, x), points, limits, grid !== undefined);
     const mask = await maskAt(job, x, { at: points, width: points.length }, "fillExtend");
@@ -68,6 +70,11 @@ function pointsBetween(x: Curves, { lower, upper }: GivenLimits, nodes: Float64A
 
 /** Each curve from its first point, where it starts at `shift`. */
 async function accumulate(job: Job, x: Curves, shift?: Float64Array): Promise<Curves> {
+  if (x.ragged && !shift) {
+    return mapPadded(job, x, async ({ curves, grid }) =>
+      (await runningIntegrals(job, { x: await curves.matrix(job), gaps: null, grid })).peek(),
+    );
+  }
   const extent = extentOf(x.points);
   const device = staysFloat64(job, x) ? undefined : await packedWithLevel(job, x);
   if (device) {

@@ -6,13 +6,15 @@ import { extentOf, type GriddedRows, windowStart } from "../../../kernels/rows/o
 import { secondChordShare } from "../../../kernels/rows/slopes/differences.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { slopes } from "../../../kernels/rows/slopes/index.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { type Job, type RunOptions } from "../../core/job.js";
+import { runByChannel } from "../../curves/channels.js";
+import { type Curves } from "../../curves/curves.js";
 import { Mask } from "../../curves/mask.js";
 import { powerOfTwoAbove } from "../../curves/scaling.js";
 import { needsFloat64, spacingOf } from "../../curves/spacing.js";
 import { magnitudesAfter, mapInFloat64, staysFloat64 } from "../../curves/float64.js";
 import { noteEmptied } from "../../curves/note-missing.js";
+import { mapPadded } from "../../curves/views/padded.js";
 
 /** Options of `derive`. */
 export interface DeriveOptions extends RunOptions {
@@ -37,8 +39,7 @@ const MOST_UNFORESEEN_GROWTH = 2 ** 20;
  * ```
  */
 export async function derive(x: Curves, options?: DeriveOptions): Promise<Curves> {
-  return runJob("derive", options, ["order"], async (job, read) => {
-    expectCurves("derive", "x", x);
+  return runByChannel("derive", [x, options], ["order"], async (job, read, x) => {
     const derivative = await deriveCurves(job, x, read.integer("order", { min: 0 }) ?? 1);
     return noteEmptied(job, x, derivative, "it has too few points for this derivative. Leave it out with take.");
   });
@@ -52,6 +53,11 @@ export async function deriveCurves(job: Job, x: Curves, order: number): Promise<
   if (x.points.length < 2) {
     const problem = "a derivative needs a grid of at least 2 points, but it has 1";
     throw new TensorFdaError("INVALID_GRID", job.caller, problem);
+  }
+  if (x.ragged) {
+    return mapPadded(job, x, async ({ curves, grid }) =>
+      (await slopes(job, { x: await curves.matrix(job), gaps: null, grid, unit: 1, order })).peek(),
+    );
   }
   const tooClose = extentOf(x.points) / MOST_MAGNIFICATION ** (1 / order);
   const inFloat64 = staysFloat64(job, x) || (await needsFloat64(job, x, () => tooClose));

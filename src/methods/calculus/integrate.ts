@@ -3,13 +3,15 @@ import { banded } from "../../../kernels/product/banded/index.js";
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { cellOf, extentOf } from "../../../kernels/rows/observed/contract.js";
 import { download } from "../../../kernels/runtime/transfer.js";
-import { rowIntegrals } from "../../../kernels/rows/trapezoid/index.js";
+import { rowIntegrals, runningIntegrals } from "../../../kernels/rows/trapezoid/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { forEachBatch } from "../../curves/batches.js";
+import { type Curves, expectOneChannel } from "../../curves/curves.js";
 import { type Point, trapezoidWeights } from "../../curves/grid.js";
 import { valuesAt } from "../../curves/interpolation/evaluate.js";
 import { type GridRule, readGridRule } from "../../curves/grid-rule.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { forEachPadded } from "../../curves/views/padded.js";
 import { type GivenLimits, limitsOfEach, readLimits } from "./limits.js";
 import { uploadedOnce } from "../../curves/interpolation/resample.js";
 import { noteMissing } from "../../curves/note-missing.js";
@@ -48,10 +50,10 @@ const LONGEST_SUM = 1024;
  */
 export async function integrate(x: Curves, options?: IntegrateOptions): Promise<number[]> {
   return runJob("integrate", options, ["lower", "upper", "grid"], async (job, read) => {
-    expectCurves("integrate", "x", x);
+    expectOneChannel("integrate", "x", x);
     const integrals = await integrateCurves(job, x, readLimits(read, x), readGridRule(job, read, x));
     const result = new Array<number>(x.length);
-    for (let i = 0; i < x.length; i++) result[i] = x.mask?.counts[i] === 0 ? NaN : integrals[i];
+    for (let i = 0; i < x.length; i++) result[i] = x.counts?.[i] === 0 ? NaN : integrals[i];
     noteMissing(
       job,
       x,
@@ -64,6 +66,7 @@ export async function integrate(x: Curves, options?: IntegrateOptions): Promise<
 }
 
 async function integrateCurves(job: Job, x: Curves, given: GivenLimits, grid?: Float64Array): Promise<Float64Array> {
+  if (x.isOnlyRagged) return integrateRagged(job, x, given, grid);
   const { mask, length: n } = x;
   const analytic = grid ? undefined : x.analytic;
   if (!analytic && !grid && !given.lower && !given.upper) {
@@ -104,6 +107,26 @@ async function sumWithEnds(
   job.stage(0.4);
   const ends = await trapezoids(job, x, at);
   return integrals.map((inner, i) => ends[2 * i] + inner + ends[2 * i + 1]);
+}
+
+async function integrateRagged(job: Job, x: Curves, given: GivenLimits, grid?: Float64Array): Promise<Float64Array> {
+  const integrals = new Float64Array(x.length);
+  if (grid || given.lower || given.upper) {
+    await forEachBatch(job, x, {}, async (batch, firstRow) => {
+      const [lower, upper] = [given.lower, given.upper].map((limits) =>
+        limits && limits.length > 1 ? ofBatch(limits, batch, firstRow) : limits,
+      );
+      integrals.set(await integrateCurves(job, batch, { lower, upper }, grid), firstRow);
+    });
+    return integrals;
+  }
+  const counts = x.counts as Int32Array;
+  await forEachPadded(job, x, async ({ rows, curves, grid: own }) => {
+    const running = await runningIntegrals(job, { x: await curves.matrix(job), gaps: null, grid: own });
+    const values = running.peek();
+    rows.forEach((row, i) => (integrals[row] = values[i * running.columns + counts[row] - 1]));
+  });
+  return integrals;
 }
 
 /** One trapezoid for each pair of points in `at`, which has the same number of pairs for each curve. */

@@ -1,7 +1,8 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { runJob, type RunOptions } from "../../core/job.js";
+import { type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader } from "../../core/options.js";
-import { type CurveLayout, Curves, expectCurves } from "../../curves/curves.js";
+import { runByChannel } from "../../curves/channels.js";
+import { type CurveLayout, Curves } from "../../curves/curves.js";
 import { type Point, toNumber } from "../../curves/grid.js";
 import { readPlace } from "../../curves/grid-rule.js";
 
@@ -29,8 +30,7 @@ export interface ScaleRangeOptions extends RunOptions {
  * ```
  */
 export async function scaleRange(x: Curves, options?: ScaleRangeOptions): Promise<Curves> {
-  return runJob("scaleRange", options, ["lower", "upper", "domain"], async (job, read) => {
-    expectCurves("scaleRange", "x", x);
+  return runByChannel("scaleRange", [x, options], ["lower", "upper", "domain"], async (job, read, x) => {
     const [left, right] = readSource(read, x);
     const { lower, upper, gridType } = readTarget(read);
     const map = (point: number): number =>

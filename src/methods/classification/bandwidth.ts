@@ -1,9 +1,11 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import { inParts } from "../../core/parts.js";
-import type { ReferenceSet } from "../distance/reference-set.js";
-import { type Kernel, kernelShares } from "./kernel-weights.js";
-import type { Coded, Label } from "../../estimator/labels.js";
+import type { Curves } from "../../curves/curves.js";
+import { candidatesOf } from "../../estimator/parameters.js";
+import type { Comparison } from "../distance/comparison.js";
+import { ReferenceSet } from "../distance/reference-set.js";
+import { type Kernel, kernelWeights } from "./kernel-weights.js";
 
 /** How well one bandwidth predicts training curves from the others. */
 export interface BandwidthScore {
@@ -13,6 +15,17 @@ export interface BandwidthScore {
   brier: number;
 }
 
+/** The loss of predicting a training row from the weights of the others. */
+type Loss = (weights: Float64Array, row: number) => number;
+
+interface FittedSmoother {
+  /** The job owns them. */
+  references: ReferenceSet;
+  bandwidth: number;
+  /** The mean loss of each bandwidth tried; none if only one was given. */
+  losses: { bandwidth: number; loss: number }[];
+}
+
 /** Holding out this many curves, spread over the sample, keeps the search linear in its size. */
 const MOST_HELD_OUT = 500;
 const WEIGHTS_A_RUN = 2 ** 20;
@@ -20,13 +33,32 @@ const WEIGHTS_A_RUN = 2 ** 20;
 /** Default candidates, in distances to the nearest other curve: from 1/16 to 8. */
 const FACTORS = Array.from({ length: 15 }, (_, step) => 2 ** (step / 2 - 4));
 
+/** Prepares the training curves, and takes the `given` bandwidth, or the widest with the least leave-one-out loss. */
+export async function fitSmoother(
+  job: Job,
+  x: Curves,
+  { comparison, kernel, given }: { comparison: Comparison; kernel: Kernel; given?: number | readonly number[] },
+  lossOf: Loss,
+): Promise<FittedSmoother> {
+  const candidates = given === undefined ? undefined : candidatesOf(given);
+  const isFixed = candidates?.length === 1;
+  const references = await job.part(0, isFixed ? 1 : 0.1, () => ReferenceSet.fit(job, x, comparison));
+  if (isFixed) return { references, bandwidth: candidates[0], losses: [] };
+  const losses = await job.part(0.1, 1, () => scoreBandwidths(job, references, { kernel, candidates }, lossOf));
+  return {
+    references,
+    losses,
+    bandwidth: losses.reduce((best, next) => (next.loss <= best.loss ? next : best)).bandwidth,
+  };
+}
+
 /** Scores the candidates, or bandwidths around the typical distance between neighbours if there are none. */
-export async function scoreBandwidths(
+async function scoreBandwidths(
   job: Job,
   references: ReferenceSet,
-  labels: Coded<Label>,
   { kernel, candidates }: { kernel: Kernel; candidates?: readonly number[] },
-): Promise<BandwidthScore[]> {
+  lossOf: Loss,
+): Promise<FittedSmoother["losses"]> {
   const n = references.length;
   if (n < 2) {
     throw new TensorFdaError("INVALID_INPUT", job.caller, "one curve is too few to choose a bandwidth; give bandwidth");
@@ -46,15 +78,12 @@ export async function scoreBandwidths(
     );
 
   const spacing = candidates ? 1 : await job.part(0, 0.2, () => typicalSpacing(forEachHeldOut));
-  const scores = (candidates ?? FACTORS).map((factor) => ({ bandwidth: factor * spacing, brier: 0 }));
-  const addErrors = (distances: Float64Array, row: number): void => {
-    for (const score of scores) {
-      const shares = kernelShares(job.caller, labels, { kernel, bandwidth: score.bandwidth }, distances, row);
-      shares[labels.codes[row]] -= 1;
-      score.brier += shares.reduce((sum, miss) => sum + miss * miss, 0) / count;
-    }
+  const scores = (candidates ?? FACTORS).map((factor) => ({ bandwidth: factor * spacing, loss: 0 }));
+  const addLosses = (distances: Float64Array, row: number): void => {
+    for (const score of scores)
+      score.loss += lossOf(kernelWeights(job.caller, { kernel, ...score }, distances, row), row) / count;
   };
-  await job.part(0.2, 1, () => forEachHeldOut(addErrors));
+  await job.part(0.2, 1, () => forEachHeldOut(addLosses));
   return scores;
 }
 

@@ -25,6 +25,7 @@ export function fingerprint(comparison: Comparison, grid: Float64Array): string 
   if (typeof metric !== "function" && LEARNT_METRICS.includes(typeof metric === "string" ? metric : metric.name)) {
     return null;
   }
+  if (comparison.channelWeights === "inverseVariance") return null;
   // FNV-1a, over the grid's bytes.
   const bytes = new Uint8Array(grid.buffer, grid.byteOffset, grid.byteLength);
   const hash = bytes.reduce((state, byte) => Math.imul(state ^ byte, 0x01000193), 0x811c9dc5) >>> 0;

@@ -20,7 +20,7 @@ export abstract class CurveModel<L extends Label = Label> extends DisposableResu
   async score(job: Job, x: CurveSource, requested: RequestedOutputs): Promise<Predictions<L>> {
     this.assertLive(job.caller, "the model");
     const scores = this.noScores(requested);
-    await forEachBatch(job, x, {}, async (batch) => {
+    await forEachBatch(job, x, { takesAny: true }, async (batch) => {
       this.assertLive(job.caller, "the model");
       await job.part(0, 1, () => this.addScores(job, batch, scores));
       noteCoverage(job, batch, this.training.points, this.training.hasGaps);

@@ -1,6 +1,6 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { type Curves, expectSample } from "../../curves/curves.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import {
   type Coded,
@@ -42,7 +42,9 @@ export interface KnnOptions extends KnnParameters, RunOptions {
   type?: PredictionType;
 }
 
-const KNN_PARAMETERS: ParameterTable<Required<KnnParameters>> = {
+type CheckedParameters = KnnParameters & Required<Omit<KnnParameters, "channelWeights">>;
+
+const KNN_PARAMETERS: ParameterTable<CheckedParameters> = {
   ...COMPARISON_PARAMETERS,
   k: { type: "integer", min: 1, list: true, default: 1, help: "The number of neighbours, or several to choose from" },
   weighting: { type: "choice", choices: WEIGHTINGS, default: "uniform", help: "How much each neighbour counts" },
@@ -53,7 +55,7 @@ interface KnnState extends KnnSettings {
   labels: Coded<Label> | { values: Float64Array };
 }
 
-export const knn: Estimator<"curves", Required<KnnParameters>, KnnClassifier | KnnRegression, KnnState> = {
+export const knn: Estimator<"curves", CheckedParameters, KnnClassifier | KnnRegression, KnnState> = {
   kind: "knn",
   help: "k nearest neighbours",
   takes: "curves",
@@ -140,10 +142,10 @@ async function trainKnn(
   x: Curves,
   labels: Labels<Label>,
   type: PredictionType = "classification",
-  { k: given, weighting, ...comparison }: Required<KnnParameters>,
+  { k: given, weighting, ...comparison }: CheckedParameters,
   kScores: readonly KScore[] = [],
 ): Promise<KnnClassifier | KnnRegression> {
-  expectCurves(job.caller, "x", x);
+  expectSample(job.caller, "x", x);
   const voter = makeVoter(job.caller, labels, x.length, { type, weighting });
   const counts = candidatesOf(given);
   const choosing = counts.length > 1;

@@ -13,3 +13,4 @@ export { KnnClassifier, KnnModel, KnnRegression, type LeaveOneOutClasses, type L
 export type { KScore } from "./leave-one-out.js";
 export { type MergedNeighbors, mergeNeighbors } from "./neighbor-lists.js";
 export { CurveModel } from "./curve-model.js";
+export { fitRocket, Rocket, type RocketOptions, type RocketParameters } from "./rocket.js";

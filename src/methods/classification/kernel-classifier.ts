@@ -1,7 +1,6 @@
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { formatNumber } from "../../core/text-table.js";
 import type { CurveSource } from "../../curves/batches.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { type Curves, expectSample } from "../../curves/curves.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import {
   type Coded,
@@ -13,8 +12,8 @@ import {
   readLabels,
   noteOddClasses,
 } from "../../estimator/labels.js";
-import { candidatesOf, type ParameterTable, readParameters } from "../../estimator/parameters.js";
-import { codedLabelsSchema, nameOrFunction } from "../../estimator/state.js";
+import { type ParameterTable, readParameters } from "../../estimator/parameters.js";
+import { codedLabelsSchema } from "../../estimator/state.js";
 import { type Comparison, COMPARISON_PARAMETERS, type ComparisonOptions } from "../distance/comparison.js";
 import {
   comparisonSchema,
@@ -24,10 +23,17 @@ import {
   trainingSchema,
 } from "../distance/curves-record.js";
 import { ReferenceSet } from "../distance/reference-set.js";
-import { type BandwidthScore, scoreBandwidths } from "./bandwidth.js";
+import { type BandwidthScore, fitSmoother } from "./bandwidth.js";
 import { describeComparison } from "./comparison-text.js";
 import { CurveModel, type Predictions } from "./curve-model.js";
-import { type Kernel, KERNEL_NAMES, kernelShares } from "./kernel-weights.js";
+import {
+  classShares,
+  describeSmoother,
+  type Kernel,
+  KERNEL_NAMES,
+  kernelWeights,
+  smootherFields,
+} from "./kernel-weights.js";
 
 /** How a kernel classifier weighs the training curves. */
 export interface KernelClassifierParameters extends ComparisonOptions {
@@ -43,9 +49,9 @@ export interface KernelClassifierParameters extends ComparisonOptions {
 /** Options of `fitKernelClassifier`. */
 export interface KernelClassifierOptions extends KernelClassifierParameters, RunOptions {}
 
-type CheckedParameters = KernelClassifierParameters & Required<ComparisonOptions> & { kernel: Kernel };
+type CheckedParameters = KernelClassifierParameters & Comparison & { kernel: Kernel };
 
-const PARAMETERS: ParameterTable<CheckedParameters> = {
+export const KERNEL_PARAMETERS: ParameterTable<CheckedParameters> = {
   ...COMPARISON_PARAMETERS,
   kernel: {
     type: "choice",
@@ -97,9 +103,7 @@ export class KernelClassifier<L extends Label = Label> extends CurveModel<L> {
 
   /** @internal The settings, on one line. */
   protected override describe(): string {
-    const { kernel, bandwidth, comparison } = this.settings;
-    const smoother = `${typeof kernel === "string" ? kernel : "own"} kernel, bandwidth ${formatNumber(bandwidth)}`;
-    return `Kernel classifier on ${this.training.length} curves: ${smoother}, ${describeComparison(comparison)}`;
+    return `Kernel classifier on ${this.training.length} curves: ${describeSmoother(this.settings)}, ${describeComparison(this.settings.comparison)}`;
   }
 
   /** @internal */
@@ -112,7 +116,10 @@ export class KernelClassifier<L extends Label = Label> extends CurveModel<L> {
     const n = this.#references.length;
     await this.#references.forEachBlock(job, batch, (block, _, rows) => {
       for (let i = 0; i < rows; i++) {
-        const shares = kernelShares(job.caller, this.labels, this.settings, block.subarray(i * n, (i + 1) * n));
+        const shares = classShares(
+          this.labels,
+          kernelWeights(job.caller, this.settings, block.subarray(i * n, (i + 1) * n)),
+        );
         predictions.push(likeliest(this.classes, shares));
         probabilities?.push(shares);
       }
@@ -135,9 +142,9 @@ export async function fitKernelClassifier<L extends Label>(
   labels: Labels<L>,
   options?: KernelClassifierOptions,
 ): Promise<KernelClassifier<L>> {
-  return runJob("fitKernelClassifier", options, Object.keys(PARAMETERS), async (job, read) => {
-    const model = await trainKernelClassifier(job, x, labels, readParameters(read, PARAMETERS));
-    noteOddClasses(job, labels, 'use fitKnn and set type: "regression"');
+  return runJob("fitKernelClassifier", options, Object.keys(KERNEL_PARAMETERS), async (job, read) => {
+    const model = await trainKernelClassifier(job, x, labels, readParameters(read, KERNEL_PARAMETERS));
+    noteOddClasses(job, labels, "use fitKernelRegression");
     return model;
   });
 }
@@ -153,7 +160,7 @@ export const kernelClassifier: Estimator<
   takes: "curves",
   target: ["classification"],
   onFeatures: { metric: "euclidean" },
-  parameters: PARAMETERS,
+  parameters: KERNEL_PARAMETERS,
   outputs: ["predictions", "probabilities"],
   fit: (x, { job, labels, parameters }) => trainKernelClassifier(job, x, labels, parameters),
   apply: (model, x, { job, requested }) => model.score(job, x, requested),
@@ -164,8 +171,7 @@ export const kernelClassifier: Estimator<
       training: trainingSchema(s),
       labels: codedLabelsSchema(s),
       comparison: comparisonSchema(s),
-      kernel: nameOrFunction<Kernel>(s, "normal", "uniform", "epanechnikov", "quartic", "triweight", "cosine"),
-      bandwidth: s.refine(s.number, (bandwidth) => bandwidth > 0),
+      ...smootherFields(s),
       bandwidthScores: s.array(s.object({ bandwidth: s.nonNegative, brier: s.nonNegative })),
     }),
   async save({ training, labels, settings }, { job }) {
@@ -178,22 +184,19 @@ export const kernelClassifier: Estimator<
   standalone: { modelClass: KernelClassifier, curves: ({ training }) => training },
 };
 
-/** The job owns the model. `bandwidthScores` are those of a saved fit. */
+/** The job owns the model. `saved` are the scores of a saved fit. */
 async function trainKernelClassifier<L extends Label>(
   job: Job,
   x: Curves,
   labels: Labels<L>,
   { kernel, bandwidth: given, ...comparison }: CheckedParameters,
-  bandwidthScores: readonly BandwidthScore[] = [],
+  saved?: readonly BandwidthScore[],
 ): Promise<KernelClassifier<L>> {
-  expectCurves(job.caller, "x", x);
+  expectSample(job.caller, "x", x);
   const coded = encodeLabels(readLabels(job.caller, "labels", labels, x.length));
-  const candidates = given === undefined ? undefined : candidatesOf(given);
-  let bandwidth = candidates?.length === 1 ? candidates[0] : undefined;
-  const references = await job.part(0, bandwidth === undefined ? 0.1 : 1, () => ReferenceSet.fit(job, x, comparison));
-  if (bandwidth === undefined) {
-    bandwidthScores = await job.part(0.1, 1, () => scoreBandwidths(job, references, coded, { kernel, candidates }));
-    bandwidth = bandwidthScores.reduce((best, score) => (score.brier <= best.brier ? score : best)).bandwidth;
-  }
+  const brierOf = (weights: Float64Array, row: number): number =>
+    classShares(coded, weights).reduce((sum, share, code) => sum + (share - Number(code === coded.codes[row])) ** 2, 0);
+  const { references, bandwidth, losses } = await fitSmoother(job, x, { comparison, kernel, given }, brierOf);
+  const bandwidthScores = saved ?? losses.map(({ bandwidth, loss }) => ({ bandwidth, brier: loss }));
   return job.own(new KernelClassifier(job.keep(references), coded, { comparison, kernel, bandwidth, bandwidthScores }));
 }

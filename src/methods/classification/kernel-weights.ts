@@ -1,6 +1,8 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { show } from "../../core/options.js";
+import { formatNumber } from "../../core/text-table.js";
 import type { Coded, Label } from "../../estimator/labels.js";
+import { nameOrFunction, type StateSchema, type StateSchemas } from "../../estimator/state.js";
 
 /** The named kernels. All but `"normal"` are zero beyond one bandwidth. */
 export type KernelName = "normal" | "uniform" | "epanechnikov" | "quartic" | "triweight" | "cosine";
@@ -20,24 +22,39 @@ const COMPACT_KERNELS = {
 
 export const KERNEL_NAMES = ["normal", "uniform", "epanechnikov", "quartic", "triweight", "cosine"] as const;
 
-interface Smoother {
+export interface KernelSmoother {
   kernel: Kernel;
   bandwidth: number;
 }
 
-/** Each class's share of the weight, from one curve's distances to all training curves but row `without`. */
-export function kernelShares(
+export function smootherFields(s: StateSchemas): { [Name in keyof KernelSmoother]: StateSchema<KernelSmoother[Name]> } {
+  return {
+    kernel: nameOrFunction<Kernel>(s, "normal", "uniform", "epanechnikov", "quartic", "triweight", "cosine"),
+    bandwidth: s.refine(s.number, (bandwidth) => bandwidth > 0),
+  };
+}
+
+export function describeSmoother({ kernel, bandwidth }: KernelSmoother): string {
+  return `${typeof kernel === "string" ? kernel : "own"} kernel, bandwidth ${formatNumber(bandwidth)}`;
+}
+
+/** The weight of each training curve, from one curve's distances to them; 0 for row `without`. */
+export function kernelWeights(
   caller: string,
-  { classes, codes }: Coded<Label>,
-  { kernel, bandwidth }: Smoother,
+  { kernel, bandwidth }: KernelSmoother,
   distances: Float64Array,
   without = -1,
-): number[] {
+): Float64Array {
   const weigh = kernel === "normal" ? normalKernel(distances, bandwidth, without) : otherKernel(caller, kernel);
+  const weights = new Float64Array(distances.length);
+  for (let row = 0; row < weights.length; row++) if (row !== without) weights[row] = weigh(distances[row] / bandwidth);
+  return weights;
+}
+
+/** Each class's share of the weights; equal shares if there is no weight. */
+export function classShares({ classes, codes }: Coded<Label>, weights: Float64Array): number[] {
   const sums = new Float64Array(classes.length);
-  for (let row = 0; row < codes.length; row++) {
-    if (row !== without) sums[codes[row]] += weigh(distances[row] / bandwidth);
-  }
+  for (let row = 0; row < codes.length; row++) sums[codes[row]] += weights[row];
   const total = sums.reduce((sum, weight) => sum + weight);
   return Array.from(sums, (sum) => (total > 0 ? sum / total : 1 / classes.length));
 }

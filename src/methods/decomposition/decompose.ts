@@ -95,7 +95,7 @@ function rootWeights(points: Float64Array): { roots: Float64Array; unit: number 
 }
 
 /** The sign of the largest entry. Of entries that tie up to rounding the first decides, so that backends agree. */
-function signOf(values: Float64Array): number {
+export function signOf(values: Float64Array): number {
   const nearlyLargest = largestMagnitude(values) * (1 - 1e-5);
   return Math.sign(values.find((value) => Math.abs(value) >= nearlyLargest) ?? 1);
 }

@@ -1,16 +1,17 @@
 import type { FeatureEstimator } from "../../estimator/estimator.js";
 import type { StateSchema, StateSchemas } from "../../estimator/state.js";
+import { quadratureOf, trainingGridFields } from "../../estimator/training-grid.js";
 import { fitFpca, FPCA_PARAMETERS, type FpcaOptions, type FpcaParameters } from "./fit.js";
 import { Fpca } from "./fpca.js";
 import { scoreCurves } from "./scores.js";
 import type { FpcaModel, FpcaState } from "./state.js";
 import { type FpcaSums, fpcaSums, mergeFpcaSums } from "./sums.js";
 
-function componentFields(s: StateSchemas): { [Name in keyof FpcaModel]: StateSchema<FpcaModel[Name]> } {
+function componentFields(s: StateSchemas): { [Name in keyof Required<FpcaModel>]: StateSchema<FpcaModel[Name]> } {
   return {
-    grid: s.grid,
-    gridType: s.gridType,
-    domain: s.domain,
+    ...trainingGridFields(s),
+    noiseVariance: s.optional(s.nonNegative),
+    rotation: s.optional(s.finiteDoubles),
     count: s.count,
     mean: s.finiteDoubles,
     eigenvalues: s.refine(s.finiteDoubles, (values) => values.every((value) => value >= 0)),
@@ -22,8 +23,16 @@ function componentFields(s: StateSchemas): { [Name in keyof FpcaModel]: StateSch
   };
 }
 
-function fitsGrid({ grid: { length: m }, mean, eigenvalues, eigenfunctions }: FpcaModel): boolean {
-  return m > 1 && mean.length === m && eigenfunctions.length === m * eigenvalues.length;
+function fitsGrid(model: FpcaModel): boolean {
+  const [m, k] = [model.grid.length, model.eigenvalues.length];
+  const { mean, eigenfunctions, rotation } = model;
+  return (
+    m > 1 &&
+    mean.length === m &&
+    eigenfunctions.length === m * k &&
+    (rotation?.length ?? k * k) === k * k &&
+    quadratureOf(model).length === m
+  );
 }
 
 function componentNames({ eigenvalues }: FpcaModel | Fpca): string[] {
@@ -56,11 +65,13 @@ export const fpca: FeatureEstimator<"curves", FpcaParameters, Fpca, FpcaState> =
 /** A step keeps the components alone, without the training curves' ids and scores. */
 export const fpcaStep: FeatureEstimator<
   "curves",
-  Required<Pick<FpcaOptions, "pve" | "scores">> & Pick<FpcaOptions, "components">,
+  Required<Pick<FpcaOptions, "pve" | "scores">> &
+    Pick<FpcaOptions, "components" | "smooth" | "rotation" | "channelWeights">,
   FpcaModel
 > = {
   kind: "fpca",
   help: "Scores on the training curves' principal components",
+  joinsChannels: true,
   takes: "curves",
   parameters: FPCA_PARAMETERS,
   outputs: ["features"],

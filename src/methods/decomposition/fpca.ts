@@ -1,15 +1,23 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { DisposableResult } from "../../core/disposable.js";
 import { runJob, type RunOptions } from "../../core/job.js";
+import { show } from "../../core/options.js";
+import { studentLimit } from "../../core/quantiles.js";
 import { formatNumber, formatTable } from "../../core/text-table.js";
+import { type Band, bandAround } from "../../curves/band.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
+import { expectChannels, mapChannels } from "../../curves/channels.js";
 import { readLayout } from "../../curves/create.js";
-import { type CurveLayout, Curves, expectCurves, type Id, toRows } from "../../curves/curves.js";
+import { type CurveLayout, Curves, expectOneChannel, expectSample, type Id, toRows } from "../../curves/curves.js";
 import { formatRange } from "../../curves/print.js";
+import { noteCoverage } from "../../estimator/coverage.js";
+import { curvesOn, embeddingFactors } from "../../estimator/training-grid.js";
 import { rowsOf, total } from "../../linalg/vectors.js";
+import { expectedCurves } from "./conditional.js";
 import { expectScores, reconstructCurves } from "./reconstruct.js";
 import { flatScores, type ScaledScores, scoreCurves, scoreRows, unscaled } from "./scores.js";
 import type { FpcaCompletion, FpcaModel, FpcaState, ScoreMethod } from "./state.js";
+import { rotated } from "./varimax.js";
 
 /** Options of `Fpca.reconstruct`. */
 export interface ReconstructOptions extends RunOptions {
@@ -42,7 +50,22 @@ export interface Training {
   scores: ScaledScores;
 }
 
+/** Options of `Fpca.reconstructWithBands`. */
+export interface ReconstructBandOptions extends RunOptions {
+  /** The share of true values that the band is to hold. Default 0.95. */
+  level?: number;
+}
+
 const COMPONENTS_SHOWN = 20;
+
+/** Rotated, and with channels in their own units. */
+function shownModel(model: FpcaModel): FpcaModel {
+  const shown = rotated(model);
+  if (!model.channels) return shown;
+  const factors = embeddingFactors(model);
+  const inUnits = (value: number, at: number): number => value / factors[at % factors.length] || 0;
+  return { ...shown, mean: shown.mean.map(inUnits), eigenfunctions: shown.eigenfunctions.map(inUnits) };
+}
 
 /** Functional principal components. Made by `fitFpca`. */
 export class Fpca extends DisposableResult {
@@ -60,12 +83,15 @@ export class Fpca extends DisposableResult {
   readonly scoreMethod: ScoreMethod;
   /** How gaps in the training curves were dealt with; `null` if there were none. */
   readonly completion: FpcaCompletion | null;
+  /** The variance of the noise on each value; `null` unless the fit was with `smooth: true`. */
+  readonly noiseVariance: number | null;
   /** The mean, as one curve. */
   readonly mean: Curves;
   /** One curve a component, of unit L2 norm and with its largest value in magnitude positive. */
   readonly eigenfunctions: Curves;
   /** @internal Never write to it. */
   readonly model: FpcaModel;
+  readonly #shown: FpcaModel;
   readonly #training: Training;
   #scores?: number[][];
 
@@ -75,19 +101,17 @@ export class Fpca extends DisposableResult {
     this.model = model;
     this.#training = training;
     this.components = model.eigenvalues.length;
-    this.eigenvalues = Array.from(model.eigenvalues);
+    this.#shown = shownModel(model);
+    this.eigenvalues = Array.from(this.#shown.eigenvalues);
+    this.noiseVariance = model.noiseVariance ?? null;
     this.explained = this.eigenvalues.map((value) => value / model.totalVariance);
     this.totalVariance = model.totalVariance;
     this.count = model.count;
     this.scoreMethod = model.scoreMethod;
     this.completion = model.completion;
-    const asCurves = (values: Float64Array, ids: Id[]): Curves =>
-      Curves.fromHost("fitFpca", values, { ...this.#layout, ids });
-    this.mean = asCurves(model.mean, ["mean"]);
-    this.eigenfunctions = asCurves(
-      model.eigenfunctions,
-      this.eigenvalues.map((_, a) => `pc_${a + 1}`),
-    );
+    this.mean = curvesOn("fitFpca", model, this.#shown.mean, ["mean"]);
+    const names = this.eigenvalues.map((_, a) => `pc_${a + 1}`);
+    this.eigenfunctions = curvesOn("fitFpca", model, this.#shown.eigenfunctions, names);
   }
 
   /** @internal The state must have been checked, and is taken over. */
@@ -117,10 +141,10 @@ export class Fpca extends DisposableResult {
   async transform(y: CurveSource, options?: RunOptions): Promise<number[][]> {
     return runJob("transform", options, [], async (job) => {
       this.assertLive(job.caller, "the model");
-      if (!isStream(y)) expectCurves(job.caller, "y", y);
+      if (!isStream(y)) expectSample(job.caller, "y", y);
       if (this.components > 0)
         return toRows(job, await scoreCurves(job, this.model, y, 0.9, { areNew: true }), this.components);
-      return Array.from({ length: await forEachBatch(job, y, {}, async () => undefined) }, () => []);
+      return Array.from({ length: await forEachBatch(job, y, { takesAny: true }, async () => undefined) }, () => []);
     });
   }
 
@@ -135,7 +159,33 @@ export class Fpca extends DisposableResult {
       const given = readLayout(read, scores.length, this.model.grid, this.model.gridType).ids;
       const own = scores === this.#scores && scores.length === this.#training.length;
       const ids = given ?? (own ? this.#training.ids : null);
-      return reconstructCurves(job, this.model, scores, { ...this.#layout, ids });
+      if (!this.model.channels) return reconstructCurves(job, this.#shown, scores, { ...this.#layout, ids });
+      // Each channel is rounded at its own scale.
+      return mapChannels(job, this.mean, async (mean, name) => {
+        const eigenfunctions = await job.own(this.eigenfunctions.channel(name)).dense(job, "float64");
+        const part = { mean: await mean.dense(job, "float64"), eigenfunctions } as FpcaModel;
+        return reconstructCurves(job, part, scores, { ...mean.layout, ids });
+      });
+    });
+  }
+
+  /**
+   * The expected course of each curve on the model's grid, given its points, with a pointwise band around it. The band
+   * takes the mean and the components as known. It is meant for a fit with `smooth: true`.
+   */
+  async reconstructWithBands(y: Curves, options?: ReconstructBandOptions): Promise<Band & { curves: Curves }> {
+    return runJob("reconstructWithBands", options, ["level"], async (job, read) => {
+      this.assertLive(job.caller, "the model");
+      expectOneChannel(job.caller, "y", y);
+      expectChannels(job.caller, this.mean, []);
+      const level = read.number("level", { above: 0, below: 1 }) ?? 0.95;
+      noteCoverage(job, y, this.model.grid, true);
+      const { values, errors } = await expectedCurves(job, this.model, y);
+      const [reach, toCurves] = [
+        studentLimit(level),
+        (own: Float64Array): Curves => curvesOn(job.caller, this.model, own, y.layout.ids),
+      ];
+      return { ...bandAround(values, errors, () => reach, level, toCurves), curves: toCurves(values) };
     });
   }
 
@@ -147,7 +197,11 @@ export class Fpca extends DisposableResult {
   /** @internal Size, domain, and the variance along each component. */
   protected override describe(): string {
     const { grid, domain, gridType } = this.model;
-    const lines = [`FPCA of ${this.count} curves on ${grid.length} points in ${formatRange(domain, gridType)}`];
+    const where = this.model.channels
+      ? `with the channels ${this.mean.channelNames.map(show).join(", ")}`
+      : `on ${grid.length} points in ${formatRange(domain, gridType)}`;
+    const lines = [`FPCA of ${this.count} curves ${where}${this.model.rotation ? ", rotated by varimax" : ""}`];
+    if (this.noiseVariance !== null) lines.push(`smooth, with noise of variance ${formatNumber(this.noiseVariance)}`);
     if (this.completion) {
       const { rank, iterations, converged } = this.completion;
       lines.push(`gaps: a model of rank ${rank}, ${converged ? "" : "NOT "}converged after ${iterations} iterations`);
@@ -165,7 +219,7 @@ export class Fpca extends DisposableResult {
 
   /** The fit as plain arrays. */
   toJSON(): FpcaJson {
-    const { grid, mean, eigenfunctions } = this.model;
+    const { grid, mean, eigenfunctions } = this.#shown;
     return {
       grid: Array.from(grid),
       mean: Array.from(mean),

@@ -6,6 +6,7 @@ import { regressRows } from "../../../kernels/solve/regress-rows/index.js";
 import { download } from "../../../kernels/runtime/transfer.js";
 import type { Job } from "../../core/job.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
+import { expectChannels } from "../../curves/channels.js";
 import type { Curves } from "../../curves/curves.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
 import { sameGrid, trapezoidWeights } from "../../curves/grid.js";
@@ -13,15 +14,14 @@ import { interpolateRow } from "../../curves/interpolation/interpolate-row.js";
 import { showRange } from "../../curves/show-point.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import { noteCoverage } from "../../estimator/coverage.js";
+import { embeddingFactors, onTrainingGrid, scaledColumns, type TrainingGrid } from "../../estimator/training-grid.js";
 import { cholesky, solveBand, symmetricMatrix } from "../../linalg/cholesky.js";
 import { fromRows, matrix, transpose } from "../../linalg/matrix.js";
 import { multiply, multiplyFloat32 } from "../../linalg/products.js";
 import { addMultiple, rowsOf, stack } from "../../linalg/vectors.js";
+import { conditionalScores, RANGE_TOLERANCE } from "./conditional.js";
 import { type Framed, inFrame, precisionFor } from "./precision.js";
 import type { FpcaModel } from "./state.js";
-
-/** Grids whose ends differ by this share of their width or less span the same range. */
-const RANGE_TOLERANCE = 1e-6;
 
 /**
  * A curve gets the conditional expectations of its scores, in place of least squares, if the sampling variance of a
@@ -52,19 +52,35 @@ export async function scoreCurves(
   const parts: Float64Array[] = [];
   const maxRows = (m: number): number => job.memoryBudget / (12 * Math.max(m, model.grid.length));
   let projector: Float64Array[] | undefined;
-  await forEachBatch(job, y, { share, maxRows }, async (batch, firstRow) => {
-    if (batch.gridType === "date" && model.gridType === "number") {
-      const problem =
-        "the curves have a grid of dates, but the components one of plain numbers; map it with scaleRange";
-      throw new TensorFdaError("INVALID_GRID", job.caller, problem);
-    }
-    if (areNew) noteCoverage(job, batch, model.grid, model.completion !== null);
-    if (k === 0) return;
-    const scores = await scoreBatch(job, model, (projector ??= await projectorOf(job, model)), batch);
-    if (whole) whole.set(scores, firstRow * k);
-    else parts.push(scores);
-  });
+  await forEachBatch(
+    job,
+    y,
+    { share, maxRows, takesAny: model.channels !== undefined || model.noiseVariance !== undefined },
+    async (given, firstRow) => {
+      expectChannels(job.caller, given, model.channels?.map(({ name }) => name) ?? []);
+      const batch = model.channels ? await embedded(job, given, model, areNew) : given;
+      if (batch.gridType === "date" && model.gridType === "number") {
+        const problem =
+          "the curves have a grid of dates, but the components one of plain numbers; map it with scaleRange";
+        throw new TensorFdaError("INVALID_GRID", job.caller, problem);
+      }
+      if (areNew) noteCoverage(job, batch, model.grid, model.completion !== null || model.noiseVariance !== undefined);
+      if (k === 0) return;
+      const plain = await scoreBatch(job, model, (projector ??= await projectorOf(job, model)), batch);
+      const { rotation } = model;
+      const scores = rotation
+        ? (await multiply(job, matrix(batch.length, k, plain), matrix(k, k, rotation), { transposeB: true })).values
+        : plain;
+      if (whole) whole.set(scores, firstRow * k);
+      else parts.push(scores);
+    },
+  );
   return whole ?? stack(parts);
+}
+
+/** Channels as the one curve that their model is of. The job owns it. */
+export async function embedded(job: Job, x: Curves, training: TrainingGrid, areNew = false): Promise<Curves> {
+  return scaledColumns(job, await onTrainingGrid(job, x, training, { areNew }), embeddingFactors(training));
 }
 
 /** For each point, the weight of a centred value there in each score. */
@@ -72,14 +88,18 @@ export async function projectorOf(job: Job, model: FpcaModel): Promise<Float64Ar
   const [m, k] = [model.grid.length, model.eigenvalues.length];
   const design = transpose(matrix(k, m, model.eigenfunctions));
   const columns = rowsOf(design.values, k);
-  if (model.scoreMethod === "integral") {
+  const isSmooth = model.noiseVariance !== undefined;
+  if (model.scoreMethod === "integral" && !isSmooth) {
     const weights = trapezoidWeights(model.grid);
     return columns.map((column, j) => column.map((value) => value * weights[j]));
   }
   const normal = await multiply(job, design, design, { transposeA: true });
   const factor = await cholesky(
     job,
-    symmetricMatrix(k, (a, b) => normal.values[a * k + b]),
+    symmetricMatrix(
+      k,
+      (a, b) => normal.values[a * k + b] + (isSmooth && a === b ? model.residualVariance / model.eigenvalues[a] : 0),
+    ),
   );
   await inBlocks(quietly(job), m, k * k, (from, to) => columns.slice(from, to).forEach((b) => solveBand(factor, b)));
   return columns;
@@ -150,6 +170,10 @@ async function scoreBatch(job: Job, model: FpcaModel, projector: Float64Array[],
       await projectFramed(job, model.mean, projector, await inFrame(job, read, frame, precisionFor(model))),
     );
   };
+  if (model.noiseVariance !== undefined && (y.hasGaps || !sameGrid(y.points, model.grid))) {
+    columnsWithin(job, model, y);
+    return conditionalScores(job, model, y);
+  }
   const whole = await wholeRows(job, model, y);
   if (whole === "all") return project(y);
   const scores = await fitObservedPoints(job, model, y);

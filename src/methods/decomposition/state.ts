@@ -1,7 +1,11 @@
 import type { Id } from "../../curves/curves.js";
+import type { ChannelAxis } from "../../estimator/training-grid.js";
 
 /** How a curve without gaps gets its scores: by inner products, or by an unweighted fit on its points. */
 export type ScoreMethod = "integral" | "leastSquares";
+
+/** The rotations of components. */
+export type Rotation = "none" | "varimax";
 
 /** How the gaps of a sample were dealt with. */
 export interface FpcaCompletion {
@@ -32,6 +36,12 @@ export interface FpcaModel {
   residualVariance: number;
   scoreMethod: ScoreMethod;
   completion: FpcaCompletion | null;
+  /** Of a smooth model, whose scores are conditional expectations. It is a part of `residualVariance`. */
+  noiseVariance?: number;
+  /** `[components, components]`: each row combines the eigenfunctions into a component that the user sees. */
+  rotation?: Float64Array;
+  /** With channels, the model is of their columns side by side, times `embeddingFactors`. */
+  channels?: readonly ChannelAxis[];
 }
 
 /** All of a fitted `Fpca`. */

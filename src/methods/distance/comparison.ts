@@ -1,10 +1,11 @@
 import type { OptionReader } from "../../core/options.js";
+import { CHANNEL_WEIGHTS, type ChannelOptions } from "../../estimator/training-grid.js";
 import { defineMetric } from "./metrics/catalogue.js";
 import { type ParameterTable, readParameters } from "../../estimator/parameters.js";
 import type { Metric } from "./metric.js";
 
 /** How curves are prepared and compared, wherever distances are taken. */
-export interface ComparisonOptions {
+export interface ComparisonOptions extends ChannelOptions {
   /** Default `"l2"`. */
   metric?: Metric;
   /** The order of the derivative that is compared. Default 0. */
@@ -21,9 +22,16 @@ export interface ComparisonOptions {
 }
 
 /** Checked, with every default filled in. */
-export type Comparison = Required<ComparisonOptions>;
+export type Comparison = Required<Omit<ComparisonOptions, "channelWeights">> & ChannelOptions;
 
-export const COMPARISON_OPTIONS = ["metric", "derivative", "derivativeMethod", "derived", "missing"] as const;
+export const COMPARISON_OPTIONS = [
+  "metric",
+  "derivative",
+  "derivativeMethod",
+  "derived",
+  "missing",
+  "channelWeights",
+] as const;
 
 export const COMPARISON_PARAMETERS: ParameterTable<Comparison> = {
   metric: { type: "other", default: "l2", read: readMetric, help: "How two curves are compared" },
@@ -41,6 +49,7 @@ export const COMPARISON_PARAMETERS: ParameterTable<Comparison> = {
     default: "fillExtend",
     help: "How gaps are filled",
   },
+  channelWeights: CHANNEL_WEIGHTS,
 };
 
 export function readComparison(read: OptionReader<(typeof COMPARISON_OPTIONS)[number]>): Comparison {

@@ -2,12 +2,12 @@ import { formatBytes, TensorFdaError } from "../../../kernels/runtime/error.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
 import { Result } from "../../core/result.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
-import { defineMetric } from "./metrics/catalogue.js";
+import { widthOf } from "../../curves/batches.js";
+import { type Curves, expectSample } from "../../curves/curves.js";
 import { COMPARISON_OPTIONS, type ComparisonOptions, readComparison } from "./comparison.js";
 import { type MatrixSide, DistanceMatrix } from "./distance-matrix.js";
+import { fitComparison } from "./fit-comparison.js";
 import type { MetricIndex } from "./fitted-metric.js";
-import { Preparation } from "./preparation.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 
 /** Options of `distances`. */
@@ -63,7 +63,7 @@ export async function* distanceBlocks(x: Curves, ...rest: unknown[]): AsyncGener
   const names = [...COMPARISON_OPTIONS, "blockRows"] as const;
   const { table, step } = await runJob("distanceBlocks", silent, names, async (job, read) => {
     expectSamples(job, x, y);
-    const affordable = Math.floor(job.memoryBudget / (8 * (y.length + x.points.length)));
+    const affordable = Math.floor(job.memoryBudget / (8 * (y.length + widthOf(x))));
     const blockRows = Math.min(x.length, read.integer("blockRows", { min: 1 }) ?? Math.max(1, affordable));
     refuseTooLarge(job, blockRows, y.length, "lower blockRows");
     return { table: job.keep(await prepareTable(job, read, x, y)), step: blockRows };
@@ -90,8 +90,8 @@ function splitArguments<Options>(x: Curves, [second, third]: unknown[]): [y: Cur
 }
 
 function expectSamples(job: Job, x: Curves, y: Curves): void {
-  expectCurves(job.caller, "x", x);
-  expectCurves(job.caller, "y", y);
+  expectSample(job.caller, "x", x);
+  expectSample(job.caller, "y", y);
 }
 
 function refuseTooLarge(job: Job, rows: number, columns: number, advice: string): void {
@@ -102,7 +102,7 @@ function refuseTooLarge(job: Job, rows: number, columns: number, advice: string)
 }
 
 function sideOf(x: Curves): MatrixSide {
-  return { ids: x.ids, present: x.mask?.counts.includes(0) ? rowsWithPoints(x.mask, x.length) : undefined };
+  return { ids: x.ids, present: x.counts?.includes(0) ? rowsWithPoints(x, x.length) : undefined };
 }
 
 /** Both samples prepared, so that any rows of their matrix can be worked out. */
@@ -118,20 +118,17 @@ async function prepareTable(
   y: Curves,
 ): Promise<PreparedTable> {
   const comparison = readComparison(read);
-  const { spacing, fit } = defineMetric(job.caller, comparison.metric);
-  const preparation = new Preparation(x, comparison, { spacing, respace: false });
   const [rows, columns] = [sideOf(x), sideOf(y)];
   if ((rows.present || columns.present) && comparison.missing !== "error") {
     job.note("Some curves have no value, so their distances are NaN. Leave them out with take.");
   }
-  const prepare = (sample: Curves, { present }: MatrixSide): Promise<Curves> =>
-    preparation.apply(job, present && comparison.missing !== "error" ? job.own(sample.take(present)) : sample);
+  const usable = (sample: Curves, { present }: MatrixSide): Curves =>
+    present && comparison.missing !== "error" ? job.own(sample.take(present)) : sample;
 
   let ready: { first: Curves; index: MetricIndex } | undefined;
   if (comparison.missing === "error" || (rows.present?.length !== 0 && columns.present?.length !== 0)) {
-    const first = await prepare(x, rows);
-    const second = y === x ? first : await prepare(y, columns);
-    const index = await (await fit(job, first))(job, second, "second");
+    const { prepare, first, metric } = await fitComparison(job, usable(x, rows), comparison, false);
+    const index = await metric(job, y === x ? first : await prepare(job, usable(y, columns)), "second");
     ready = { first: job.keep(first), index: job.keep(index) };
   }
   return job.own<PreparedTable>({

@@ -47,6 +47,10 @@ export interface MetricDefinition {
    */
   spacing: "aware" | "ignored" | "even" | "own";
   fit(job: Job, first: Curves): Promise<FittedMetric>;
+  /** For a metric that takes channels side by side: the power of the differences that it adds up. */
+  channelPower?: number;
+  /** For one that has its own way with them, given each one's weight. */
+  fitChannels?(weights: readonly number[]): Promise<FittedMetric>;
 }
 
 /** One point has no integral, slope or order, so such a metric would put all curves at 0. */

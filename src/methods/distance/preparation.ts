@@ -3,7 +3,9 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import type { Job } from "../../core/job.js";
 import type { CurveLayout, Curves } from "../../curves/curves.js";
 import { evenGrid, isEvenGrid } from "../../curves/grid.js";
+import { rowsWithPoints } from "../../curves/mask.js";
 import { formatPoint, formatRange } from "../../curves/print.js";
+import { padRows } from "../../curves/views/padded.js";
 import { deriveCurves } from "../calculus/derive.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
 import type { Comparison } from "./comparison.js";
@@ -37,6 +39,12 @@ export class Preparation {
 
   /** The job owns the result. Every curve must have a point. */
   async apply(job: Job, x: Curves): Promise<Curves> {
+    const prepared = await this.#transform(job, x);
+    // Only warping leaves curves ragged, and it asks for their values alone.
+    return prepared.ragged ? padRows(job, prepared, rowsWithPoints(null, x.length)).curves : prepared;
+  }
+
+  async #transform(job: Job, x: Curves): Promise<Curves> {
     const { missing, derivativeMethod } = this.comparison;
     x.assertLive(job.caller, "the sample");
     refuseEmpty(job, x, "has no value, so it cannot be compared; leave it out with take");
@@ -99,7 +107,7 @@ function rangeOf({ points, gridType }: CurveLayout): string {
 }
 
 function refuseEmpty(job: Job, x: Curves, problem: string): void {
-  const row = x.mask?.counts.indexOf(0) ?? -1;
+  const row = x.counts?.indexOf(0) ?? -1;
   if (row >= 0) throw new TensorFdaError("MISSING_VALUES", job.caller, `${x.nameOf(row)} ${problem}`);
 }
 
@@ -126,7 +134,7 @@ async function differences(job: Job, x: Curves, order: number): Promise<Curves> 
  * does, becomes constant: metrics that rescale a curve would take that rounding for its shape.
  */
 async function withoutRounding(job: Job, derivative: Curves, source: Curves, gain: number): Promise<Curves> {
-  if (derivative.hasGaps || !derivative.isExact || source.precision !== "float64") return derivative;
+  if (derivative.hasGaps || source.ragged || !derivative.isExact || source.precision !== "float64") return derivative;
   const errors = (await roundingErrors(job, source)).map((error) => gain * error);
   const { low, high } = await derivative.ranges(job);
   if (!errors.some((error, i) => low[i] < high[i] && high[i] - low[i] <= 2 * error)) return derivative;

@@ -1,30 +1,27 @@
 import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import type { Job } from "../../core/job.js";
-import { forEachBatch } from "../../curves/batches.js";
+import { forEachBatch, widthOf } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
-import { defineMetric } from "./metrics/catalogue.js";
 import type { Comparison } from "./comparison.js";
+import { fitComparison, type FittedComparison } from "./fit-comparison.js";
 import type { MetricIndex } from "./fitted-metric.js";
-import { Preparation } from "./preparation.js";
 
 /** Training curves, prepared once to be compared with many queries. They are the metric's first argument. */
 export class ReferenceSet {
   private constructor(
     /** The curves as they were given. */
     readonly curves: Curves,
-    private readonly preparation: Preparation,
+    private readonly prepare: FittedComparison["prepare"],
     private readonly index: MetricIndex,
   ) {}
 
   /** The job owns the result. */
   static async fit(job: Job, x: Curves, comparison: Comparison): Promise<ReferenceSet> {
-    const { spacing, fit } = defineMetric(job.caller, comparison.metric);
-    const preparation = new Preparation(x, comparison, { spacing, respace: true });
     const fitted = await job.scope(async () => {
       const curves = job.own(x.share());
-      const prepared = await preparation.apply(job, curves);
-      const index = await (await fit(job, prepared))(job, prepared, "first");
-      return new ReferenceSet(job.keep(curves), preparation, job.keep(index));
+      const { prepare, first, metric } = await fitComparison(job, curves, comparison, true);
+      const index = await metric(job, first, "first");
+      return new ReferenceSet(job.keep(curves), prepare, job.keep(index));
     });
     return job.own(fitted);
   }
@@ -36,7 +33,7 @@ export class ReferenceSet {
   /** Exact, with distances in the user's units and ties to the earlier row. */
   async nearest(job: Job, queries: Curves, k: number): Promise<Nearest> {
     const found = { rows: new Int32Array(queries.length * k), distances: new Float64Array(queries.length * k) };
-    const m = Math.max(queries.points.length, this.curves.points.length);
+    const m = Math.max(widthOf(queries), widthOf(this.curves));
     await this.#inBatches(job, queries, 16 * m + 64 * k, async (prepared, firstRow) => {
       const { rows, distances } = await this.index.nearestTo(job, prepared, k);
       found.rows.set(rows, firstRow * k);
@@ -52,7 +49,7 @@ export class ReferenceSet {
     visit: (distances: Float64Array, firstRow: number, rows: number) => void,
   ): Promise<void> {
     // Few enough for a visit not to hold the event loop.
-    const rowBytes = Math.max(16 * (this.length + queries.points.length), (job.memoryBudget * this.length) / 2 ** 21);
+    const rowBytes = Math.max(16 * (this.length + widthOf(queries)), (job.memoryBudget * this.length) / 2 ** 21);
     await this.#inBatches(job, queries, rowBytes, async (prepared, firstRow) => {
       const distances = new Float64Array(prepared.length * this.length);
       await (await this.index.distancesFrom(job, prepared)).read(job, () => distances);
@@ -73,8 +70,8 @@ export class ReferenceSet {
   ): Promise<number> {
     const maxRows = (): number => job.memoryBudget / rowBytes;
     return job.part(0, 1, () =>
-      forEachBatch(job, queries, { maxRows }, async (batch, firstRow) => {
-        const prepared = await job.part(0, 0.05, () => this.preparation.apply(job, batch));
+      forEachBatch(job, queries, { maxRows, takesAny: true }, async (batch, firstRow) => {
+        const prepared = await job.part(0, 0.05, () => this.prepare(job, batch));
         // From here on the comparison holds what it needs, whenever the model is disposed.
         this.curves.assertLive(job.caller, "the model");
         await job.part(0.05, 1, () => visit(prepared, firstRow));

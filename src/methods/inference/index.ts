@@ -6,3 +6,4 @@ export { type OneWayAnovaJson, OneWayAnovaResult } from "./one-way-result.js";
 export { type AnovaJson, AnovaResult, type AnovaRow } from "./result.js";
 export type { AnovaBatch, AnovaSource } from "./sample.js";
 export type { AnovaData, FactorLevel } from "./variables.js";
+export { pointwiseAnova, type PointwiseAnovaOptions, PointwiseAnovaResult } from "./pointwise.js";

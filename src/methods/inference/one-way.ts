@@ -3,7 +3,7 @@ import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { uploadRows } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { isList, type OptionReader, show } from "../../core/options.js";
+import { type OptionReader, show } from "../../core/options.js";
 import { type Random, readSeed, seededRandom } from "../../core/random.js";
 import { type Curves, expectCurves } from "../../curves/curves.js";
 import { largestMagnitude, powerOfTwoAbove } from "../../curves/scaling.js";
@@ -12,12 +12,11 @@ import type { HostValues } from "../../curves/views/dense.js";
 import { multiplyFloat32 } from "../../linalg/products.js";
 import { typicalRoundingError } from "../../curves/rounding.js";
 import { stack, total } from "../../linalg/vectors.js";
-import { levelsOf } from "../../table/column.js";
 import { sortIntoCells } from "./cells.js";
 import { readLevel } from "./decision.js";
 import { GapFiller } from "./gaps.js";
 import { OneWayAnovaResult } from "./one-way-result.js";
-import { type FactorLevel, levelText, readFactor } from "./variables.js";
+import { type FactorLevel, levelText, readGroups } from "./variables.js";
 
 /** Options of `oneWayAnova`. */
 export interface OneWayAnovaOptions extends RunOptions {
@@ -59,7 +58,7 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
     expectCurves(job.caller, "x", x);
     const m = x.points.length;
     if (m < 2) throw new TensorFdaError("INVALID_GRID", job.caller, "a curve of one point has no L2 distance");
-    const { levels, members } = readGroups(read, x.length);
+    const { levels, members } = readMembers(read, x.length);
     const resamples = read.integer("bootstrap", { min: 1 }) ?? 999;
     const level = readLevel(read);
     const seed = readSeed(read);
@@ -91,13 +90,8 @@ export async function oneWayAnova(x: Curves, options: OneWayAnovaOptions): Promi
   });
 }
 
-function readGroups(read: OptionReader<"groups">, count: number): { levels: FactorLevel[]; members: Int32Array[] } {
-  const given = read.raw("groups");
-  if (!isList(given)) throw read.invalid("groups", "an array with the group of each curve");
-  if (given.length !== count) {
-    throw new TensorFdaError("SHAPE_MISMATCH", read.caller, `groups has ${given.length} values for ${count} curves`);
-  }
-  const { levels, codes } = readFactor(read.caller, "groups", given, levelsOf(given));
+function readMembers(read: OptionReader<"groups">, count: number): { levels: FactorLevel[]; members: Int32Array[] } {
+  const { levels, codes } = readGroups(read, count);
   const { rows, starts, sizes } = sortIntoCells({ count: levels.length, cellOf: codes });
   if (sizes.includes(1)) {
     const problem = `the group ${show(levels[sizes.indexOf(1)])} has only one curve, and so no covariance`;

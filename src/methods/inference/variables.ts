@@ -1,6 +1,7 @@
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { isList, show, suggest } from "../../core/options.js";
+import { isList, type OptionReader, show, suggest } from "../../core/options.js";
 import { roundingError } from "../../core/rounding.js";
+import { levelsOf } from "../../table/column.js";
 
 /** One of the values that a factor takes. */
 export type FactorLevel = string | number | boolean | Date;
@@ -119,6 +120,16 @@ export function readFactor(
   }
   const places = new Map(levels.map((level, place) => [levelKey(level), place]));
   return { name, levels, codes: Int32Array.from(column, (value) => places.get(levelKey(value)) as number) };
+}
+
+/** The `groups` option. */
+export function readGroups(read: OptionReader<"groups">, count: number): Factor {
+  const given = read.raw("groups");
+  if (!isList(given)) throw read.invalid("groups", "an array with the group of each curve");
+  if (given.length !== count) {
+    throw new TensorFdaError("SHAPE_MISMATCH", read.caller, `groups has ${given.length} values for ${count} curves`);
+  }
+  return readFactor(read.caller, "groups", given, levelsOf(given));
 }
 
 function kindOf(value: unknown): string {

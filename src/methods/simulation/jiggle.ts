@@ -2,7 +2,7 @@ import { inBlocks } from "../../../kernels/runtime/context.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { type Random, readSeed, seededRandom } from "../../core/random.js";
 import { Curves, expectCurves } from "../../curves/curves.js";
-import { gatherPoints, unionTooWide, widestUnion } from "../../curves/gather-points.js";
+import { gatherPoints } from "../../curves/gather-points.js";
 import { DRAW_COST } from "./gaussian-process.js";
 
 /** Options of `jiggle`. */
@@ -42,9 +42,6 @@ function movePoints(points: Float64Array, domain: readonly number[], amount: num
 async function moveEach(job: Job, x: Curves, move: (points: Float64Array) => Float64Array): Promise<Curves> {
   const [count, m] = [x.length, x.points.length];
   const filled = x.mask?.counts.reduce((sum, own) => sum + own, 0) ?? count * m;
-  if (filled > widestUnion(count, filled)) {
-    throw unionTooWide(job.caller, count, filled, "pass shared: true to move one grid for all, or take fewer curves");
-  }
   const source = await x.packed(job, "float64");
   const [curve, points, values] = [new Int32Array(filled), new Float64Array(filled), new Float64Array(filled)];
   let at = 0;

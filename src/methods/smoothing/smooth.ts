@@ -3,7 +3,9 @@ import { lowess } from "../../../kernels/rows/lowess/index.js";
 import { rollingMedian } from "../../../kernels/rows/rolling-median/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { mapChannels } from "../../curves/channels.js";
+import { type Curves } from "../../curves/curves.js";
+import { mapPadded } from "../../curves/views/padded.js";
 import { fitLocalPolynomials } from "./local-polynomial.js";
 import { SmoothedCurves, type Smoothing } from "./smoothed-curves.js";
 import { noteUnchanged } from "./unchanged.js";
@@ -48,20 +50,32 @@ const METHODS = ["lowess", "rollmean", "rollmedian", "savgol"] as const;
  */
 export async function smooth(x: Curves, options?: SmoothOptions): Promise<SmoothedCurves> {
   return runJob("smooth", options, ["method", ...SETTINGS], async (job, read) => {
-    expectCurves("smooth", "x", x);
-    const smoothing = readSmoothing(read, x);
-    noteUnchanged(job, x, smoothing);
-    const result = await smoothCurves(job, x, smoothing);
-    return job.own(new SmoothedCurves(result, result.layout, smoothing));
+    const used: Smoothing[] = [];
+    const result = await mapChannels(job, x, async (channel) => {
+      const smoothing = readSmoothing(read, channel);
+      used.push(smoothing);
+      noteUnchanged(job, channel, smoothing);
+      const smoothed = await smoothCurves(job, channel, smoothing);
+      return job.own(new SmoothedCurves(smoothed, smoothed.layout, smoothing));
+    });
+    return result instanceof SmoothedCurves ? result : job.own(new SmoothedCurves(result, result.layout, used[0]));
   });
 }
 
-async function smoothCurves(job: Job, x: Curves, smoothing: Smoothing): Promise<Curves> {
+async function smoothCurves(job: Job, x: Curves, smoothing: Smoothing, grid = x.points): Promise<Curves> {
+  if (x.ragged) {
+    return mapPadded(
+      job,
+      x,
+      async (block) => (await smoothCurves(job, block.curves, smoothing, block.grid)).dense(job, "float64"),
+      "window" in smoothing ? smoothing.window : 0,
+    );
+  }
   if (smoothing.method === "savgol") return fitLocalPolynomials(job, x, smoothing);
   if (smoothing.method === "rollmean") return fitLocalPolynomials(job, x, { ...smoothing, degree: 0, edges: "fit" });
   const { rows, ...device } = await x.packed(job, "float32");
   const values = await (smoothing.method === "lowess"
-    ? lowess(job, { ...rows, span: smoothing.span })
+    ? lowess(job, { ...rows, grid, span: smoothing.span })
     : rollingMedian(job, { ...rows, window: smoothing.window }));
   return x.withValues(job, { ...device, values });
 }
@@ -97,7 +111,7 @@ function readWindow(read: OptionReader<"window">, m: number): number | undefined
   return window;
 }
 
-function defaultWindow({ mask, points }: Curves, share: number): number {
-  const fewest = mask?.counts.reduce((least, count) => (count > 0 ? Math.min(least, count) : least), points.length);
+function defaultWindow({ counts, points }: Curves, share: number): number {
+  const fewest = counts?.reduce((least, count) => (count > 0 ? Math.min(least, count) : least), points.length);
   return Math.ceil(share * (fewest ?? points.length)) | 1;
 }

@@ -84,7 +84,7 @@ export const smoothStep: Estimator<"curves", Omit<SmoothOptions, keyof RunOption
   outputs: ["curves"],
   async fit(x, { job, parameters }) {
     // Defaults follow the curve with the fewest points, so smoothing that one settles them.
-    const counts = x.mask?.counts.map((count) => count || x.points.length + 1);
+    const counts = x.counts?.map((count) => count || x.points.length + 1);
     const sparsest = counts?.indexOf(counts.reduce((least, count) => Math.min(least, count))) ?? 0;
     return job.own(await smooth(job.own(x.take([sparsest])), parameters)).smoothing;
   },

@@ -5,10 +5,11 @@ import { upload } from "../../../kernels/runtime/transfer.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader, readChoice, show } from "../../core/options.js";
 import { roundingError } from "../../core/rounding.js";
+import { inChannels } from "../../curves/channels.js";
 import { roundingErrors } from "../../curves/rounding.js";
 import { forEachBatch } from "../../curves/batches.js";
 import { viewColumns } from "../../curves/columns.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { type Curves, expectSample } from "../../curves/curves.js";
 import { quantilesAlong } from "./quantiles.js";
 import { readWindow, type WindowOptions } from "../../curves/window.js";
 import { noteMissing } from "../../curves/note-missing.js";
@@ -44,7 +45,15 @@ type Feature = FeatureName | FeatureFunction;
 export async function extractFeatures(x: Curves, options?: FeatureOptions): Promise<Record<string, number[]>> {
   return runJob("extractFeatures", options, ["features", "left", "right"], async (job, read) => {
     const features = readFeatures(read);
-    expectCurves(job.caller, "x", x);
+    expectSample(job.caller, "x", x);
+    if (x.channelNames.length > 0) {
+      const named = await inChannels(job, x, async (channel, name) =>
+        Object.entries(await extractFeatures(channel, { ...options, ...job.nested() })).map(
+          ([feature, values]) => [`${name}_${feature}`, values] as const,
+        ),
+      );
+      return Object.fromEntries(named.flat());
+    }
     const window = readWindow(read, x);
     const columns = features.map(() => new Array<number>(x.length).fill(NaN));
     const result = Object.fromEntries(features.map(([name], k) => [name, columns[k]]));

@@ -3,6 +3,7 @@ import { moments } from "../../../kernels/reduce/moments/index.js";
 import { type Job, runJob, type RunOptions } from "../../core/job.js";
 import { isList, type OptionReader, readChoice } from "../../core/options.js";
 import { type CurveSource, forEachBatch, isStream } from "../../curves/batches.js";
+import { inChannels, joinChannels } from "../../curves/channels.js";
 import { forEachColumnBlock } from "../../curves/columns.js";
 import { type CurveLayout, Curves, expectCurves, type Id } from "../../curves/curves.js";
 import { inOwnFrame } from "../../curves/frame.js";
@@ -56,7 +57,9 @@ export function pointwise<Statistic extends PointwiseMoment = "mean" | "sd" | "v
 ): Promise<Record<Statistic, Curves>>;
 export async function pointwise(x: CurveSource, options?: PointwiseOptions): Promise<Record<string, Curves>> {
   return runJob("pointwise", options, ["statistics", "quantiles"], async (job, read) => {
+    if (x instanceof Curves && x.channelNames.length > 0) return byChannel(job, x, options);
     const { statistics, quantiles } = readRequest(read, isStream(x));
+    if (!isStream(x)) expectCurves(job.caller, "x", x);
     const ordered = statistics.filter(isOrderStatistic);
     const probabilities = [...quantiles, ...ordered.map((name) => PROBABILITIES[name])];
     const needsMoments = ordered.length < statistics.length;
@@ -76,6 +79,18 @@ export async function pointwise(x: CurveSource, options?: PointwiseOptions): Pro
     if (quantiles.length > 0) result.quantiles = toCurves(rows.slice(0, quantiles.length * m), quantiles);
     return result;
   });
+}
+
+async function byChannel(job: Job, x: Curves, options?: PointwiseOptions): Promise<Record<string, Curves>> {
+  const found: Record<string, Curves>[] = await inChannels(job, x, (channel) =>
+    pointwise(channel, { ...options, ...job.nested() }),
+  );
+  const join = (statistic: string): Curves =>
+    joinChannels(
+      job.caller,
+      x.channelNames.map((name, c) => [name, job.own(found[c][statistic])]),
+    );
+  return Object.fromEntries(Object.keys(found[0]).map((statistic) => [statistic, join(statistic)]));
 }
 
 function readRequest(

@@ -3,7 +3,7 @@ import type { Job } from "../../core/job.js";
 import { escapeControls, show, suggest } from "../../core/options.js";
 import { type ColumnNames, columnNames, type Model } from "../model.js";
 import { isPlainObject } from "../../estimator/parameters.js";
-import { problemOf } from "../../estimator/problem.js";
+import { problemOf } from "../../core/problem.js";
 import { invalidModel, pack, unpack } from "./container.js";
 import { ValueDecoder } from "./decode-values.js";
 import { ValueEncoder } from "./encode-values.js";

@@ -1,7 +1,7 @@
 import type { Job } from "../../core/job.js";
 import type { InputColumn } from "../../estimator/columns.js";
 import type { Estimator, Savable } from "../../estimator/estimator.js";
-import { type FeatureColumn, featureNames } from "../../estimator/features.js";
+import { type FeatureColumn, featureColumnSchema, featureNames } from "../../estimator/features.js";
 import { loadState, saveState } from "../../estimator/run.js";
 import type { StateSchema } from "../../estimator/state.js";
 import { learners, steps } from "../kinds.js";
@@ -34,10 +34,28 @@ interface KindRecord {
   kind: string;
 }
 
+type InputRecord = Omit<InputColumn, "grid" | "channels"> & { grid?: Float64Array; channels?: InputRecord[] };
+
+function inputRecord({ grid, channels, ...input }: InputColumn): InputRecord {
+  return {
+    ...input,
+    ...(grid && { grid: new Float64Array(grid) }),
+    ...(channels && { channels: channels.map(inputRecord) }),
+  };
+}
+
+function inputColumn({ grid, channels, ...input }: InputRecord): InputColumn {
+  return {
+    ...input,
+    ...(grid && { grid: Array.from(grid) }),
+    ...(channels && { channels: channels.map(inputColumn) }),
+  };
+}
+
 interface PipelineRecord {
   rows: number;
   target?: string;
-  inputs: (Omit<InputColumn, "grid"> & { grid?: Float64Array })[];
+  inputs: InputRecord[];
   steps: (KindRecord & { id: string })[];
   features: readonly FeatureColumn[];
   learner?: { curve?: string; model: KindRecord };
@@ -77,13 +95,14 @@ export function manifestSchema(caller: string, kinds: Kinds): StateSchema<{ mode
     [...savables].map(([kind, savable]) => [kind, savable.state(s)]);
   const name = s.string;
   const scalars = s.object({ name, type: s.choice("number", "string", "boolean", "date") });
-  const curves = s.object({ name, type: s.choice("curves"), grid: s.grid, gridType: s.gridType });
+  const channel = { name, type: s.choice("curves"), grid: s.grid, gridType: s.gridType };
+  const curves = s.object({ ...channel, channels: s.optional(s.array(s.object(channel))) });
   const pipeline: StateSchema<PipelineRecord> = s.object({
     rows: s.count,
     target: s.optional(name),
     inputs: s.array(s.union(scalars, curves)),
     steps: s.array(oneOfKinds(caller, states(kinds.steps), { id: name })),
-    features: s.array(s.object({ name, levels: s.optional(s.array(s.string)) })),
+    features: s.array(featureColumnSchema(s)),
     learner: s.optional(s.object({ curve: s.optional(name), model: oneOfKinds(caller, states(kinds.learners), {}) })),
   });
   return s.object({
@@ -98,7 +117,7 @@ export async function toRecord(job: Job, model: Model): Promise<KindRecord> {
   const record: PipelineRecord = {
     rows,
     target,
-    inputs: inputs.map(({ grid, ...input }) => (grid ? { ...input, grid: new Float64Array(grid) } : input)),
+    inputs: inputs.map(inputRecord),
     steps: [],
     features,
     learner: learner && { curve: learner.curve, model: await kindRecord(job, learner.estimator, learner.model) },
@@ -118,7 +137,7 @@ export async function fromRecord(job: Job, kinds: Kinds, { kind, ...state }: Kin
   const estimator = kinds.models.get(kind);
   if (estimator) return (await loadState(job, estimator, state)) as Model;
   const record = state as PipelineRecord;
-  const inputs = record.inputs.map(({ grid, ...input }) => (grid ? { ...input, grid: Array.from(grid) } : input));
+  const inputs = record.inputs.map(inputColumn);
   const fitted: FittedStep[] = [];
   for (const { kind, id, ...saved } of record.steps) {
     const method = kinds.steps.get(kind) as StepReplay;

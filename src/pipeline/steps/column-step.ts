@@ -19,6 +19,7 @@ import {
 } from "../../estimator/run.js";
 import type { Stored } from "../../table/stored.js";
 import { Table } from "../../table/table.js";
+import { channelByChannel } from "./channel-by-channel.js";
 import { asStep, Step, type StepIdentity, type StepMethod, type StepTraining } from "./step.js";
 
 /** The parameters of a step on curves: the options of the function behind it, and the columns to treat. */
@@ -73,7 +74,8 @@ export function defineStep(estimator: unknown): StepMaker<object> & StepDefiniti
   return Object.assign((given?: object) => new Step(method, given), { role: "step" as const, estimator });
 }
 
-export function byColumn(estimator: Estimator): StepMethod<ColumnModels> {
+export function byColumn(declared: Estimator): StepMethod<ColumnModels> {
+  const estimator = declared.joinsChannels || declared.takes !== "curves" ? declared : channelByChannel(declared);
   const convert = async (
     models: ColumnModels,
     change: (learnt: unknown) => Promise<unknown>,

@@ -5,7 +5,7 @@ import { readOptions, show } from "../../core/options.js";
 import { printsAs } from "../../core/result.js";
 import type { Savable } from "../../estimator/estimator.js";
 import { describeCall, snapshot, type WarningHandler } from "../../estimator/parameters.js";
-import { problemOf } from "../../estimator/problem.js";
+import { problemOf } from "../../core/problem.js";
 import type { Target } from "../../estimator/run.js";
 import type { Table } from "../../table/table.js";
 
@@ -73,6 +73,11 @@ export class Step<P extends object = object> {
   clone(changes?: Partial<P> & StepIdentity): Step<P> {
     readOptions("clone", changes, ["id", ...(this.#method.names ?? Object.keys(changes ?? {}))]);
     return new Step(this.#method, { id: this.id, ...this.parameters, ...changes });
+  }
+
+  /** @internal Of a custom step, those that it was given. */
+  get parameterNames(): readonly string[] {
+    return this.#method.names ?? Object.keys(this.parameters);
   }
 
   /** @internal */

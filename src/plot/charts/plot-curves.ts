@@ -9,7 +9,7 @@ import { LAYER_OPTIONS, lasagnaMarks, type LayerOptions, MOST_LABELS } from "../
 import { type PerCurve, type PlotData, readSource, type Source } from "../marks/sample.js";
 import { dotsMark, GAP_RULES, type GapRule, linesMark } from "../marks/spaghetti.js";
 import { type CurveOption, type MarkOptions, plotOptions } from "../marks/style.js";
-import { onGrid, readValues, type Values } from "../marks/values.js";
+import { onGrid, readPoints, type Values } from "../marks/values.js";
 import { backdrop, Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";
 import { byCategory, byValue, paint, PALETTE, smallGroupsOnTop } from "./colours.js";
 import { panelsBy } from "./panels.js";
@@ -75,7 +75,8 @@ function readKind(read: Reader): CurvesKind | undefined {
 }
 
 /** Whether most points have no observed neighbour, so that lines broken at gaps would show little. */
-function isSparse({ grid, data }: Values): boolean {
+function isSparse({ grid, data, points: own }: Values): boolean {
+  if (own) return true;
   let [points, joined] = [0, 0];
   for (let at = 0; at < data.length; at++) {
     if (Number.isNaN(data[at])) continue;
@@ -88,7 +89,7 @@ function isSparse({ grid, data }: Values): boolean {
 async function lines(job: Job, read: Reader, { sample, x, name }: Source, chart: Chart): Promise<FigureOptions> {
   const colours = byValue(sample.column("group", read.raw("group")));
   const panels = panelsBy(chart, sample.column("facet", read.raw("facet")));
-  const values = await readValues(job, await onGrid(job, read, x));
+  const values = await readPoints(job, await onGrid(job, read, x));
   const dotted = (read.raw("kind") ?? (isSparse(values) ? "meatballs" : "spaghetti")) === "meatballs";
   const bridge = (read.choice("gaps", GAP_RULES) ?? (dotted ? "bridge" : "break")) === "bridge";
   const title = sample.rows.map(({ id }) => labelText(id));

@@ -65,13 +65,14 @@ export function curveMark(
 }
 
 /** Gives the pixels of any curve of the sample. Each trace overwrites the one before. */
-export function tracer({ grid, data }: Values, { x, y }: Pixels, turned = false): (row: number) => Trace {
+export function tracer({ grid, data, points }: Values, { x, y }: Pixels, turned = false): (row: number) => Trace {
   const [toAlong, toAcross] = turned ? [y, x] : [x, y];
   const trace = { along: grid.map((point) => toAlong(point)), across: new Float64Array(grid.length), turned };
   return (row) => {
     const start = row * grid.length;
     for (let j = 0; j < grid.length; j++) {
       const value = data[start + j];
+      if (points) trace.along[j] = toAlong(points[start + j]);
       trace.across[j] = Number.isNaN(value) ? NaN : toAcross(value);
     }
     return trace;

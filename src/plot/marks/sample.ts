@@ -1,7 +1,7 @@
 import { group } from "d3-array";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { isList, type OptionReader, show, suggest } from "../../core/options.js";
-import { type Curves, expectCurves, type Id } from "../../curves/curves.js";
+import { type Curves, expectOneChannel, type Id } from "../../curves/curves.js";
 import { levelsOf } from "../../table/column.js";
 import { levelCodes } from "../../table/levels.js";
 import { Table } from "../../table/table.js";
@@ -87,7 +87,7 @@ export interface Source {
 
 export function readSource(read: OptionReader<"curve">, data: unknown): Source {
   if (data instanceof Table) return fromTable(read.caller, data as Table, read.string("curve"));
-  expectCurves(read.caller, "data, if not a table,", data);
+  expectOneChannel(read.caller, "data, if not a table,", data);
   if (read.raw("curve") !== undefined) throw read.invalid("curve", "left out unless the data is a table");
   return { sample: new Sample(read.caller, data.ids), x: data };
 }
@@ -107,8 +107,8 @@ export function readPair(read: OptionReader<"curves">, data: unknown): [Source, 
   }
   if (read.raw("curves") !== undefined) throw read.invalid("curves", "left out unless the data is a table");
   const [a, b] = data as unknown[];
-  expectCurves(caller, "data[0]", a);
-  expectCurves(caller, "data[1]", b);
+  expectOneChannel(caller, "data[0]", a);
+  expectOneChannel(caller, "data[1]", b);
   if (a.length !== b.length && Math.min(a.length, b.length) > 1) {
     const problem = `the samples have ${a.length} and ${b.length} curves; they must be as many, or one a single curve`;
     throw new TensorFdaError("SHAPE_MISMATCH", caller, problem);
@@ -124,7 +124,7 @@ function fromTable(caller: string, table: Table, given: string | undefined): Sou
   const x = table.findCurves(caller, given);
   const { curveNames } = table;
   const name = given ?? curveNames[0];
-  expectCurves(caller, `column ${show(name)}`, x);
+  expectOneChannel(caller, `column ${show(name)}`, x);
   const scalars = table.names.filter((other) => !curveNames.includes(other));
   return {
     sample: new Sample(

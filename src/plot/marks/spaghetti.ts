@@ -4,7 +4,7 @@ import { cover, curveMark, tracer } from "./curve-mark.js";
 import { dotsPath, linePath } from "./path.js";
 import { type PlotData, readSource } from "./sample.js";
 import { type CurveOption, lineLook, plotOptions, readStyle, STYLE_OPTIONS, type StyleOptions } from "./style.js";
-import { onGrid, readValues, type Values } from "./values.js";
+import { onGrid, readPoints, type Values } from "./values.js";
 
 /** Whether a line stops at missing points or runs straight across them. */
 export type GapRule = "break" | "bridge";
@@ -40,7 +40,7 @@ export function spaghetti(data: PlotData, options?: SpaghettiOptions): Promise<P
     const { sample, x } = readSource(read, data);
     const style = plotOptions(readStyle(read, sample));
     const bridge = read.choice("gaps", GAP_RULES) === "bridge";
-    return Plot.marks(linesMark(sample.rows, await readValues(job, await onGrid(job, read, x)), style, bridge));
+    return Plot.marks(linesMark(sample.rows, await readPoints(job, await onGrid(job, read, x)), style, bridge));
   });
 }
 
@@ -52,7 +52,7 @@ export function meatballs(data: PlotData, options?: MeatballsOptions): Promise<P
     const style = plotOptions(readStyle(read, sample));
     const bridge = read.choice("gaps", GAP_RULES) !== "break";
     const [lines = true, r] = [read.boolean("lines"), read.number("r", { above: 0 })];
-    const values = await readValues(job, await onGrid(job, read, x));
+    const values = await readPoints(job, await onGrid(job, read, x));
     return Plot.marks(
       lines ? linesMark(sample.rows, values, style, bridge) : null,
       dotsMark(sample.rows, values, style, r),

@@ -2,7 +2,9 @@ import type { Job } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { readGridRule } from "../../curves/grid-rule.js";
+import { evenGrid } from "../../curves/grid.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { padRows } from "../../curves/views/padded.js";
 import { stack as concatenate } from "../../linalg/vectors.js";
 
 /** Curves on the host, ready to draw. */
@@ -12,6 +14,8 @@ export interface Values {
   dates: boolean;
   /** Curve after curve, NaN in gaps. Never write to it. */
   data: ArrayLike<number>;
+  /** For ragged curves, the point of each entry of `data`; `grid` then tells only their range and number. */
+  points?: Float64Array;
 }
 
 /** The curves, or their values on the `grid` option by their own rule of interpolation. */
@@ -22,6 +26,18 @@ export async function onGrid(job: Job, read: OptionReader<"grid">, x: Curves): P
 
 export async function readValues(job: Job, x: Curves): Promise<Values> {
   return { length: x.length, grid: x.points, dates: x.gridType === "date", data: await x.dense(job, "float64") };
+}
+
+/** For lines and dots, which need no common grid. */
+export async function readPoints(job: Job, x: Curves): Promise<Values> {
+  if (!x.ragged) return readValues(job, x);
+  const { curves, grid: points } = padRows(
+    job,
+    x,
+    Int32Array.from({ length: x.length }, (_, row) => row),
+  );
+  const grid = evenGrid(x.points[0], x.points[x.points.length - 1], curves.points.length);
+  return { ...(await readValues(job, curves)), grid, points };
 }
 
 /** Each curve's least, greatest and least positive value: the last is where a logarithmic scale starts. */

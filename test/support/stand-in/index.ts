@@ -15,7 +15,7 @@ import { LAYOUTS, type Reads } from "./layouts.js";
 export type Rates = Partial<Pick<Hardware, "opsPerMs" | "bytesPerMs" | "latencyMs" | "memoryBytes">>;
 
 /** Rates may be changed at any time. */
-export class StandIn implements Hardware {
+class StandIn implements Hardware {
   opsPerMs = Infinity;
   bytesPerMs = Infinity;
   latencyMs = 0;

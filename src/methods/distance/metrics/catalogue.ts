@@ -41,7 +41,20 @@ function overPoints(recipe: Recipe): Entry {
   return vector("ignored", [], () => recipe);
 }
 
+/** An integral or a sum of powers. Without `power`, that is the option `p`. */
+function norm(spacing: "aware" | "ignored", power?: number): Entry {
+  return {
+    options: power ? [] : ["p"],
+    define(read, name) {
+      const p = power ?? readPower(read);
+      const entry = vector(spacing, [], () => (points) => (spacing === "aware" ? integral(p, points) : minkowski(p)));
+      return { ...entry.define(read, name), channelPower: p };
+    },
+  };
+}
+
 function minkowski(p: number): Recipe {
+  if (p === Infinity) return { reduction: "supremum" };
   return p === 1 || p === 2 ? { reduction: p === 1 ? "manhattan" : "euclidean" } : { reduction: "powers", exponent: p };
 }
 
@@ -107,21 +120,25 @@ const learnt = (): Promise<typeof import("./learnt.js")> => import("./learnt.js"
 function catalogue(): Record<Name, Entry> {
   const soergel = overPoints({ reduction: "relativeGaps", steps: ["nonNegative"], finish: jaccard });
   return {
-    l2: vector("aware", [], () => (points) => integral(2, points)),
-    l1: vector("aware", [], () => (points) => integral(1, points)),
-    lp: vector("aware", ["p"], (read) => integral.bind(null, readPower(read))),
+    l2: norm("aware", 2),
+    l1: norm("aware", 1),
+    lp: norm("aware"),
     pca: {
       options: ["components"],
       define(read) {
         const components = read.integer("components", { min: 1 });
-        return { spacing: "aware", fit: async (job, first) => (await learnt()).fitPcaMetric(job, first, components) };
+        return {
+          spacing: "aware",
+          channelPower: 2,
+          fit: async (job, first) => (await learnt()).fitPcaMetric(job, first, components),
+        };
       },
     },
 
-    euclidean: overPoints(minkowski(2)),
-    manhattan: overPoints(minkowski(1)),
-    minkowski: vector("ignored", ["p"], (read) => minkowski(readPower(read))),
-    supremum: overPoints({ reduction: "supremum" }),
+    euclidean: norm("ignored", 2),
+    manhattan: norm("ignored", 1),
+    minkowski: norm("ignored"),
+    supremum: norm("ignored", Infinity),
     mahalanobis: {
       define: () => ({ spacing: "ignored", fit: async (job, first) => (await learnt()).fitMahalanobis(job, first) }),
     },
@@ -186,7 +203,12 @@ function catalogue(): Record<Name, Entry> {
       define(read, name) {
         const recurrence = { kind: "dtw", window: read.number("window", { min: 0, max: 1 }) ?? 1 } as const;
         const steps: RowStep[] = read.boolean("normalize") ? ["standardise"] : [];
-        return { spacing: "own", fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence, steps }) };
+        return {
+          spacing: "own",
+          fit: (job, first) => fitWarpingMetric(job, first, { name, recurrence, steps }),
+          fitChannels: async (weights) =>
+            (await import("./channel-warping.js")).channelWarping(recurrence.window, steps, weights),
+        };
       },
     },
     dtwPath: {

@@ -29,12 +29,17 @@ export function hostMetric(matrixOf: HostMatrixOf): FittedMetric {
       async nearestTo(call, rows, k) {
         const held = call.own(columns.share());
         const best = new TopK(rows.length, k);
-        await forEachBatch(call, rows, { maxRows: () => call.memoryBudget / (16 * n) }, async (batch, first) => {
-          const distances = await matrixOf(call, batch, held, rowRole);
-          await inBlocks(call, distances.length, 8, (from, to) => {
-            for (let at = from; at < to; at++) best.offer(first + Math.floor(at / n), at % n, distances[at]);
-          });
-        });
+        await forEachBatch(
+          call,
+          rows,
+          { maxRows: () => call.memoryBudget / (32 * n), takesAny: true },
+          async (batch, first) => {
+            const distances = await matrixOf(call, batch, held, rowRole);
+            await inBlocks(call, distances.length, 8, (from, to) => {
+              for (let at = from; at < to; at++) best.offer(first + Math.floor(at / n), at % n, distances[at]);
+            });
+          },
+        );
         return best.finish();
       },
       dispose: () => columns.dispose(),

@@ -13,6 +13,7 @@ import type { Tensor2D } from "@tensorflow/tfjs-core";
 import type { Job } from "../../../core/job.js";
 import type { Curves } from "../../../curves/curves.js";
 import { chooseFrame } from "../../../curves/frame.js";
+import { countingPoints } from "../../../curves/grid.js";
 import { roundingErrors } from "../../../curves/rounding.js";
 import type { Frame, FramedCurves } from "../../../curves/views/framed.js";
 import type { Role } from "../fitted-metric.js";
@@ -42,7 +43,7 @@ function problemOf(step: RowStep, row: ArrayLike<number>): string {
 }
 
 /** Without a subject, a curve that fails becomes a row of gaps. */
-export async function applyTransform(
+async function applyTransform(
   job: Job,
   x: Curves,
   transform: Omit<TransformInput, "x">,
@@ -76,7 +77,7 @@ export async function transformedMatrix(
 
 /** A matrix of features as curves with the ids of `x`, on 0, 1, 2... The job owns them. */
 export function asFeatures(job: Job, x: Curves, features: HostMatrix): Curves {
-  return x.withMatrix(job, features, { points: new Float64Array(features.columns).map((_, j) => j) });
+  return x.withMatrix(job, features, { points: countingPoints(features.columns) });
 }
 
 /** One number a curve. */
