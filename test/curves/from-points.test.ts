@@ -40,12 +40,14 @@ test("interpolates onto a grid while reading, by the sample's rule", async () =>
   expectClose(await fromPoints(list, { grid, interpolation: "nocb" }).toArray(), [10, 10, 30, NaN, NaN, NaN], {});
 });
 
-test("refuses a huge, nearly empty union, and the grid option reads the same curves", async () => {
+test("keeps a huge, nearly empty union ragged, and the grid option reads the same curves", async () => {
   const list = Array.from({ length: 4000 }, (_, i) => {
     const grid = Float64Array.from({ length: 20 }, (_, j) => j + i / 4000);
     return { grid, values: grid.map((t) => 2 * t) };
   });
-  await expectError(() => fromPoints(list), "TOO_LARGE", /4000 curves with 80000 values.*pass the grid option/);
+  const ragged = fromPoints(list);
+  expect(ragged.grid).toHaveLength(80_000);
+  expect((await ragged.toPoints())[3999].grid).toEqual(Array.from(list[3999].grid));
   expectClose(
     await fromPoints(list, { grid: [1, 10] })
       .take([3999])

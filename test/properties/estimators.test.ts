@@ -11,10 +11,16 @@ import { arrivals, expectAlike, expectPowerOf, grid, sampleRows } from "./suppor
 const SETTINGS = {
   "step smooth": [{ span: 0.6 }, ...["rollmean", "rollmedian", "savgol"].map((method) => ({ method, window: 5 }))],
   "step crossCorrelation": [{}, { grid: "union" }],
+  "learner curveRegression": [{ response: "x", components: 2 }],
 };
 
 /** The changes that the mathematics of a kind does not cancel, each with the reason. */
-const DEPENDS_ON = {};
+const AT_ZERO = { "an offset of the grid": "the intercept is the value at the point 0" };
+const DEPENDS_ON = {
+  "learner rocket": { "an offset of the values": "the method pads with zeros" },
+  "learner randomEffects": AT_ZERO,
+  "step randomEffects": AT_ZERO,
+};
 
 const [TRAINING, FRESH] = [24, 5];
 const rows = sampleRows(1, TRAINING + FRESH);
@@ -95,7 +101,7 @@ describe.each(cases)("$title", ({ role, estimator, make, type }) => {
   const settings = SETTINGS[key] ?? suggestedSettings(estimator);
   const takesFeatures = estimator.takes === "features";
   const summaries = () => steps.extract({ features: ["mean", "max", "slope"] });
-  const tableOf = (x, partner) => table(estimator.takes === "curvePair" ? { x, partner } : { x });
+  const tableOf = (x, partner) => table(["curvePair", "table"].includes(estimator.takes) ? { x, partner } : { x });
 
   function dataOf(picked, { value = Number, point = Number } = {}) {
     const sample = (all) =>

@@ -69,14 +69,14 @@ describe("nest", () => {
     }
   });
 
-  test("a huge and nearly empty union is refused, and a grid is the way out", async () => {
+  test("a huge and nearly empty union stays ragged, unless a grid is given", async () => {
     const rows = Array.from({ length: 12000 }, (_, k) => k);
     const stamps = table({
       id: rows.map((k) => k >> 1),
       arg: rows.map((k) => (k % 2 ? 1 + k : -1 - k)),
       y: rows.map((k) => k % 2),
     });
-    await expectError(() => nest(stamps), "TOO_LARGE", /grid option/);
+    expect((await (await nest(stamps)).curves("y").toPoints())[1]).toMatchObject({ grid: [-3, 4], values: [0, 1] });
     expect((await nest(stamps, { grid: [0] })).length).toBe(6000);
   });
 

@@ -87,7 +87,8 @@ test("jiggle moves each point less than half way, and keeps values, gaps and dom
       expect((point - points[j]) / (neighbour - points[j])).toBeLessThanOrEqual(0.3);
     });
   }
-  await expectError(async () => jiggle(await simulate(2000)), "TOO_LARGE", /jiggle: .*shared: true/);
+  const many = await simulate(2000);
+  expect((await (await jiggle(many)).toPoints())[1999].values).toEqual((await many.toArray())[1999]);
   await expectError(() => jiggle(x, { amount: 0.5 }), "INVALID_OPTION", /below 0.5/);
 });
 

@@ -64,7 +64,6 @@ async function* stream(...batches) {
 }
 const one = curves([[1, 2]]);
 const apart = fda.fromPoints([1, 2].map((point) => ({ grid: [point], values: [0] })));
-const scattered = Array.from({ length: 6000 }, (_, i) => curves([[1]], { grid: [i] }));
 const fails = () => {
   throw new Error("mine");
 };
@@ -105,7 +104,6 @@ test.each([
   ["concat", [x], "INVALID_INPUT", /must be an array of curves/],
   ["concat", [[x, null]], "INVALID_INPUT", /samples\[1\] must be curves/],
   ["concat", [[x, curves([[1]], { interpolation: "locf" })]], "INVALID_INPUT", /"linear" and by "locf"/],
-  ["concat", [scattered], "TOO_LARGE", /interpolate onto one grid first/],
   ["combine", [[x, one]], "SHAPE_MISMATCH", /has 1 curves, not 4/],
   ["combine", [[x, x.take([1, 0, 2, 3])]], "INVALID_INPUT", /row 0 has the id "b" in pieces\[1\] but "a"/],
   ["add", [1, 2], "INVALID_INPUT", /a or b must be curves/],

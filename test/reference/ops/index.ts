@@ -5,3 +5,4 @@ export { anova } from "./anova.js";
 export { basis } from "./basis.js";
 export { distance } from "./distance.js";
 export { neighbors } from "./neighbors.js";
+export { regression } from "./regression.js";
