@@ -1,4 +1,6 @@
 import type { Estimator } from "../estimator/estimator.js";
+import { registration, registrationStep } from "../methods/alignment/registration.js";
+import { spectrumStep } from "../methods/bases/spectrum.js";
 import { basisStep } from "../methods/bases/steps.js";
 import { waveletsStep } from "../methods/bases/wavelets.js";
 import { deriveStep, integrateStep, scaleRangeStep, zoomStep } from "../methods/calculus/steps.js";
@@ -7,13 +9,18 @@ import { knn } from "../methods/classification/fit-knn.js";
 import { kernelClassifier } from "../methods/classification/kernel-classifier.js";
 import { lda } from "../methods/classification/lda.js";
 import { rocket } from "../methods/classification/rocket.js";
+import { hierarchy } from "../methods/clustering/hierarchy.js";
+import { kmeans } from "../methods/clustering/kmeans.js";
+import { kmedoids } from "../methods/clustering/kmedoids.js";
 import { fpca, fpcaStep } from "../methods/decomposition/estimators.js";
+import { outliers } from "../methods/outliers/outliers.js";
 import { curveRegression } from "../methods/regression/curve-regression.js";
 import { regression } from "../methods/regression/fit-regression.js";
 import { kernelRegression } from "../methods/regression/kernel-regression.js";
 import { randomEffects } from "../methods/regression/random-effects.js";
 import { ridge } from "../methods/regression/ridge.js";
 import { flattenStep, interpolateStep, smoothStep } from "../methods/smoothing/steps.js";
+import { depthStep } from "../methods/summaries/depth-reference.js";
 import { crossCorrelationStep, extractStep } from "../methods/summaries/steps.js";
 import { defineLearner } from "./learner.js";
 import { defineStep } from "./steps/column-step.js";
@@ -42,6 +49,14 @@ export const learners = {
   rocket: defineLearner(rocket),
   /** As `fitCurveRegression`, on a table that has the `response`. It gives curves. */
   curveRegression: defineLearner(curveRegression),
+  /** As `fitKmeans`. It needs no target, and gives clusters. */
+  kmeans: defineLearner(kmeans),
+  /** As `fitKmedoids`. */
+  kmedoids: defineLearner(kmedoids),
+  /** As `fitHierarchy`, cut into `k` clusters. */
+  hierarchy: defineLearner(hierarchy),
+  /** As `fitOutliers`. It needs no target, and predicts whether a curve is flagged. */
+  outliers: defineLearner(outliers),
 };
 
 /**
@@ -79,6 +94,12 @@ export const steps = {
   basis: defineStep(basisStep),
   /** As `fitRandomEffects`: `x_random_intercept` and `x_random_slope`. */
   randomEffects: defineStep(randomEffects),
+  /** As `fitRegistration`: curves aligned to the template of the training rows. */
+  registration: defineStep(registrationStep),
+  /** As `spectrum`, on the training grid: `x_amplitude_0`, `x_amplitude_1`, …. */
+  spectrum: defineStep(spectrumStep),
+  /** As `depth`, with the training rows as its reference: `x_depth`. */
+  depth: defineStep(depthStep),
   /** A step of your own, on the whole table. */
   custom: <P extends object = object, S = undefined>(definition: CustomStep<P, S>): Step<P> => customStep(definition),
 };
@@ -87,7 +108,7 @@ export const steps = {
 export type Steps = typeof steps;
 
 /** The models that are saved and served on their own, but end no pipeline. */
-const OTHER_MODELS: unknown[] = [fpca, randomEffects];
+const OTHER_MODELS: unknown[] = [fpca, randomEffects, registration];
 
 /** Every estimator of a model: those of `learners` and the others. */
 export function modelEstimators(): Estimator[] {

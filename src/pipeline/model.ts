@@ -4,9 +4,10 @@ import { show } from "../core/options.js";
 import type { CurveSource } from "../curves/batches.js";
 import type { Estimator, Standalone } from "../estimator/estimator.js";
 import type { Label } from "../estimator/labels.js";
+import { Registration } from "../methods/alignment/registration.js";
 import type { Fpca } from "../methods/decomposition/fpca.js";
 import { RandomEffects } from "../methods/regression/random-effects.js";
-import { type learners, modelEstimators } from "./kinds.js";
+import { modelEstimators, type learners } from "./kinds.js";
 import { Pipeline, type TableSource } from "./pipeline.js";
 
 /** Anything fitted that can be saved: a model that has a class of its own, or a pipeline. Tell them apart with `instanceof`. */
@@ -14,6 +15,7 @@ export type Model =
   | Extract<Awaited<ReturnType<(typeof learners)[keyof typeof learners]["estimator"]["fit"]>>, Disposable>
   | Fpca
   | RandomEffects
+  | Registration
   | Pipeline;
 
 /** A model whose class is known only once its file is read. */

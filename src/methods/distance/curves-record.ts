@@ -62,6 +62,10 @@ function hasWholeRows({ values, grid, ids, derivatives = [], ragged, channels }:
   return Number.isInteger(rows) && (ids?.length ?? rows) === rows && sized;
 }
 
+export function countOf({ values, grid, ragged, channels }: CurvesRecord): number {
+  return channels?.[0].curves.length ?? (ragged ? ragged.starts.length - 1 : values.length / grid.length);
+}
+
 export function curvesSchema(s: StateSchemas): StateSchema<SampleRecord & { interpolation: Interpolation }> {
   return s.refine(s.object({ ...sampleFields(s), interpolation: s.interpolation }), hasWholeRows);
 }

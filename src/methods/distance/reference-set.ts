@@ -15,12 +15,17 @@ export class ReferenceSet {
     private readonly index: MetricIndex,
   ) {}
 
-  /** The job owns the result. */
-  static async fit(job: Job, x: Curves, comparison: Comparison): Promise<ReferenceSet> {
+  /** The job owns the result. With `rows`, the metric learns from all curves, but only these are searched by `nearest`. */
+  static async fit(
+    job: Job,
+    x: Curves,
+    comparison: Comparison,
+    { respace = true, rows }: { respace?: boolean; rows?: Int32Array } = {},
+  ): Promise<ReferenceSet> {
     const fitted = await job.scope(async () => {
       const curves = job.own(x.share());
-      const { prepare, first, metric } = await fitComparison(job, curves, comparison, true);
-      const index = await metric(job, first, "first");
+      const { prepare, first, metric } = await fitComparison(job, curves, comparison, respace);
+      const index = await metric(job, rows ? job.own(first.take(rows)) : first, "first");
       return new ReferenceSet(job.keep(curves), prepare, job.keep(index));
     });
     return job.own(fitted);

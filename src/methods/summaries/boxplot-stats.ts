@@ -1,12 +1,13 @@
 import { inBlocks, quietly } from "../../../kernels/runtime/context.js";
 import { messageOf, TensorFdaError } from "../../../kernels/runtime/error.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { runJob, type Job, type RunOptions } from "../../core/job.js";
 import { isList, show } from "../../core/options.js";
 import { printsAs } from "../../core/result.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { expectCurves, type Curves } from "../../curves/curves.js";
 import { rowsWithPoints } from "../../curves/mask.js";
 import type { HostValues } from "../../curves/views/dense.js";
-import { DEPTH_METHODS, type DepthMethod, depthOf } from "./depth.js";
+import { DEPTH_METHODS, type DepthMethod } from "./depth-methods.js";
+import { depthOf } from "./depth.js";
 
 /** A user's own depth: one number a curve, higher for more central ones; NaN or `null` for a curve that has none. */
 export type DepthFunction = (x: Curves) => ArrayLike<number | null> | Promise<ArrayLike<number | null>>;

@@ -1,34 +1,33 @@
 import type { Tensor2D } from "@tensorflow/tfjs-core";
 import { affine } from "../../../kernels/map/affine/index.js";
-import { quietly, within } from "../../../kernels/runtime/context.js";
-import { elementwise } from "../../../kernels/map/elementwise/index.js";
-import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { COEFFICIENTS } from "../../../kernels/map/elementwise/formulas.js";
-import { moments } from "../../../kernels/reduce/moments/index.js";
+import { elementwise } from "../../../kernels/map/elementwise/index.js";
 import { ranks } from "../../../kernels/order/index.js";
+import { moments } from "../../../kernels/reduce/moments/index.js";
 import { spatialSigns } from "../../../kernels/reduce/spatial-signs/index.js";
+import { quietly, within } from "../../../kernels/runtime/context.js";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { upload } from "../../../kernels/runtime/transfer.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
+import { runJob, type Job, type RunOptions } from "../../core/job.js";
 import { roundingError } from "../../core/rounding.js";
 import { columnCounts, forEachColumnBlock } from "../../curves/columns.js";
-import { type Curves, expectCurves } from "../../curves/curves.js";
+import { expectCurves, type Curves } from "../../curves/curves.js";
 import { inOwnFrame } from "../../curves/frame.js";
-import { rowsWithPoints } from "../../curves/mask.js";
 import { interpolateOnto } from "../../curves/interpolation/interpolate.js";
+import { rowsWithPoints } from "../../curves/mask.js";
+import { noteMissing } from "../../curves/note-missing.js";
+import { DEPTH_METHODS, type DepthMethod } from "./depth-methods.js";
+import { depthIn, learnDepthReference } from "./depth-reference.js";
 import { SORT_BYTES, sortKeys } from "./quantiles.js";
 import { gridShares, uploadShares } from "./time-shares.js";
-import { noteMissing } from "../../curves/note-missing.js";
-
-/** Modified band depth, modified hypograph index, Fraiman-Muniz depth, or functional spatial depth. */
-export type DepthMethod = "mbd" | "mhi" | "fm" | "fsd";
 
 /** Options of `depth`. */
 export interface DepthOptions extends RunOptions {
   /** Default `"mbd"`. */
   method?: DepthMethod;
+  /** The sample in which depth is measured; both are read on its grid, with gaps bridged. Default: `x` itself. */
+  reference?: Curves;
 }
-
-export const DEPTH_METHODS = ["mbd", "mhi", "fm", "fsd"] as const;
 
 /**
  * How central each curve is in its sample; `mhi` tells how high it lies instead. With gaps, a curve is ranked at its
@@ -36,8 +35,11 @@ export const DEPTH_METHODS = ["mbd", "mhi", "fm", "fsd"] as const;
  * After López-Pintado and Romo (2009, 2011), Fraiman and Muniz (2001), and Chakraborty and Chaudhuri (2014).
  */
 export async function depth(x: Curves, options?: DepthOptions): Promise<number[]> {
-  return runJob("depth", options, ["method"], async (job, read) => {
+  return runJob("depth", options, ["method", "reference"], async (job, read) => {
     const method = read.choice("method", DEPTH_METHODS) ?? "mbd";
+    const reference = read.raw("reference") as Curves | undefined;
+    if (reference !== undefined)
+      return Array.from(await depthIn(job, await learnDepthReference(job, reference, method), x));
     expectCurves(job.caller, "x", x);
     const depths = Array.from(await depthOf(job, x, method, 1));
     noteMissing(job, x, "The depth", depths, "it shares no point with another curve. Interpolate onto a common grid.");

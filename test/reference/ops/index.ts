@@ -4,5 +4,6 @@ export { along } from "./along.js";
 export { anova } from "./anova.js";
 export { basis } from "./basis.js";
 export { distance } from "./distance.js";
+export { exploration } from "./exploration.js";
 export { neighbors } from "./neighbors.js";
 export { regression } from "./regression.js";

@@ -1,0 +1,1 @@
+export { fitOutliers, type OutlierMethod, type OutlierOptions, type OutlierParameters, Outliers } from "./outliers.js";
