@@ -1,5 +1,6 @@
-import { derive, fitKnn, integrate, smooth } from "tensorfda";
+import { derive, fitKnn, fitRocket, integrate, smooth } from "tensorfda";
 import { WORKLOADS } from "../workloads/index.js";
+import { falls } from "../workloads/learning.js";
 import { eachRow, flatten, toCurves, type Workload } from "../workloads/workload.js";
 
 /** `target` is the least ratio of the time on WebAssembly to the host's share of the time on a GPU. */
@@ -43,4 +44,17 @@ export const GPU_WORKLOADS: Record<string, GpuWorkload> = {
   "l2-matrix": asOnProcessor("l2-matrix", 2, "5,000 curves with themselves"),
   "l1-matrix": asOnProcessor("l1-matrix", 4, "2,000 by 2,000"),
   "dtw-matrix": asOnProcessor("dtw-matrix", 40, "300 by 300, of 128 points"),
+  kmeans: asOnProcessor("kmeans", 5, "20 iterations on 100,000"),
+  rocket: {
+    ...asOnProcessor("rocket", 5, "The features of 5,000, left on the device"),
+    async prepare({ x, y }) {
+      const model = await fitRocket(toCurves(x), falls(x));
+      return async () => {
+        using queries = toCurves(y);
+        const features = await model.toTensor(queries);
+        features.dispose();
+        return features.shape;
+      };
+    },
+  },
 };

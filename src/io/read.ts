@@ -3,13 +3,15 @@ import { abortable } from "../core/abortable.js";
 import { Job, readRunOptions, RUN_OPTIONS } from "../core/job.js";
 import { readOptions, show } from "../core/options.js";
 import { settings } from "../core/settings.js";
+import { Table } from "../table/table.js";
+import type { Row } from "../table/types.js";
 import type { ByteStream } from "./bytes.js";
 import { fileNames, inFile, joinFiles, MOST_FILES } from "./many.js";
-import { READ_OPTIONS, type ReadOptionReader, type ReadOptions, readSettings } from "./options.js";
+import { READ_OPTIONS, readSettings, type ReadOptionReader, type ReadOptions } from "./options.js";
 import { Reading, type ReadingHints } from "./reading.js";
 import type { FileTable } from "./report.js";
 import { shapeTable } from "./shape.js";
-import { type FileSource, openSource } from "./source.js";
+import { openSource, type FileSource } from "./source.js";
 import { tablesOf } from "./tables.js";
 
 /** A batch has about this many cells, or fewer under a small memory budget. */
@@ -27,10 +29,13 @@ const BATCH_CELLS = 2 ** 20;
  * const long = await readTable("visits.csv", { id: "subject", arg: "day", value: "weight" });
  * ```
  */
-export async function readTable(source: FileSource | readonly FileSource[], options?: ReadOptions): Promise<FileTable> {
+export async function readTable<R = Row>(
+  source: FileSource | readonly FileSource[],
+  options?: ReadOptions,
+): Promise<FileTable<R>> {
   const tables: FileTable[] = [];
   for await (const table of readFiles("readTable", source, options)) tables.push(table);
-  return tables[0];
+  return tables[0] as Table<unknown> as FileTable<R>;
 }
 
 /**

@@ -1,5 +1,6 @@
 import type { Stored } from "../table/stored.js";
 import { Table } from "../table/table.js";
+import type { Row } from "../table/types.js";
 import type { DecimalMark, FileFormat } from "./options.js";
 
 /** A curve column that a file gave. */
@@ -41,7 +42,7 @@ export interface ReadReport {
 }
 
 /** A table read from a file. */
-export class FileTable extends Table {
+export class FileTable<R = Row> extends Table<R> {
   /** How the file was read; in a stream of batches, up to this one. */
   readonly report: ReadReport;
 

@@ -1,12 +1,13 @@
-import { type Job, runJob, type RunOptions } from "../core/job.js";
-import { type OptionReader, show } from "../core/options.js";
-import { Table } from "../table/table.js";
+import { runJob, type Job, type RunOptions } from "../core/job.js";
+import { show, type OptionReader } from "../core/options.js";
 import { describeColumns, selectTraining } from "../estimator/columns.js";
 import { learnFeatures } from "../estimator/features.js";
-import { Learner } from "./learner.js";
 import { claimName, readWarningHandler, type WarningHandler } from "../estimator/parameters.js";
-import { Pipeline } from "./pipeline.js";
-import { advance, type FittedStep, Step } from "./steps/step.js";
+import { Table } from "../table/table.js";
+import { Learner } from "./learner.js";
+import type { LearntModel, PredictionOf } from "./learnt-model.js";
+import { Pipeline, type TableSource } from "./pipeline.js";
+import { advance, Step, type FittedStep } from "./steps/step.js";
 import { expectTask, Task } from "./task.js";
 
 /** What a pipeline is made of. */
@@ -21,6 +22,14 @@ export interface PipelineOptions {
 
 /** Options of `fitPipeline`. */
 export interface FitPipelineOptions extends PipelineOptions, RunOptions {}
+
+/** A pipeline whose learner is known to fit an `M`. */
+export type PipelineOf<M> = {
+  /** What the learner fitted; it stays the pipeline's to dispose. */
+  readonly model: M;
+  /** As for any pipeline. */
+  predict<R>(data: TableSource<R>, options?: RunOptions): Promise<PredictionOf<M>[]>;
+} & Pipeline;
 
 export const PIPELINE_OPTIONS = ["steps", "learner", "onWarning"] as const;
 
@@ -40,6 +49,12 @@ export interface PipelinePlan {
  * await pipeline.predict(newRows);
  * ```
  */
+export function fitPipeline<R, M extends LearntModel>(
+  data: Task | Table<R>,
+  options: FitPipelineOptions & { learner: Learner<object, M> },
+): Promise<PipelineOf<M>>;
+/** The same with a learner of your own, or with none. */
+export function fitPipeline<R>(data: Task | Table<R>, options?: FitPipelineOptions): Promise<Pipeline>;
 export async function fitPipeline<R>(data: Task | Table<R>, options?: FitPipelineOptions): Promise<Pipeline> {
   return runJob("fitPipeline", options, PIPELINE_OPTIONS, (job, read) => {
     const plan = readPipelinePlan(job, read);

@@ -1,9 +1,9 @@
 export type { LdaParameters } from "../methods/classification/lda.js";
 export { crossValidate, type CrossValidateOptions, CrossValidation, type Fold } from "./cross-validate.js";
-export { fitPipeline, type FitPipelineOptions, type PipelineOptions } from "./fit-pipeline.js";
+export { fitPipeline, type FitPipelineOptions, type PipelineOf, type PipelineOptions } from "./fit-pipeline.js";
 export { learners, steps, type Steps } from "./kinds.js";
 export { type CurveOption, defineLearner, Learner, type LearnerKind, type LearnerMaker } from "./learner.js";
-export type { LearntModel, NeighborModel } from "./learnt-model.js";
+export type { LearntModel, NeighborModel, PredictionOf } from "./learnt-model.js";
 export { accuracy, confusionMatrix, ConfusionMatrix, rmse } from "./measures.js";
 export type { LoadedModel, Model } from "./model.js";
 export { Pipeline, type TableSource } from "./pipeline.js";

@@ -19,7 +19,7 @@ export interface CurveOption {
 /** Makes a learner of models `M` from its parameters. */
 export interface LearnerMaker<P extends object, M = unknown> {
   /** Checks the parameters at once. */
-  (parameters?: P): Learner<P>;
+  (parameters?: P): Learner<P, M>;
   /** Tells it from the maker of a step. */
   readonly role: "learner";
   /** The declaration behind it. */
@@ -34,7 +34,9 @@ export interface FittedLearner {
 }
 
 /** A method with its parameters, to end a pipeline. Made by `learners`. It is immutable, and never holds data. */
-export class Learner<P extends object = object> {
+export class Learner<P extends object = object, M = unknown> {
+  /** Never set; it carries the type of what the learner fits. */
+  declare readonly modelType?: M;
   /** Which member of `learners` made it. */
   readonly kind: LearnerKind;
   /** The parameters as given. */
@@ -53,7 +55,7 @@ export class Learner<P extends object = object> {
   }
 
   /** A learner of the same kind with some parameters changed. */
-  clone(changes?: Partial<P>): Learner<P> {
+  clone(changes?: Partial<P>): Learner<P, M> {
     readOptions("clone", changes, this.parameterNames);
     return new Learner(this.estimator, { ...this.parameters, ...changes });
   }
@@ -91,6 +93,6 @@ export function defineLearner<Takes extends "curves" | "features" | "table", P, 
 ): LearnerMaker<Partial<P> & (Takes extends "curves" ? CurveOption : object), M> {
   const declared: unknown = estimator;
   expectEstimator("defineLearner", declared, ["curves", "features", "table"]);
-  const make = <Given extends object>(parameters?: Given): Learner<Given> => new Learner(declared, parameters);
+  const make = <Given extends object>(parameters?: Given): Learner<Given, M> => new Learner(declared, parameters);
   return Object.assign(make, { role: "learner" as const, estimator: declared as LearnerMaker<object, M>["estimator"] });
 }

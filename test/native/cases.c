@@ -53,5 +53,6 @@ const Case CASES[] = {
     {"alignPairs", "pairs=0,1 warps=0,1 count=1,4 firstRow=0 nx=2 ny=2 m=2,16,31 stride=96 symmetric=0,1 lambda=0,1"
                    " tiePenalty=0 amplitudeWeight=1 phaseWeight=1"},
     {"countOutputs", "subsets=0,1 n=1,19 m=9,17 channels=1,3 places=1,2 features=168,1512", prepareFilters},
+    {"assignRows", "drifts=0,1 distances=0,1 n=1,3 m=1,16,37 k=1,9"},
     {0},
 };

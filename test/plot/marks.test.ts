@@ -124,7 +124,7 @@ test("an error band breaks at a gap of either curve, and repeats a single curve"
 test("a trajectory pairs values by argument, also across grids", async () => {
   const svg = await draw(trajectory(stations, { curves: ["temp", "rain"] }));
   expect(shapes(svg, "trajectories")[0]).toBe("1,7 5,8 1,6");
-  expect(textsOf(svg, "x-axis label")).toEqual(["temp →"]);
+  expect(textsOf(svg, "x-axis label")).toEqual(["temp"]);
   const pair = [made("0 4", { grid: [0, 2] }), made("1 5 2 9", { grid: [0, 1, 2, 3] })];
   expect(shapes(await draw(trajectory(pair)), "trajectories")).toEqual(["0,1 2,5 4,2"]);
 });

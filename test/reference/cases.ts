@@ -27,7 +27,7 @@ function isChannels(value: unknown): value is Record<string, string> {
 }
 
 /** The public function that a case needs and the library lacks. One that lacks only its adapter must fail instead. */
-export function missingFunction({ op, args }: Case): string | undefined {
+function missingFunction({ op, args }: Case): string | undefined {
   const needed = [...(adapters.has(op) ? [] : [op]), ...(Object.values(args).some(isChannels) ? ["channels"] : [])];
   return needed.find((name) => !(name in library));
 }

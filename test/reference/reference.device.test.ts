@@ -1,5 +1,5 @@
 import { describe, expect, inject, test } from "vitest";
-import { missingFunction, runCase } from "./cases.js";
+import { runCase } from "./cases.js";
 
 const synthetic = import.meta.glob("../fixtures/reference/*.json", { query: "?raw", import: "default", eager: true });
 // Their licences differ from ours, so they lie beside the checkout.
@@ -13,9 +13,7 @@ for (const [path, text] of Object.entries({ ...synthetic, ...real })) {
   const { inputs, cases } = JSON.parse(text);
   describe(path.split("/").at(-1), () => {
     for (const spec of cases) {
-      // Only this folder holds cases of methods that the library may lack.
-      const missing = path.includes("/analyses/") && missingFunction(spec);
-      test.skipIf(missing)(`${spec.op}: ${spec.name}${missing ? ` (needs ${missing})` : ""}`, async () => {
+      test(`${spec.op}: ${spec.name}`, async () => {
         expect(await runCase(inject("backend"), inputs, spec)).toBeUndefined();
       });
     }

@@ -12,7 +12,14 @@ export class Runner {
     button("Cancel", () => this.cancel()),
   );
   readonly #alert = el("div", { className: "alert", role: "alert" });
-  readonly element = el("div", {}, el("div", { className: "work" }, this.#status, this.#controls), this.#alert);
+  readonly #notes = el("ul", { className: "notes" });
+  readonly element = el(
+    "div",
+    {},
+    el("div", { className: "work" }, this.#status, this.#controls),
+    this.#alert,
+    this.#notes,
+  );
   #current?: AbortController;
 
   /** Replaces any work under way. `remedy` adds ways out to the message of a failure. */
@@ -28,7 +35,12 @@ export class Runner {
     this.#show(`${doing}…`, true);
     const start = performance.now();
     try {
-      await work({ signal, onProgress: (done) => signal.aborted || (this.#progress.value = done) });
+      const said = new Set<string>();
+      await work({
+        signal,
+        onProgress: (done) => signal.aborted || (this.#progress.value = done),
+        onNote: (note) => signal.aborted || fill(this.#notes, ...[...said.add(note)].map((text) => el("li", {}, text))),
+      });
       const { name } = await currentBackend();
       if (!signal.aborted) this.#show(`Done on ${name} in ${((performance.now() - start) / 1000).toFixed(2)} s.`);
     } catch (error) {
@@ -49,6 +61,7 @@ export class Runner {
     this.#current?.abort();
     this.#show("");
     fill(this.#alert);
+    fill(this.#notes);
   }
 
   #show(text: string, running = false): void {
@@ -58,6 +71,6 @@ export class Runner {
 }
 
 /** Options for one of several calls that share a progress bar. */
-export function part({ signal, onProgress }: Required<RunOptions>, from: number, to: number): Required<RunOptions> {
-  return { signal, onProgress: (done) => onProgress(from + done * (to - from)) };
+export function part(run: Required<RunOptions>, from: number, to: number): Required<RunOptions> {
+  return { ...run, onProgress: (done) => run.onProgress(from + done * (to - from)) };
 }

@@ -1,5 +1,5 @@
 import type { ListedPairs } from "../../pairs/listed.js";
-import { HostMatrix } from "../../runtime/host-matrix.js";
+import type { HostMatrix } from "../../runtime/host-matrix.js";
 
 /**
  * Float64 rows of `channels` equally wide parts. A sequence fills each part from its first column up to its first NaN,

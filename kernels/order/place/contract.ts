@@ -1,4 +1,4 @@
-import { HostMatrix } from "../../runtime/host-matrix.js";
+import type { HostMatrix } from "../../runtime/host-matrix.js";
 
 /** In float64, without gaps. */
 export interface PlaceInput {

@@ -1,4 +1,4 @@
-import { HostMatrix } from "../../runtime/host-matrix.js";
+import type { HostMatrix } from "../../runtime/host-matrix.js";
 
 export interface GroupSumsInput {
   /** `[n, m]`, in either precision, without gaps. */

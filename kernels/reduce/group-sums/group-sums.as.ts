@@ -1,10 +1,20 @@
-import { at64, doublePair, intAt, promotedPair, rowAt, storeLanes } from "../../runtime/wasm/vector.as";
+import {
+  at64,
+  doubleAt,
+  doublePair,
+  intAt,
+  madd,
+  promotedPair,
+  rowAt,
+  setDouble,
+  valueAt,
+} from "../../runtime/wasm/vector.as";
 
 function addRow<T>(sums: usize, row: usize, sign: f64, m: i32): void {
-  for (let j = 0; j < m; j += 2) {
-    const added = f64x2.mul(promotedPair<T>(row, j), f64x2.splat(sign));
-    storeLanes<f64>(at64(sums, j), f64x2.add(doublePair(sums, j), added), m - j);
-  }
+  const signs = f64x2.splat(sign);
+  for (let j = 0; j + 1 < m; j += 2)
+    v128.store(at64(sums, j), madd<f64>(promotedPair<T>(row, j), signs, doublePair(sums, j)));
+  if (m & 1) setDouble(sums, m - 1, doubleAt(sums, m - 1) + sign * f64(valueAt<T>(row, m - 1)));
 }
 
 /** An item is `step` rows, with sums of its own. */

@@ -1,11 +1,11 @@
 import { match } from "../../../kernels/align/match/index.js";
-import { nearest } from "../../../kernels/pairs/nearest/index.js";
+import type { AssignInput } from "../../../kernels/pairs/assign/contract.js";
+import { assign } from "../../../kernels/pairs/assign/index.js";
 import type { Nearest } from "../../../kernels/pairs/top-k.js";
 import { groupSums } from "../../../kernels/reduce/group-sums/index.js";
 import type { RowStep } from "../../../kernels/rows/transform/contract.js";
 import { quietly } from "../../../kernels/runtime/context.js";
 import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";
-import { upload } from "../../../kernels/runtime/transfer.js";
 import { Job } from "../../core/job.js";
 import { readOptions } from "../../core/options.js";
 import { roundingError } from "../../core/rounding.js";
@@ -81,14 +81,15 @@ export async function assignInFloat32(
   const weights = roots.map((root) => root / heaviest);
   const { values, center, scale, sizes } = await inOwnFrame(job, filled, weights);
   const [m, unit] = [weights.length, scale * heaviest];
+  const memory: AssignInput["memory"] = {};
+  job.own({ dispose: () => memory.bounds?.block.dispose() });
   return {
     error: roundingError(unit * Math.sqrt(m) * largestMagnitude(sizes), "float32"),
-    assign: (centers) =>
+    assign: (given, withDistances = true) =>
       job.scope(async () => {
-        const framed = Float32Array.from(centers, (value, at) => ((value - center[at % m]) / scale) * weights[at % m]);
-        const y = upload(job, framed, [centers.length / m, m]);
-        const found = await nearest(quietly(job), { x: values, y, k: 1, reduction: "euclidean" });
-        for (let i = 0; i < found.distances.length; i++) found.distances[i] *= unit;
+        const centers = Float32Array.from(given, (value, at) => ((value - center[at % m]) / scale) * weights[at % m]);
+        const found = await assign(quietly(job), { x: values, centers, memory, withDistances });
+        if (withDistances) for (let i = 0; i < found.distances.length; i++) found.distances[i] *= unit;
         return found;
       }),
   };

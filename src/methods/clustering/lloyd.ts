@@ -9,8 +9,8 @@ import { sizesOf } from "./clustering.js";
 
 /** What Lloyd's iteration needs of a sample under a metric. Centres are rows of values on the training grid. */
 export interface Geometry {
-  /** Each curve's nearest centre. */
-  assign(centers: Float64Array): Promise<Nearest>;
+  /** Each curve's nearest centre, and unless they are declined, the distances. */
+  assign(centers: Float64Array, withDistances?: boolean): Promise<Nearest>;
   /** The centres of these clusters, none of which is empty. `before` are those that they were assigned to. */
   average(clusters: Int32Array, before: Float64Array): Promise<Float64Array>;
 }
@@ -60,16 +60,18 @@ export async function lloyd(
   most: number,
 ): Promise<Partition> {
   let centers = start;
-  let { rows: clusters, distances } = await geometry.assign(centers);
+  let { rows: clusters } = await geometry.assign(centers, false);
   let [iterations, converged] = [0, false];
   while (!converged && iterations < most) {
-    const [assigned, averaged] = [clusters, fillEmpty(clusters, distances, k)];
+    const assigned = clusters;
+    const averaged = sizesOf(clusters, k).includes(0) ? fillEmpty(await geometry.assign(centers), k) : clusters;
     centers = await geometry.average(averaged, centers);
-    ({ rows: clusters, distances } = await geometry.assign(centers));
+    clusters = (await geometry.assign(centers, false)).rows;
     // Where copies are all that could fill an empty cluster, they return to where they were.
     converged = sameClusters(clusters, averaged) || sameClusters(clusters, assigned);
     await job.checkpoint(++iterations / most);
   }
+  const { distances } = await geometry.assign(centers);
   return { centers, clusters, inertia: dot(distances, distances), iterations, converged };
 }
 
@@ -79,10 +81,8 @@ function sameClusters(a: Int32Array, b: Int32Array): boolean {
 }
 
 /** An empty cluster takes the farthest curve that is not alone in its own. */
-function fillEmpty(given: Int32Array, distances: Float64Array, k: number): Int32Array {
-  const sizes = sizesOf(given, k);
-  if (!sizes.includes(0)) return given;
-  const clusters = given.slice();
+function fillEmpty({ rows: clusters, distances }: Nearest, k: number): Int32Array {
+  const sizes = sizesOf(clusters, k);
   for (let empty = sizes.indexOf(0); empty >= 0; empty = sizes.indexOf(0)) {
     const row = maxIndex(distances, (distance, i) => (sizes[clusters[i]] > 1 ? distance : -1));
     sizes[clusters[row]]--;

@@ -11,8 +11,7 @@ import {
   scaledColumns,
 } from "../../estimator/training-grid.js";
 import type { Comparison } from "./comparison.js";
-import type { FittedComparison } from "./fit-comparison.js";
-import type { MetricDefinition } from "./fitted-metric.js";
+import type { FittedComparison, MetricDefinition } from "./fitted-metric.js";
 import { expectOneGrid } from "./metrics/channel-warping.js";
 import { Preparation } from "./preparation.js";
 

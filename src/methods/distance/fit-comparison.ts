@@ -2,18 +2,9 @@ import type { Job } from "../../core/job.js";
 import { expectChannels } from "../../curves/channels.js";
 import type { Curves } from "../../curves/curves.js";
 import type { Comparison } from "./comparison.js";
-import type { FittedMetric } from "./fitted-metric.js";
+import type { FittedComparison } from "./fitted-metric.js";
 import { defineMetric } from "./metrics/catalogue.js";
 import { Preparation } from "./preparation.js";
-
-/** A comparison that has learnt from the first sample. */
-export interface FittedComparison {
-  /** Brings any sample into the form that `metric` takes. The job owns the result. */
-  prepare(job: Job, x: Curves): Promise<Curves>;
-  metric: FittedMetric;
-  /** The first sample, prepared. The job owns it. */
-  first: Curves;
-}
 
 /** With `respace`, metrics that sum over points get an even grid too. */
 export async function fitComparison(

@@ -15,6 +15,15 @@ export function otherRole(role: Role): Role {
 /** A metric that has learnt from the first sample. It indexes the columns of many comparisons; the job owns the index. */
 export type FittedMetric = (job: Job, columns: Curves, role: Role) => Promise<MetricIndex>;
 
+/** A comparison that has learnt from the first sample. */
+export interface FittedComparison {
+  /** Brings any sample into the form that `metric` takes. The job owns the result. */
+  prepare(job: Job, x: Curves): Promise<Curves>;
+  metric: FittedMetric;
+  /** The first sample, prepared. The job owns it. */
+  first: Curves;
+}
+
 /** A sample that is ready for queries, which play the other role. */
 export interface MetricIndex extends Resource {
   /** The job owns the result. */

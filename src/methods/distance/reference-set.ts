@@ -3,8 +3,8 @@ import type { Job } from "../../core/job.js";
 import { forEachBatch, widthOf } from "../../curves/batches.js";
 import type { Curves } from "../../curves/curves.js";
 import type { Comparison } from "./comparison.js";
-import { fitComparison, type FittedComparison } from "./fit-comparison.js";
-import type { MetricIndex } from "./fitted-metric.js";
+import { fitComparison } from "./fit-comparison.js";
+import type { FittedComparison, MetricIndex } from "./fitted-metric.js";
 
 /** Training curves, prepared once to be compared with many queries. They are the metric's first argument. */
 export class ReferenceSet {

@@ -63,7 +63,7 @@ export async function outlyingnessOf(
 }
 
 /** The shape is a sum of squares, and so is skewed. This root of it is nearly normal for Gaussian curves. */
-const SHAPE_POWER = 1 / 4;
+const SHAPE_POWER = 1 / 8;
 
 export function learnEllipse({ magnitude, shape }: Outlyingness): Ellipse {
   return robustEllipse(

@@ -1,5 +1,4 @@
-import { moments } from "../../../kernels/reduce/moments/index.js";
-import type { Moments } from "../../../kernels/reduce/moments/sums.js";
+import { type Moments, moments } from "../../../kernels/reduce/moments/index.js";
 import { quietly } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { HostMatrix } from "../../../kernels/runtime/host-matrix.js";

@@ -1,7 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import type { RunOptions } from "../../core/job.js";
 import type { OptionReader } from "../../core/options.js";
+import { sideBySide } from "../figure/side-by-side.js";
 import { figure, type FigureOptions } from "../figure/figure.js";
+import { TICK_SPACING } from "../figure/theme.js";
 
 /** Options of every one-call plot. */
 export interface ChartOptions extends RunOptions, Pick<FigureOptions, "title" | "subtitle" | "caption"> {
@@ -17,8 +19,6 @@ export interface ChartOptions extends RunOptions, Pick<FigureOptions, "title" | 
   plot?: Plot.PlotOptions;
 }
 
-/** Pixels between ticks. Panels are narrow, and would otherwise be left with one. */
-const TICK_SPACING = { x: 60, y: 45, inPanels: 40 };
 const TEXTS = ["title", "subtitle", "caption", "xLabel", "yLabel"] as const;
 export const CHART_OPTIONS = [...TEXTS, "width", "height", "plot"] as const;
 
@@ -27,9 +27,11 @@ export class Chart {
   readonly width: number;
   readonly #height?: number;
   readonly #texts: Partial<Record<(typeof TEXTS)[number], string>>;
-  readonly #overrides: Plot.PlotOptions;
+  readonly caller: string;
+  #overrides: Plot.PlotOptions;
 
   constructor(read: OptionReader<(typeof CHART_OPTIONS)[number]>, defaultWidth = 640) {
+    this.caller = read.caller;
     this.width = read.number("width", { min: 200, max: 10_000 }) ?? defaultWidth;
     this.#height = read.number("height", { min: 100, max: 100_000 });
     this.#texts = Object.fromEntries(TEXTS.map((name) => [name, read.string(name)]));
@@ -42,29 +44,60 @@ export class Chart {
   }
 
   draw(defaults: FigureOptions): SVGSVGElement {
-    const { title, subtitle = defaults.subtitle, caption = defaults.caption, xLabel, yLabel } = this.#texts;
+    const { title, subtitle = defaults.subtitle, caption = defaults.caption } = this.#texts;
+    return this.#figure(
+      { ...defaults, title, subtitle, caption, ariaLabel: title ?? defaults.ariaLabel },
+      this.width,
+      this.#height,
+    );
+  }
+
+  /** Plots with scales of their own, each under its subtitle, in so many columns. */
+  drawAll(parts: readonly FigureOptions[], columns: number, defaultCaption?: string): SVGSVGElement {
+    if (parts.length === 1) return this.draw({ caption: defaultCaption, ...parts[0] });
+    const { title, subtitle, caption = defaultCaption } = this.#texts;
+    const [width, rows] = [Math.floor(this.width / columns), Math.ceil(parts.length / columns)];
+    const plots = parts.map((part) =>
+      this.#figure({ height: 240, ...part }, width, this.#height && this.#height / rows),
+    );
+    return sideBySide(plots, { columns, title, subtitle, caption });
+  }
+
+  /** The values of a facet that the caller has listed in `plot`. Panels have numbers, so Plot never gets the list. */
+  takeFacetOrder(): unknown[] | undefined {
+    const scale = this.#overrides.fx?.domain ? "fx" : "fy";
+    const { domain, ...rest } = this.#overrides[scale] ?? {};
+    if (domain) this.#overrides = { ...this.#overrides, [scale]: rest };
+    return domain && Array.from<unknown>(domain);
+  }
+
+  #figure(defaults: FigureOptions, width: number, height?: number): SVGSVGElement {
     const overrides = this.#overrides;
     const axis = (name: "x" | "y", label?: string): Plot.ScaleOptions => {
-      const options = { label: null, ...defaults[name], ...(label !== undefined && { label }), ...overrides[name] };
+      const isNamed = label !== undefined && defaults[name]?.label !== null;
       const exact = overrides[name]?.domain && !overrides[name].nice;
       return {
-        labelAnchor: "center",
-        labelArrow: "none",
-        tickSize: 4,
-        tickSpacing: TICK_SPACING[name === "x" && defaults.fx ? "inPanels" : name],
-        ...options,
+        // Panels are narrow, and would otherwise be left with one tick.
+        ...(name === "x" && defaults.fx && { tickSpacing: 40 }),
+        ...defaults[name],
+        label: (isNamed ? label : defaults[name]?.label) ?? null,
+        ...overrides[name],
         ...(exact && { nice: false }),
       };
     };
-    const [x, y] = [axis("x", xLabel), axis("y", yLabel)];
+    const [x, y] = [axis("x", this.#texts.xLabel), axis("y", this.#texts.yLabel)];
+    const facets = (["fx", "fy"] as const)
+      .filter((name) => defaults[name])
+      .map((name) => [name, { ...defaults[name], ...overrides[name] }]);
+    const { title, subtitle, caption, ariaLabel } = defaults;
     return figure({
       marginTop: 12,
       marginBottom: x.label ? 42 : 26,
       ...defaults,
       ...overrides,
-      ...{ title, subtitle, caption, x, y, width: this.width },
-      ariaLabel: title ?? defaults.ariaLabel,
-      height: this.#height ?? defaults.height ?? this.panelHeight,
+      ...(Object.fromEntries(facets) as Plot.PlotOptions),
+      ...{ title, subtitle, caption, ariaLabel, x, y, width },
+      height: height ?? defaults.height ?? this.panelHeight,
       color: mergeColour(defaults.color, overrides.color),
       marks: [defaults.marks, overrides.marks],
     });

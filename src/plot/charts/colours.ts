@@ -1,23 +1,10 @@
 import type * as Plot from "@observablehq/plot";
 import { extent, rollup } from "d3-array";
 import { isMissing, labelText, MISSING } from "../figure/text.js";
+import { GREY, PALETTE, RAMP } from "../figure/theme.js";
 import { compare } from "../marks/arrange.js";
-import { type Column, sortKeys } from "../marks/sample.js";
+import { sortKeys, type Column } from "../marks/sample.js";
 import { lineLook, type Style } from "../marks/style.js";
-
-/** Okabe and Ito's colours, which readers with any common colour blindness tell apart, less the yellow; then three more. */
-export const PALETTE = [
-  "#0072b2",
-  "#d55e00",
-  "#009e73",
-  "#cc79a7",
-  "#e69f00",
-  "#56b4e9",
-  "#332288",
-  "#882255",
-  "#999933",
-];
-export const GREY = "#8c959f";
 
 /** A column as the colour scale sees it, with the options of that scale. */
 interface Colouring {
@@ -54,8 +41,7 @@ export function byValue(column: Column | undefined): Colouring {
   if (!column || !measured || new Set(present.map(Number)).size <= PALETTE.length) return byCategory(column);
   return {
     column: { ...column, values: column.values.map((value) => (isMissing(value) ? undefined : value)) },
-    // Viridis ends in a yellow too pale for a line on white.
-    scale: { type: dates ? "utc" : "linear", scheme: "viridis", range: [0, 0.92], unknown: GREY, label: column.name },
+    scale: { type: dates ? "utc" : "linear", ...RAMP, label: column.name },
   };
 }
 

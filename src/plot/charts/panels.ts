@@ -1,4 +1,7 @@
 import * as Plot from "@observablehq/plot";
+import { range } from "d3-array";
+import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { show } from "../../core/options.js";
 import type { FigureOptions } from "../figure/figure.js";
 import { labelText, shorten } from "../figure/text.js";
 import type { Column } from "../marks/sample.js";
@@ -45,8 +48,13 @@ export function panelsOf(
     options: {
       height: rows * (rowHeight + HEADING) + 20,
       marginTop: HEADING,
-      fx: { axis: null, padding: 0, paddingInner: perRow > 1 ? Math.min(0.17, 28 / width) : 0 },
-      fy: { axis: null, padding: 0, paddingInner: rows > 1 ? (2 * HEADING) / (rowHeight + HEADING) : 0 },
+      fx: { domain: range(perRow), axis: null, padding: 0, paddingInner: perRow > 1 ? Math.min(0.17, 28 / width) : 0 },
+      fy: {
+        domain: range(rows),
+        axis: null,
+        padding: 0,
+        paddingInner: rows > 1 ? (2 * HEADING) / (rowHeight + HEADING) : 0,
+      },
     },
   };
 }
@@ -54,12 +62,18 @@ export function panelsOf(
 /** One panel for each distinct value of a column, or a single plain one. */
 export function panelsBy(chart: Chart, column: Column | undefined, mostInRow?: number): Panels {
   if (!column) return { columns: {}, options: {} };
-  const levels = categoriesOf(column);
+  const present = categoriesOf(column);
+  const listed = chart.takeFacetOrder()?.map(labelText);
+  const levels = listed?.filter((level) => present.includes(level)) ?? present;
+  if (levels.length === 0) {
+    const problem = `the facets' domain in plot names none of ${present.slice(0, 10).map(show).join(", ")}`;
+    throw new TensorFdaError("INVALID_OPTION", chart.caller, problem);
+  }
   const numbers = new Map(levels.map((level, panel) => [level, panel]));
   return panelsOf(
     chart,
     levels,
-    column.values.map((value) => numbers.get(labelText(value)) as number),
+    column.values.map((value) => numbers.get(labelText(value)) ?? -1),
     mostInRow,
   );
 }

@@ -1,16 +1,15 @@
 import * as Plot from "@observablehq/plot";
 import { max, ticks } from "d3-array";
-import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { runJob } from "../../core/job.js";
-import { show } from "../../core/options.js";
 import { formatNumber } from "../../core/text-table.js";
 import { significance } from "../../methods/inference/decision.js";
 import { AnovaResult } from "../../methods/inference/result.js";
 import { labelText } from "../figure/text.js";
+import { GREY, PALETTE } from "../figure/theme.js";
 import { plotOptions } from "../marks/style.js";
 import { backdrop, Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";
-import { GREY, PALETTE } from "./colours.js";
 import { panelsOf } from "./panels.js";
+import { expectResult } from "./results.js";
 
 /** Where p-values too small for a number are drawn. */
 const SMALLEST = 1e-308;
@@ -30,11 +29,9 @@ const height = (p: number): number => -Math.log10(Math.max(SMALLEST, p));
  * at the test's level. The axis stretches large p-values, so that 0.05 and 1e-100 can be read together.
  */
 export function plotAnova(result: AnovaResult, options?: ChartOptions): Promise<SVGSVGElement> {
-  return runJob("plotAnova", options, CHART_OPTIONS, async (_job, read) => {
+  return runJob("plotAnova", options, CHART_OPTIONS, async (job, read) => {
     const chart = new Chart(read);
-    if (!(result instanceof AnovaResult)) {
-      throw new TensorFdaError("INVALID_INPUT", "plotAnova", `expected the result of anova, got ${show(result)}`);
-    }
+    expectResult(job, result, AnovaResult, "anova");
     const points = pointsOf(result);
     const kinds = [...new Set(points.map(({ kind }) => kind))];
     const panels = panelsOf(

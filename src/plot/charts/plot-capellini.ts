@@ -31,8 +31,8 @@ export function plotCapellini(data: PlotData, options: PlotCapelliniOptions): Pr
       ...panels.options,
       height: plotHeight,
       ariaLabel: `${sample.length} curves at their positions`,
-      x: { label: glyphs.x.name ?? null, inset: width / 2 + 6 },
-      y: { label: glyphs.y.name ?? null, insetTop: height / 2 + 4, insetBottom: height },
+      x: { label: glyphs.x.name, inset: width / 2 + 6 },
+      y: { label: glyphs.y.name, insetTop: height / 2 + 4, insetBottom: height },
       color: colours.scale,
       marks: [
         Plot.frame({ strokeOpacity: 0.3 }),

@@ -19,7 +19,7 @@ const LARGEST_CELL = 80;
 const LEAST_SIDE = 260;
 
 /** A confusion matrix: the count in each cell, shaded by its share of the true class. */
-export function plotConfusion(matrix: ConfusionCounts, options?: ChartOptions): Promise<SVGSVGElement> {
+export function plotConfusion(matrix: ConfusionCounts | undefined, options?: ChartOptions): Promise<SVGSVGElement> {
   return runJob("plotConfusion", options, CHART_OPTIONS, async (_job, read) => {
     const { classes, counts } = checkCounts(matrix);
     const names = classes.map(labelText);
@@ -58,7 +58,7 @@ export function plotConfusion(matrix: ConfusionCounts, options?: ChartOptions): 
   });
 }
 
-function checkCounts(matrix: ConfusionCounts): ConfusionCounts {
+function checkCounts(matrix: unknown): ConfusionCounts {
   const { classes, counts } = (matrix ?? {}) as Partial<Record<keyof ConfusionCounts, unknown>>;
   if (!Array.isArray(classes) || !Array.isArray(counts) || classes.length === 0) {
     const problem = `expected a confusion matrix, with classes and counts, got ${show(matrix)}`;
@@ -66,7 +66,7 @@ function checkCounts(matrix: ConfusionCounts): ConfusionCounts {
   }
   const isRow = (row: unknown): boolean =>
     Array.isArray(row) && row.length === classes.length && row.every((count) => Number.isFinite(count) && count >= 0);
-  if (counts.length === classes.length && counts.every(isRow)) return matrix;
+  if (counts.length === classes.length && counts.every(isRow)) return matrix as ConfusionCounts;
   const problem = `counts must be ${classes.length} rows of ${classes.length} counts, one for each class`;
   throw new TensorFdaError("SHAPE_MISMATCH", "plotConfusion", problem);
 }

@@ -1,17 +1,18 @@
-import { type Job, runJob } from "../../core/job.js";
-import type { OptionReader } from "../../core/options.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
+import { runJob, type Job } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import { formatNumber } from "../../core/text-table.js";
 import type { FigureOptions } from "../figure/figure.js";
 import { labelText } from "../figure/text.js";
-import { BOX_OPTIONS, type BoxOptions, boxplotMarks, isTurned } from "../marks/boxplot.js";
-import { LAYER_OPTIONS, lasagnaMarks, type LayerOptions, MOST_LABELS } from "../marks/lasagna.js";
-import { type PerCurve, type PlotData, readSource, type Source } from "../marks/sample.js";
-import { dotsMark, GAP_RULES, type GapRule, linesMark } from "../marks/spaghetti.js";
-import { type CurveOption, type MarkOptions, plotOptions } from "../marks/style.js";
+import { PALETTE } from "../figure/theme.js";
+import { BOX_OPTIONS, boxplotMarks, isTurned, type BoxOptions } from "../marks/boxplot.js";
+import { lasagnaMarks, LAYER_OPTIONS, MOST_LABELS, type LayerOptions } from "../marks/lasagna.js";
+import { readSource, type PerCurve, type PlotData, type Source } from "../marks/sample.js";
+import { dotsMark, GAP_RULES, linesMark, type GapRule } from "../marks/spaghetti.js";
+import { plotOptions, type CurveOption, type MarkOptions } from "../marks/style.js";
 import { onGrid, readPoints, type Values } from "../marks/values.js";
 import { backdrop, Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";
-import { byCategory, byValue, paint, PALETTE, smallGroupsOnTop } from "./colours.js";
+import { byCategory, byValue, paint, smallGroupsOnTop } from "./colours.js";
 import { panelsBy } from "./panels.js";
 
 /** Options of the one-call plots of a sample. */
@@ -96,7 +97,7 @@ async function lines(job: Job, read: Reader, { sample, x, name }: Source, chart:
   const style = { ...plotOptions(paint(colours, panels)), ...smallGroupsOnTop(colours), title };
   return {
     ...panels.options,
-    y: { label: name ?? null, nice: true },
+    y: { label: name ?? undefined, nice: true },
     color: colours.scale,
     marks: [
       backdrop(),
@@ -121,7 +122,7 @@ async function boxes(job: Job, read: Reader, source: Source, chart: Chart): Prom
   return {
     ...panels.options,
     caption: `Thick line: the deepest curve. Band: the central ${share}%. Thin lines: the range without outliers.${dashed}`,
-    [isTurned(read) ? "x" : "y"]: { label: source.name ?? null, nice: true },
+    [isTurned(read) ? "x" : "y"]: { label: source.name ?? undefined, nice: true },
     color: colours.scale && { ...colours.scale, legend: facet !== undefined },
     marks: [backdrop(), marks, panels.headings],
   };

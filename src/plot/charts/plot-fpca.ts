@@ -1,17 +1,22 @@
 import * as Plot from "@observablehq/plot";
 import { cumsum, range } from "d3-array";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { type Job, runJob } from "../../core/job.js";
-import { type OptionReader, show } from "../../core/options.js";
+import { runJob, type Job } from "../../core/job.js";
+import type { OptionReader } from "../../core/options.js";
 import { Fpca } from "../../methods/decomposition/fpca.js";
 import type { FigureOptions } from "../figure/figure.js";
+import { labelText } from "../figure/text.js";
+import { INK, PALETTE } from "../figure/theme.js";
 import { Sample } from "../marks/sample.js";
 import { linesMark } from "../marks/spaghetti.js";
 import { plotOptions } from "../marks/style.js";
 import { readValues } from "../marks/values.js";
+import { figuresByChannel } from "./by-channel.js";
 import { backdrop, Chart, CHART_OPTIONS, type ChartOptions } from "./chart.js";
-import { byValue, paint, PALETTE, smallGroupsOnTop } from "./colours.js";
+import { byValue, paint, smallGroupsOnTop } from "./colours.js";
 import { panelsOf } from "./panels.js";
+import { expectResult } from "./results.js";
+import { dotLook, pointLabels } from "./scatter.js";
 
 /** Options of `plotFpca`. */
 export interface PlotFpcaOptions extends ChartOptions {
@@ -24,16 +29,16 @@ export interface PlotFpcaOptions extends ChartOptions {
   components?: number | readonly number[];
   /** For scores: colours the points, with one value a curve. */
   group?: ArrayLike<unknown>;
+  /** For scores: names the points by their ids (`true`), or by one label a curve. Labels that would overlap are left out. */
+  label?: boolean | ArrayLike<unknown>;
 }
 
 const DEFAULT_COUNT = { modes: 3, scree: 20, scores: 2 };
 
 /** A plot of a functional principal component analysis. */
 export function plotFpca(fpca: Fpca, options?: PlotFpcaOptions): Promise<SVGSVGElement> {
-  return runJob("plotFpca", options, ["kind", "components", "group", ...CHART_OPTIONS], async (job, read) => {
-    if (!(fpca instanceof Fpca)) {
-      throw new TensorFdaError("INVALID_INPUT", "plotFpca", `expected the result of fitFpca, got ${show(fpca)}`);
-    }
+  return runJob("plotFpca", options, ["kind", "components", "group", "label", ...CHART_OPTIONS], async (job, read) => {
+    expectResult(job, fpca, Fpca, "fitFpca");
     if (fpca.components === 0) {
       throw new TensorFdaError("INVALID_INPUT", "plotFpca", "the fit has no components, as its curves do not vary");
     }
@@ -41,8 +46,11 @@ export function plotFpca(fpca: Fpca, options?: PlotFpcaOptions): Promise<SVGSVGE
     const kind = read.choice("kind", ["modes", "scree", "scores"]) ?? "modes";
     const shown = readComponents(read, fpca.components, DEFAULT_COUNT[kind]);
     if (kind === "scores") return chart.draw(scores(fpca, shown, read));
-    if (read.raw("group") !== undefined) throw read.invalid("group", 'left out unless kind is "scores"');
-    return chart.draw(kind === "scree" ? scree(fpca, shown, chart) : await modes(job, fpca, shown, chart));
+    for (const name of ["group", "label"] as const)
+      if (read.raw(name) !== undefined) throw read.invalid(name, 'left out unless kind is "scores"');
+    return kind === "scree"
+      ? chart.draw(scree(fpca, shown, chart))
+      : chart.drawAll(await modes(job, fpca, shown, chart), 1);
   });
 }
 
@@ -94,29 +102,33 @@ function scree(fpca: Fpca, shown: number[], chart: Chart): FigureOptions {
   };
 }
 
-async function modes(job: Job, fpca: Fpca, shown: number[], chart: Chart): Promise<FigureOptions> {
+async function modes(job: Job, fpca: Fpca, shown: number[], chart: Chart): Promise<FigureOptions[]> {
   const kinds = ["mean − 2 SD", "mean", "mean + 2 SD"];
   const lines = shown.flatMap((k, panel) => [0, 2, 1].map((kind) => ({ k, panel, kind })));
   const moves = lines.map(({ k, kind }) =>
     fpca.eigenvalues.map((value, c) => (c === k ? 2 * (kind - 1) * Math.sqrt(value) : 0)),
   );
-  const values = await readValues(job, job.own(await fpca.reconstruct(moves, job.nested())));
+  const moved = job.own(await fpca.reconstruct(moves, job.nested()));
   const panels = panelsOf(
     chart,
     shown.map((k) => nameOf(fpca, k)),
     lines.map(({ panel }) => panel),
   );
   const style = plotOptions(paint({ column: { values: lines.map(({ kind }) => kinds[kind]) } }, panels));
-  return {
+  return figuresByChannel(job, [moved], async ([x]) => ({
     ...panels.options,
     ariaLabel: "Modes of variation",
     y: { nice: true },
-    color: { domain: kinds, range: [PALETTE[0], "#1c2128", PALETTE[1]] },
-    marks: [backdrop(), linesMark(lines, values, { ...style, strokeWidth: 1.5, strokeOpacity: 1 }), panels.headings],
-  };
+    color: { domain: kinds, range: [PALETTE[0], INK, PALETTE[1]] },
+    marks: [
+      backdrop(),
+      linesMark(lines, await readValues(job, x), { ...style, strokeWidth: 1.5, strokeOpacity: 1 }),
+      panels.headings,
+    ],
+  }));
 }
 
-function scores(fpca: Fpca, shown: number[], read: OptionReader<"components" | "group">): FigureOptions {
+function scores(fpca: Fpca, shown: number[], read: OptionReader<"components" | "group" | "label">): FigureOptions {
   if (shown.length > 2) throw read.invalid("components", "at most two components, for a plot of scores");
   const rows = fpca.scores;
   if (rows.length === 0) {
@@ -124,28 +136,31 @@ function scores(fpca: Fpca, shown: number[], read: OptionReader<"components" | "
       "this fit keeps no scores, as it was made from a stream or from sums; draw those of transform with Plot.dot";
     throw new TensorFdaError("INVALID_INPUT", "plotFpca", problem);
   }
-  const colours = byValue(new Sample("plotFpca", range(rows.length)).column("group", read.raw("group")));
+  const sample = new Sample("plotFpca", fpca.ids);
+  const colours = byValue(sample.column("group", read.raw("group")));
+  const labels = sample.column("label", read.raw("label") === true ? "id" : read.raw("label") || undefined);
   // A single component is drawn against the row number.
   const [across, up] = shown.length === 2 ? shown : [undefined, shown[0]];
+  const [x, y] = [rows.map((row, i) => (across === undefined ? i : row[across])), rows.map((row) => row[up])];
   const dots = Plot.dot(rows, {
-    x: rows.map((row, i) => (across === undefined ? i : row[across])),
-    y: rows.map((row) => row[up]),
+    x,
+    y,
     fill: plotOptions(paint(colours)).stroke,
-    fillOpacity: rows.length > 1000 ? 0.4 : 0.8,
-    r: rows.length > 1000 ? 1.8 : rows.length > 100 ? 2.8 : 4,
+    ...dotLook(rows.length),
     sort: smallGroupsOnTop(colours).sort,
   });
   const zero = { strokeOpacity: 0.2 };
   return {
     ariaLabel: "Principal component scores",
-    x: { label: across === undefined ? "Row" : nameOf(fpca, across), inset: 10 },
-    y: { label: nameOf(fpca, up), inset: 10 },
+    x: { label: across === undefined ? "Row" : nameOf(fpca, across), inset: labels ? 36 : 10 },
+    y: { label: nameOf(fpca, up), inset: labels ? 20 : 10 },
     color: colours.scale,
     marks: [
       Plot.frame({ strokeOpacity: 0.3 }),
       Plot.ruleY([0], zero),
       across === undefined ? null : Plot.ruleX([0], zero),
       dots,
+      labels && pointLabels(labels.values.map((label, i) => ({ x: x[i], y: y[i], text: labelText(label) }))),
     ],
   };
 }

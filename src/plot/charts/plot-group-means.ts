@@ -45,7 +45,7 @@ export function plotGroupMeans(data: PlotData, options?: PlotGroupMeansOptions):
       ...panels.options,
       ariaLabel: "Mean curves",
       caption: CAPTIONS[band],
-      y: { label: name ?? null, nice: true },
+      y: { label: name ?? undefined, nice: true },
       color: colours.scale,
       marks: [
         backdrop(),

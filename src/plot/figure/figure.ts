@@ -4,10 +4,11 @@ import { TensorFdaError } from "../../../kernels/runtime/error.js";
 import { escapeControls, show } from "../../core/options.js";
 import { deferInto } from "./deferred.js";
 import { append, setAttributes } from "./elements.js";
-import { type Drawn, fitFormats, fitMargins, fitSpacing, makeRoomBelow, shortenTicks } from "./fit-axes.js";
+import { fitFormats, fitMargins, fitSpacing, makeRoomBelow, shortenTicks, type Drawn } from "./fit-axes.js";
 import { drawLegend, type Legend } from "./legend.js";
-import { FONT_FAMILY, FONT_SIZE, labelText, wrap } from "./text.js";
 import { withOrderedScales } from "./ordered-scales.js";
+import { FONT_FAMILY, FONT_SIZE, labelText, wrap } from "./text.js";
+import { fitColours, INK, withAxisTheme } from "./theme.js";
 
 /** The options of Observable Plot's `plot`, with plain text for the headings. */
 export interface FigureOptions extends Omit<Plot.PlotOptions, "title" | "subtitle" | "caption" | "figure"> {
@@ -19,8 +20,7 @@ export interface FigureOptions extends Omit<Plot.PlotOptions, "title" | "subtitl
   caption?: string;
 }
 
-const PADDING = 10;
-const INK = "#1c2128";
+export const PADDING = 10;
 const HEADINGS = {
   title: { "font-size": 16, "font-weight": "bold" },
   subtitle: { "font-size": 12.5, fill: "#57606a" },
@@ -39,11 +39,20 @@ const HEADINGS = {
  */
 export function figure(options: FigureOptions): SVGSVGElement {
   checkOptions(options);
-  const { title, subtitle, caption, width = 640, ...rest } = options;
-  const inner = width - 2 * PADDING;
-  const { svg, legend } = drawFitted(withOrderedScales({ ...rest, width: inner }));
+  const { width = 640 } = options;
+  const rest = { ...options, title: undefined, subtitle: undefined, caption: undefined };
+  const { svg, legend } = drawFitted(withAxisTheme(withOrderedScales({ ...rest, width: width - 2 * PADDING })));
   const height = Number(svg.getAttribute("height")) + makeRoomBelow(svg);
+  return withSurround(svg, options, { width, height, legend });
+}
 
+/** Adds headings, a legend and a white background around a drawing of this height. */
+export function withSurround(
+  svg: SVGSVGElement,
+  { title, subtitle, caption, ariaLabel }: Omit<FigureOptions, "marks">,
+  { width, height, legend }: { width: number; height: number; legend?: Legend },
+): SVGSVGElement {
+  const inner = width - 2 * PADDING;
   const header = append(svg, "g", { "text-anchor": "start" });
   let above = addHeading(header, "subtitle", subtitle, inner, addHeading(header, "title", title, inner, 0));
   if (legend) {
@@ -60,7 +69,7 @@ export function figure(options: FigureOptions): SVGSVGElement {
   svg.insertBefore(append(svg, "rect", { ...box, fill: "#fff" }), svg.firstChild);
   setAttributes(svg, { width, height: box.height, viewBox: Object.values(box).join(" "), color: INK });
   setAttributes(svg, { "font-family": FONT_FAMILY, "font-size": FONT_SIZE, role: "img" });
-  setAttributes(svg, { "aria-label": labelText(options.ariaLabel ?? title ?? "Plot") });
+  setAttributes(svg, { "aria-label": labelText(ariaLabel ?? title ?? "Plot") });
   revealControls(svg);
   return svg;
 }
@@ -83,7 +92,7 @@ function checkOptions(options: FigureOptions): void {
 function drawFitted(given: Plot.PlotOptions): { svg: Drawn; legend?: Legend } {
   let options = given;
   let drawing = draw(options);
-  for (const fit of [fitFormats, fitSpacing, fitMargins]) {
+  for (const fit of [fitColours, fitFormats, fitSpacing, fitMargins]) {
     const changes = fit(drawing.svg, options, drawing.dimensions);
     if (changes) drawing = draw((options = { ...options, ...changes }));
   }

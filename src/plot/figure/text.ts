@@ -18,13 +18,13 @@ export function labelText(value: unknown): string {
   return escapeControls(typeof value === "number" ? formatNumber(value, 12) : String(value));
 }
 
-/** An estimate from Helvetica's classes of letters: Node cannot measure text, and a page must get the same layout. */
+/** An estimate for DejaVu Sans and Verdana, the widest common fonts: Node cannot measure text, and a page must get the same layout. */
 export function textWidth(text: string, size = FONT_SIZE): number {
   let ems = 0;
   for (const letter of text) {
-    if (/[ijl.,:;'|!ftrI ()[\]/-]/.test(letter)) ems += 0.3;
-    else if (/[mwMW@%…\u2e80-\u{10ffff}]/u.test(letter)) ems += 0.95;
-    else ems += /\p{Lu}/u.test(letter) ? 0.7 : 0.56;
+    if (/[ijl.,:;'|!ftrI ()[\]/-]/.test(letter)) ems += 0.36;
+    else if (/[mwMW@%…\u2e80-\u{10ffff}]/u.test(letter)) ems += 1;
+    else ems += /\p{Lu}/u.test(letter) ? 0.73 : 0.64;
   }
   return ems * size;
 }

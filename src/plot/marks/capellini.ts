@@ -119,7 +119,7 @@ export function glyphMarks(
     },
   });
   const { leader, box, guides, line } = shapesOf(values, glyphs, bridge);
-  const boxLook = { fill: "#fff", fillOpacity: 0.85, stroke: "#b6bec8", strokeWidth: 0.7, title };
+  const boxLook = { fill: "none", pointerEvents: "all", stroke: "#b6bec8", strokeWidth: 0.7, title };
   return Plot.marks(
     glyphs.dodge ? layer("leaders", { stroke: "#8c959f", strokeWidth: 0.7 }, leader) : null,
     glyphs.boxes ? layer("glyph boxes", boxLook, box) : null,

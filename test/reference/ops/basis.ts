@@ -17,7 +17,7 @@ export const basis: Adapters = {
       eigenvalues: pca.eigenvalues,
       eigenfunctions: await pca.eigenfunctions.toArray(),
       scores: pca.scores,
-      newScores: newdata && await pca.transform(newdata),
+      newScores: newdata && (await pca.transform(newdata)),
     };
   },
 };

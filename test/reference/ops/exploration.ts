@@ -24,7 +24,12 @@ export const exploration: Adapters = {
   fitKmeans: async ({ x, newdata, ...options }, own) => {
     const model = own(await fitKmeans(x, options));
     const { clusters, inertia } = model;
-    return { clusters, inertia: [inertia], centers: await model.centers.toArray(), predictions: await model.predict(newdata) };
+    return {
+      clusters,
+      inertia: [inertia],
+      centers: await model.centers.toArray(),
+      predictions: await model.predict(newdata),
+    };
   },
   fitKmedoids: async ({ x, ...options }, own) => {
     const { medoids, clusters } = own(await fitKmedoids(x, options));
