@@ -21,7 +21,8 @@ export type ErrorCode =
   | "DISPOSED"
   | "ABORTED"
   | "BACKEND_UNAVAILABLE"
-  | "DEVICE_ERROR";
+  | "DEVICE_ERROR"
+  | "BATCH_FAILED";
 
 /** Every error that tensorfda throws. Programs should test `code`; the message is for people and may change. */
 export class TensorFdaError extends Error {

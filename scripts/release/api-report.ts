@@ -2,7 +2,13 @@
 import { resolve } from "node:path";
 import { Extractor, ExtractorConfig, ExtractorLogLevel } from "@microsoft/api-extractor";
 
-const ENTRY_POINTS = { tensorfda: "index", io: "io/index", plot: "plot/index", server: "server/index" };
+const ENTRY_POINTS = {
+  tensorfda: "index",
+  io: "io/index",
+  plot: "plot/index",
+  server: "server/index",
+  jobs: "jobs/index",
+};
 
 let failed = false;
 for (const [name, entry] of Object.entries(ENTRY_POINTS)) {

@@ -1,5 +1,6 @@
-import { type ErrorCode, messageOf, TensorFdaError } from "../../kernels/runtime/error.js";
+import { messageOf, TensorFdaError, type ErrorCode } from "../../kernels/runtime/error.js";
 import { escapeControls } from "../core/options.js";
+import { problemOf } from "../core/problem.js";
 import { adviceAsFlags } from "../table/advice.js";
 
 /** The library's advice, as someone at the command line can follow it. */
@@ -55,9 +56,4 @@ export function describeFailure(error: unknown): string {
 export function forTheCommand(message: string): string {
   const reword = (found: string): string => REWORDINGS.find(([advice]) => advice === found)?.[1] ?? found;
   return escapeControls(adviceAsFlags(message.replace(QUOTED_OR_ADVICE, reword)));
-}
-
-/** The user called no function, so its name is left out. */
-function problemOf({ message }: TensorFdaError): string {
-  return message.slice(message.indexOf(": ") + 2);
 }

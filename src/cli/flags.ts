@@ -127,3 +127,35 @@ export function addGapFlags(command: Command): Command {
     )
     .option("--omit-missing", "leave out rows that lack a needed value or have an empty curve");
 }
+
+const DIGITS = ["--digits <count>", "significant digits in the table (default 4)", value.integer] as const;
+export const CSV_OUT = ["--out <file>", "write a .csv, .tsv or .json file in place of standard output"] as const;
+
+export function addFpcaFlags(command: Command): Command {
+  command
+    .option("--components <count>", "keep this many components", value.integer)
+    .option("--pve <share>", "keep the fewest that explain this share of the variance (default 0.995)", value.number)
+    .option("--save <model>", "write the model to a file; predict then gives scores");
+  return addFileFlags(command);
+}
+
+export function addAnovaFlags(command: Command): Command {
+  addDesignFlags(command.requiredOption("--formula <terms>", "columns joined by +, :, * and -, as in R"))
+    .option("--bootstrap <count>", "add bootstrap p-values from this many resamples", value.integer)
+    .option("--multivariate", "treat rows as vectors, not curves")
+    .option("--weights <numbers>", "with --multivariate, one weight a coordinate", value.numbers)
+    .option(...DIGITS);
+  return addFileFlags(addGapFlags(command));
+}
+
+export function addPredictFlags(command: Command): Command {
+  command
+    .option("--probabilities", "add each class's probability")
+    .option("--neighbors", "add the ids and distances of a kNN model's neighbours");
+  return addFileFlags(command);
+}
+
+/** The flag for an option of the library. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}

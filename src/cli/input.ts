@@ -5,9 +5,11 @@ import type { ReadOptions } from "../io/options.js";
 import { readFiles } from "../io/read.js";
 import type { FileTable } from "../io/report.js";
 import { isMissing } from "../table/column.js";
+import { completeRows } from "../table/complete-rows.js";
 import type { Table } from "../table/table.js";
 import { commandError, forTheCommand, locate } from "./failure.js";
-import { type FileFlags, type GapFlags, readerFlags } from "./flags.js";
+import type { FileFlags, GapFlags } from "./flags.js";
+import { readerOptions } from "./options.js";
 import { asFlags, likelyLong } from "./other-readings.js";
 import { expandPaths } from "./paths.js";
 import type { Terminal } from "./terminal.js";
@@ -28,8 +30,7 @@ export class Input {
     const given = [paths].flat();
     this.name = given.length > 1 ? `${given.length} paths` : given[0] === "-" ? "standard input" : given[0];
     this.#files = expandPaths(given);
-    const names = readerFlags().map((option) => option.attributeName() as keyof ReadOptions);
-    this.#options = Object.fromEntries(names.map((name) => [name, flags[name]]));
+    this.#options = readerOptions(flags);
   }
 
   /** A pipe is not. */
@@ -108,7 +109,7 @@ export class Input {
   /** The rows to learn from, which need a value in each of the columns `names`. */
   usableRows(data: Table, curve: string, names: readonly string[]): Table {
     if (this.flags.omitMissing) {
-      const complete = completeRows(data, curve, names);
+      const complete = completeRows(data, data.curves(curve), names);
       this.noteOmitted(data.length - complete.length, data.length);
       return complete;
     }
@@ -133,16 +134,4 @@ export class Input {
     }
     return data;
   }
-}
-
-/** The rows that have a value in each of these columns, and a point on the curve. */
-export function completeRows(data: Table, curve: string, names: readonly string[]): Table {
-  const { counts } = data.curves(curve);
-  const columns = names.map((name) => data.scalars(name));
-  return data.filter(
-    Array.from(
-      { length: data.length },
-      (_, row) => counts?.[row] !== 0 && !columns.some((cells) => isMissing(cells[row])),
-    ),
-  );
 }

@@ -1,19 +1,31 @@
 import { show } from "../core/options.js";
+import type { ReadOptions } from "../io/options.js";
 import type { ComparisonOptions } from "../methods/distance/comparison.js";
 import type { Metric } from "../methods/distance/metric.js";
 import type { AnovaOptions } from "../methods/inference/anova.js";
 import type { Contrasts } from "../methods/inference/contrasts.js";
 import { commandError } from "./failure.js";
-import type { ComparisonFlags, DesignFlags, GapFlags } from "./flags.js";
+import { readerFlags, type ComparisonFlags, type DesignFlags, type FileFlags, type GapFlags } from "./flags.js";
 import type { Pair } from "./values.js";
 
 // Groups of flags as the library's options, which the library then checks.
 
-export function comparisonOptions(flags: ComparisonFlags & GapFlags): ComparisonOptions {
-  const { metric: name = "l2", metricOption, derivative, derivativeMethod, missing } = flags;
+export function readerOptions(flags: FileFlags): ReadOptions {
+  const names = readerFlags().map((option) => option.attributeName() as keyof ReadOptions);
+  return Object.fromEntries(names.map((name) => [name, flags[name]]));
+}
+
+export function metricOf({
+  metric: name = "l2",
+  metricOption,
+}: Pick<ComparisonFlags, "metric" | "metricOption">): Metric {
   const settings = metricOption?.map(([option, text]) => [option, settingOf(option, text)]);
-  const metric = (settings ? { ...Object.fromEntries(settings), name } : name) as Metric;
-  return { metric, derivative, derivativeMethod, missing };
+  return (settings ? { ...Object.fromEntries(settings), name } : name) as Metric;
+}
+
+export function comparisonOptions(flags: ComparisonFlags & GapFlags): ComparisonOptions {
+  const { derivative, derivativeMethod, missing } = flags;
+  return { metric: metricOf(flags), derivative, derivativeMethod, missing };
 }
 
 function settingOf(option: string, text: string): unknown {

@@ -2,11 +2,15 @@ import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import type { Action } from "./action.js";
 import {
+  addAnovaFlags,
   addCommonFlags,
   addComparisonFlags,
   addDesignFlags,
   addFileFlags,
+  addFpcaFlags,
   addGapFlags,
+  addPredictFlags,
+  CSV_OUT,
   type CommonFlags,
 } from "./flags.js";
 import { PLOT_FLAGS } from "./plot-kinds.js";
@@ -17,13 +21,11 @@ interface CommandSpec {
   usage: string;
   summary: string;
   examples: string[];
-  flags(command: Command): Command;
+  /** `args` are those after its name. Some commands have flags that depend on them. */
+  flags(command: Command, args: readonly string[]): Command | Promise<Command>;
   /** Loaded on demand, so that help and mistakes need not wait for TensorFlow.js. */
   load(): Promise<{ action: Action<never> }>;
 }
-
-const DIGITS = ["--digits <count>", "significant digits in the table (default 4)", value.integer] as const;
-const CSV_OUT = ["--out <file>", "write a .csv, .tsv or .json file in place of standard output"] as const;
 
 const COMMANDS: CommandSpec[] = [
   {
@@ -49,18 +51,8 @@ const COMMANDS: CommandSpec[] = [
     usage: "fpca <file...>",
     summary: "find the functional principal components",
     examples: ["fpca spectra.csv --components 3", "fpca visits.csv --id subject --arg month --value cd4 --json"],
-    flags: (command) => {
-      command
-        .option("--components <count>", "keep this many components", value.integer)
-        .option(
-          "--pve <share>",
-          "keep the fewest that explain this share of the variance (default 0.995)",
-          value.number,
-        )
-        .option("--save <model>", "write the model to a file; predict then gives scores")
-        .option("--in-memory", "hold a large file in memory, as one with gaps needs");
-      return addFileFlags(command);
-    },
+    flags: (command) =>
+      addFpcaFlags(command.option("--in-memory", "hold a large file in memory, as one with gaps needs")),
     load: () => import("./commands/fpca.js"),
   },
   {
@@ -70,15 +62,29 @@ const COMMANDS: CommandSpec[] = [
       'anova plots.csv --formula "soil * water" --seed 1',
       'anova plots.csv --formula "soil + age" --homoscedastic --contrast soil=helmert --bootstrap 999',
     ],
-    flags: (command) => {
-      addDesignFlags(command.requiredOption("--formula <terms>", "columns joined by +, :, * and -, as in R"))
-        .option("--bootstrap <count>", "add bootstrap p-values from this many resamples", value.integer)
-        .option("--multivariate", "treat rows as vectors, not curves")
-        .option("--weights <numbers>", "with --multivariate, one weight a coordinate", value.numbers)
-        .option(...DIGITS);
-      return addFileFlags(addGapFlags(command));
-    },
+    flags: addAnovaFlags,
     load: () => import("./commands/anova.js"),
+  },
+  {
+    usage: "fit <kind> <file...>",
+    summary: "fit any model, or a pipeline in a JSON file; cross-validate, tune, save and plot it",
+    examples: [
+      "fit regression spectra.csv --label fat --method pls --folds 10 --save fat.tfda --plot fat.svg",
+      "fit kmeans weather.csv --curve temp -k 4 --out clusters.csv",
+      "fit plan.json spectra.csv --label fat --tune fpca.components=2,4,8",
+    ],
+    flags: async (command, args) => (await import("./kind-flags.js")).addFitFlags(command, args),
+    load: () => import("./commands/fit.js"),
+  },
+  {
+    usage: "transform <kind> <file...>",
+    summary: "smooth, derive or register curves, or apply any other step, or steps in a JSON file",
+    examples: [
+      "transform smooth spectra.csv --method savgol --window 11",
+      "transform registration growth.csv --plot aligned.svg --out aligned.csv",
+    ],
+    flags: async (command, args) => (await import("./kind-flags.js")).addTransformFlags(command, args),
+    load: () => import("./commands/transform.js"),
   },
   {
     usage: "features <file...>",
@@ -118,13 +124,7 @@ const COMMANDS: CommandSpec[] = [
       "predict phonemes.tfda new.csv --probabilities --out predicted.csv",
       "predict phonemes.tfda - --json < new.csv",
     ],
-    flags: (command) => {
-      command
-        .option("--probabilities", "add each class's probability")
-        .option("--neighbors", "add the ids and distances of a kNN model's neighbours")
-        .option(...CSV_OUT);
-      return addFileFlags(command);
-    },
+    flags: (command) => addPredictFlags(command.option(...CSV_OUT)),
     load: () => import("./commands/predict.js"),
   },
   {
@@ -161,17 +161,42 @@ const COMMANDS: CommandSpec[] = [
   },
   {
     usage: "serve <model>",
-    summary: "answer POST /predict over HTTP; the variable TENSORFDA_TOKEN sets a bearer token",
+    summary:
+      "answer POST /predict over HTTP; the variable TENSORFDA_TOKEN sets a bearer token; SIGHUP reloads the model",
     examples: ["serve phonemes.tfda --port 8080"],
     flags: (command) => {
       command
         .option("--host <address>", "default 127.0.0.1, which only this machine can reach")
         .option("--port <number>", "default 8080; 0 takes any free port", value.integer)
         .option("--max-body-bytes <count>", "larger requests get 413 (default 8 MiB)", value.integer)
-        .option("--max-queue <count>", "requests beyond this many get 503 (default 256)", value.integer);
+        .option("--max-queue <count>", "requests beyond this many get 503 (default 256)", value.integer)
+        .option("--log", "print a line of JSON for each request, without its values");
       return addCommonFlags(command);
     },
     load: () => import("./commands/serve.js"),
+  },
+  {
+    usage: "batch <job> <file...>",
+    summary: "run predict, fpca, anova, kmeans or neighbors over many files, here or on workers",
+    examples: [
+      "batch predict phonemes.tfda days/ --out predicted/",
+      "batch kmeans /mnt/study/days/ -k 8 --redis redis://queue:6379 --root /mnt/study",
+    ],
+    flags: async (command, args) => (await import("./kind-flags.js")).addBatchFlags(command, args),
+    load: () => import("./commands/batch.js"),
+  },
+  {
+    usage: "worker",
+    summary: "run the parts of batches from a Redis queue",
+    examples: ["worker --redis redis://queue:6379 --root /mnt/study"],
+    flags: (command) =>
+      addCommonFlags(
+        command
+          .requiredOption("--redis <url>", "the queue; the variable TENSORFDA_REDIS_PASSWORD may hold its password")
+          .requiredOption("--root <folder>", "this machine's path to the shared folder")
+          .option("--threads <count>", "default: one a core", value.integer),
+      ),
+    load: () => import("./commands/worker.js"),
   },
   {
     usage: "backends",
@@ -193,7 +218,9 @@ function examplesHelp(examples: readonly string[]): string {
   return ["", "Examples:", ...examples.map((example) => `  tensorfda ${example}`)].join("\n");
 }
 
-export function buildProgram(terminal: Terminal): Command {
+/** Only the command that `args` name gets its flags, since some must load the library to know them. */
+export async function buildProgram(terminal: Terminal, args: readonly string[]): Promise<Command> {
+  const [name, ...rest] = args[0] === "help" ? args.slice(1) : args;
   const { stdout, stderr } = terminal.streams;
   const { version } = createRequire(import.meta.url)("tensorfda/package.json") as { version: string };
   const program = new Command("tensorfda")
@@ -210,7 +237,9 @@ export function buildProgram(terminal: Terminal): Command {
     })
     .addHelpText("after", examplesHelp(["demo", COMMANDS[0].examples[0], "help anova"]));
   for (const { usage, summary, examples, flags, load } of COMMANDS) {
-    const command = flags(program.command(usage).description(summary)).addHelpText("after", examplesHelp(examples));
+    const command = program.command(usage).description(summary);
+    if (command.name() !== name) continue;
+    (await flags(command, rest)).addHelpText("after", examplesHelp(examples));
     command.action(async () => {
       const given = command.opts<CommonFlags>();
       const { action } = await load();

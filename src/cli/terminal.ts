@@ -42,7 +42,8 @@ export class Terminal {
 
   note(line: string): void {
     this.clearProgress();
-    this.streams.stderr.write(`${line}\n`);
+    // A mistyped flag is repeated in its error, and may hold a password.
+    this.streams.stderr.write(`${line.replace(/(\brediss?:\/*)\S*@/gi, "$1***@")}\n`);
   }
 
   /** Prints a note of the library, once however many batches give it. */
@@ -57,7 +58,7 @@ export class Terminal {
   }
 
   /** Options that draw a bar for one step of the work, if standard error is a terminal. */
-  progress(step: string): RunOptions {
+  progress(step: string | (() => string)): RunOptions {
     const { stderr } = this.streams;
     if (!stderr.isTTY || process.env.TERM === "dumb") return {};
     let drawnAt = -Infinity;
@@ -65,7 +66,7 @@ export class Terminal {
       if (performance.now() - drawnAt < REDRAW_MS) return;
       drawnAt = performance.now();
       const bar = "█".repeat(Math.round(done * BAR_CELLS)).padEnd(BAR_CELLS, "░");
-      const line = `${bar} ${String(Math.floor(100 * done)).padStart(3)}% ${step}`;
+      const line = `${bar} ${String(Math.floor(100 * done)).padStart(3)}% ${typeof step === "string" ? step : step()}`;
       // A line that wraps could not be drawn over.
       stderr.write(CLEAR_LINE + line.slice(0, (stderr.columns || 80) - 1));
       this.#barShown = true;

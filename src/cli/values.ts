@@ -58,6 +58,21 @@ export function grid(text: string): number[] | Date[] {
   return ends[0] instanceof Date ? points.map((time) => new Date(time)) : points;
 }
 
+/** What the text most likely spells: JSON, a date, or else itself. */
+export function anything(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    if (/^[[{]/.test(text)) throw new InvalidArgumentError("It is not valid JSON.");
+    return /^\d{4}-\d\d-|^[-+]?\.\d+$/.test(text) ? point(text) : text;
+  }
+}
+
+/** JSON, or such values separated by commas. */
+export function list(text: string): unknown[] {
+  return text.startsWith("[") ? (anything(text) as unknown[]) : names(text).map(anything);
+}
+
 /** A sheet's number or its name. */
 export function sheet(text: string): string | number {
   return /^\d+$/.test(text) ? Number(text) : text;

@@ -38,6 +38,8 @@ export interface TrainingContext<P> extends EstimatorContext {
   labels: readonly Label[];
   /** Whether the labels are classes or numbers; `undefined` if there is no target. */
   type: PredictionType | undefined;
+  /** For `partial` and `merge` of a method that takes several rounds: the model that the last one gave. */
+  previous?: unknown;
 }
 
 /** What an estimator is told while it treats new rows. */
@@ -102,6 +104,8 @@ export interface Estimator<
   partial?(x: EstimatorInputs[Takes], context: TrainingContext<P>): unknown;
   /** The model of all shards, from their results of `partial` in order. */
   merge?(parts: readonly unknown[], context: TrainingContext<P>): M | Promise<M>;
+  /** Whether a model from `merge` needs another round over all shards, with itself as `previous`. Default: never. */
+  needsRound?(model: M): boolean;
   /** The outputs of one model of all shards, from those that each shard's own model gave for the same new rows. */
   mergeOutputs?(outputs: readonly Outputs[]): Outputs;
   /** @internal For a model that has a public class, and so is saved and served without a pipeline. */

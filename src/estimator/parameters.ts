@@ -17,7 +17,7 @@ export interface Parameter<T = unknown> {
   above?: number;
   /** An exclusive upper limit. */
   below?: number;
-  /** Whether a list of numbers may stand for one number. */
+  /** Whether a list of numbers may stand for one number. For the type `"other"`: whether a flag gives a list. */
   list?: boolean;
   /** The names that a `"choice"` allows. */
   choices?: readonly string[];

@@ -1,4 +1,6 @@
-import type { ModelDescription } from "../pipeline/scoring.js";
+import type { Label } from "../estimator/labels.js";
+import type { ModelDescription, TableScores } from "../pipeline/scoring.js";
+import type { Scalar } from "../table/column.js";
 import type { Table } from "../table/table.js";
 import { spellAs } from "./names.js";
 import type { ReadOptions } from "./options.js";
@@ -17,4 +19,29 @@ export function withModelNames({ columns }: ModelDescription, data: Table): Tabl
   const needed = columns.flatMap(({ name }) => name ?? []);
   const names = spellAs(needed, data.names);
   return data.rename(Object.fromEntries(data.names.map((name, j) => [name, names[j]])));
+}
+
+/** Scores as the columns of a file. */
+export function scoreColumns(scores: TableScores, classes: readonly Label[] = []): [string, Scalar[]][] {
+  const { probabilities, neighbors, features, curves } = scores;
+  const split = (
+    matrix: readonly (readonly Scalar[])[] | undefined,
+    nameOf: (j: number) => string,
+  ): [string, Scalar[]][] => (matrix ? matrix[0].map((_, j) => [nameOf(j), matrix.map((row) => row[j])]) : []);
+  const single = (name: string, list: Scalar[] | undefined): [string, Scalar[]][] => (list ? [[name, list]] : []);
+  return [
+    ...single("prediction", scores.predictions),
+    ...single("cluster", scores.clusters),
+    ...single("score", scores.scores),
+    ...split(probabilities, (j) => `probability_${classes[j]}`),
+    ...split(neighbors?.ids, (j) => `neighbor_${j + 1}`),
+    ...split(neighbors?.distances, (j) => `distance_${j + 1}`),
+    ...(features ? split(features.values, (j) => features.names[j]) : []),
+    ...(curves
+      ? split(
+          curves.map(({ values }) => values),
+          (j) => `curve_${curves[0].grid[j]}`,
+        )
+      : []),
+  ];
 }

@@ -1,11 +1,11 @@
-import { type Job, runJob, type RunOptions } from "../core/job.js";
-import { toRows } from "../curves/curves.js";
+import { runJob, type Job, type RunOptions } from "../core/job.js";
+import { expectCurves, toRows } from "../curves/curves.js";
 import {
   describeCurveColumn,
   expectRows,
-  type InputColumn,
   selectInputs,
   withChannelsJoined,
+  type InputColumn,
 } from "../estimator/columns.js";
 import type { Label, PredictionType } from "../estimator/labels.js";
 import type { Neighbors } from "../estimator/neighbors.js";
@@ -44,7 +44,12 @@ export interface TableScores extends Omit<Outputs, "neighbors" | "features" | "c
 export function describeModel(model: Model): ModelDescription {
   if (model instanceof Pipeline) {
     const { learner, target, inputs } = model.state;
-    return { kind: "pipeline", ...describeOutputs(learner), target, columns: inputs.flatMap(byChannel) };
+    return {
+      kind: "pipeline",
+      ...describeOutputs(learner, givesCurves(model) ? "curves" : "features"),
+      target,
+      columns: inputs.flatMap(byChannel),
+    };
   }
   const estimator = estimatorOf("describeModel", model);
   const { curve = null, target } = columnNames.get(model) ?? {};
@@ -61,10 +66,24 @@ function byChannel(column: InputColumn): readonly InputColumn[] {
   return column.channels ?? [column];
 }
 
-function describeOutputs(learner: FittedLearner | undefined): Omit<ModelDescription, "kind" | "target" | "columns"> {
-  const outputs: OutputName[] = learner ? outputsOf(learner.estimator, learner.model) : ["features"];
+/** Whether a pipeline's steps leave curves and nothing else. */
+function givesCurves({ state }: Pipeline): boolean {
+  return !state.learner && state.features.length === 0;
+}
+
+function describeOutputs(
+  learner: FittedLearner | undefined,
+  otherwise: OutputName = "features",
+): Omit<ModelDescription, "kind" | "target" | "columns"> {
+  const outputs: OutputName[] = learner ? outputsOf(learner.estimator, learner.model) : [otherwise];
   const classes = learner?.estimator.classes?.(learner.model);
-  return { type: typeOf(outputs, classes), classes, hasNeighbors: outputs.includes("neighbors"), outputs };
+  const isScoring = outputs.includes("scores") && !learner?.estimator.target;
+  return {
+    type: isScoring ? "scoring" : typeOf(outputs, classes),
+    classes,
+    hasNeighbors: outputs.includes("neighbors"),
+    outputs,
+  };
 }
 
 function typeOf(outputs: OutputName[], classes: readonly Label[] | undefined): ModelDescription["type"] {
@@ -83,6 +102,10 @@ export async function scoreTable(model: Model, data: Table, options?: ScoreOptio
         throw read.invalid("curve", "left out for a pipeline, which names its columns");
       const { learner } = model.state;
       if (learner) return toPlain(job, await model.apply(job, data, requested), data.length, outputNames(learner));
+      if (givesCurves(model)) {
+        const made = job.own(await model.transform(data, job.nested()));
+        return toPlain(job, { curves: made.findCurves(job.caller, undefined) }, data.length, []);
+      }
       return toPlain(job, { features: (await model.featureValues(job, data)).values }, data.length, model.featureNames);
     }
     model.assertLive(job.caller, "the model");
@@ -118,7 +141,10 @@ async function toPlain(job: Job, outputs: Outputs, length: number, names: readon
     const values = names.length > 0 ? await toRows(job, features, names.length) : Array.from({ length }, () => []);
     scores.features = { names, values };
   }
-  if (curves) scores.curves = (await curves.toArray()).map((values) => ({ grid: curves.grid, values }));
+  if (curves) {
+    expectCurves(job.caller, "the model's output", curves);
+    scores.curves = (await curves.toArray()).map((values) => ({ grid: curves.grid, values }));
+  }
   return scores;
 }
 

@@ -1,14 +1,15 @@
 import { createHash, timingSafeEqual } from "node:crypto";
+import { METHODS as HTTP_METHODS } from "node:http";
 import { Hono } from "hono";
 import { TensorFdaError } from "../../kernels/runtime/error.js";
-import { type OptionReader, readOptions, show } from "../core/options.js";
 import { currentBackend } from "../core/backends/select.js";
-import { expectModel, type Model } from "../pipeline/model.js";
-import { describeModel, scoreTable } from "../pipeline/scoring.js";
-import { Batcher } from "./batcher.js";
+import { readOptions, show, type OptionReader } from "../core/options.js";
+import type { Model } from "../pipeline/model.js";
+import { Metrics, type RequestRecord } from "./metrics.js";
 import { describeApi } from "./openapi.js";
 import { refusalOf, refuse } from "./refusal.js";
-import { formatOf, inputsOf, RequestReader } from "./request.js";
+import { formatOf, inputsOf } from "./request.js";
+import { Scorer } from "./scorer.js";
 
 /** Options of `scoringHandler`. */
 export interface HandlerOptions {
@@ -20,19 +21,21 @@ export interface HandlerOptions {
   maxQueue?: number;
   /** Receives each failure that is not the request's fault; the client gets a bare 500. Default: `console.error`. */
   onError?: (error: unknown) => void;
+  /** Receives a record of each answered request, for a log. It holds nothing that the client wrote. */
+  onRequest?: (record: RequestRecord) => void;
 }
 
 /** A standard fetch handler. */
 export type ScoringHandler = (request: Request) => Promise<Response>;
 
-export const HANDLER_OPTIONS = ["token", "maxBodyBytes", "maxQueue", "onError"] as const;
+export const HANDLER_OPTIONS = ["token", "maxBodyBytes", "maxQueue", "onError", "onRequest"] as const;
 type Reader = OptionReader<(typeof HANDLER_OPTIONS)[number]>;
 
-const METHODS = { "/predict": "POST", "/model": "GET", "/health": "GET", "/openapi.json": "GET" };
+const METHODS = { "/predict": "POST", "/model": "GET", "/health": "GET", "/metrics": "GET", "/openapi.json": "GET" };
 
 /**
- * Answers `POST /predict`, `GET /model`, `GET /health` and `GET /openapi.json` for a model, which stays the caller's to
- * dispose. Concurrent requests are scored together.
+ * Answers `POST /predict`, `GET /model`, `GET /health`, `GET /metrics` and `GET /openapi.json` for a model, which stays
+ * the caller's to dispose. Concurrent requests are scored together.
  *
  * @example
  * ```ts
@@ -40,46 +43,75 @@ const METHODS = { "/predict": "POST", "/model": "GET", "/health": "GET", "/opena
  * ```
  */
 export function scoringHandler(model: Model, options?: HandlerOptions): ScoringHandler {
-  return buildHandler(model, readOptions("scoringHandler", options, HANDLER_OPTIONS));
+  return buildHandler(model, readOptions("scoringHandler", options, HANDLER_OPTIONS)).handler;
 }
 
-export function buildHandler(model: Model, read: Reader): ScoringHandler {
-  expectModel(read.caller, model);
-  const description = describeModel(model);
+export function buildHandler(
+  model: Model,
+  read: Reader,
+): { handler: ScoringHandler; reload(next: Model | Promise<Model>): Promise<void> } {
   const token = readToken(read);
   const maxQueue = read.integer("maxQueue", { min: 1 }) ?? 256;
-  const onError =
-    read.check<HandlerOptions["onError"]>("onError", "a function", (v) => typeof v === "function") ?? console.error;
-  const reader = new RequestReader(description, read.integer("maxBodyBytes", { min: 1 }) ?? 8 * 2 ** 20);
-  const batcher = new Batcher(async ({ rows, ...requested }) => {
-    const notes: string[] = [];
-    return { scores: await scoreTable(model, rows, { ...requested, onNote: (note) => notes.push(note) }), notes };
-  });
+  const maxBodyBytes = read.integer("maxBodyBytes", { min: 1 }) ?? 8 * 2 ** 20;
+  const isFunction = (value: unknown): boolean => typeof value === "function";
+  const onError = read.check<HandlerOptions["onError"]>("onError", "a function", isFunction) ?? console.error;
+  const onRequest = read.check<HandlerOptions["onRequest"]>("onRequest", "a function", isFunction);
+  let scorer = new Scorer(read.caller, model, maxBodyBytes);
   let queued = 0;
+  const metrics = new Metrics(() => queued);
 
-  async function predict(request: Request): Promise<Response> {
+  async function predict(request: Request, onRows: (count: number) => void): Promise<Response> {
     if (!formatOf(request)) return refuse(415, "send the body as application/json or text/csv");
     // A request holds its place from before its body is read, so that the two limits together bound memory.
     if (queued >= maxQueue) return refuse(503, `${maxQueue} requests are waiting; try again`, { "Retry-After": "1" });
     queued++;
     try {
-      const query = await reader.read(request);
-      const answer = await batcher.submit(query);
-      const { predictions, ...others } = answer.scores;
-      const notes = [...query.rows.notes, ...answer.notes];
-      const classes = others.probabilities && description.classes;
-      return Response.json({ predictions, classes, ...others, notes: notes.length > 0 ? notes : undefined });
+      return await scorer.answer(request, onRows);
     } finally {
       queued--;
     }
   }
 
-  const app = new Hono();
+  async function reload(next: Model | Promise<Model>): Promise<void> {
+    let ready: Scorer | undefined;
+    try {
+      ready = new Scorer("reload", await next, maxBodyBytes);
+    } finally {
+      metrics.countReload(ready !== undefined);
+    }
+    const old = scorer;
+    scorer = ready;
+    await old.idle();
+  }
+
+  const app = new Hono<{ Variables: { rows?: number } }>();
+  app.use(async (c, next) => {
+    const start = performance.now();
+    await next();
+    const route = Object.hasOwn(METHODS, c.req.path) ? c.req.path : "other";
+    const method = HTTP_METHODS.includes(c.req.method) ? c.req.method : "other";
+    const ms = Math.round(100 * (performance.now() - start)) / 100;
+    const record = {
+      time: new Date().toISOString(),
+      method,
+      route,
+      status: c.res.status,
+      ms,
+      rows: c.get("rows") ?? 0,
+    };
+    metrics.countRequest(record);
+    try {
+      onRequest?.(record);
+    } catch (error) {
+      onError(error);
+    }
+  });
   app.get("/health", async (c) => c.json({ status: "ok", backend: (await currentBackend()).name, queued }));
   if (token) app.use(async (c, next) => (bears(c.req.raw, token) ? next() : unauthorised()));
-  app.post("/predict", (c) => predict(c.req.raw));
-  app.get("/model", () => Response.json({ ...description, columns: inputsOf(description) }));
-  app.get("/openapi.json", () => Response.json(describeApi(description, token !== undefined)));
+  app.post("/predict", (c) => predict(c.req.raw, (count) => c.set("rows", count)));
+  app.get("/metrics", () => metrics.respond());
+  app.get("/model", () => Response.json({ ...scorer.description, columns: inputsOf(scorer.description) }));
+  app.get("/openapi.json", () => Response.json(describeApi(scorer.description, token !== undefined)));
   for (const [path, method] of Object.entries(METHODS))
     app.all(path, () => refuse(405, `use ${method} ${path}`, { Allow: method }));
   app.notFound((c) =>
@@ -90,7 +122,7 @@ export function buildHandler(model: Model, read: Reader): ScoringHandler {
     if (!refusal) onError(error);
     return refusal ?? refuse(500, "the server failed; its log has the cause");
   });
-  return async (request) => app.fetch(request);
+  return { handler: async (request) => app.fetch(request), reload };
 }
 
 /** The token's digest. An empty token is refused, as it is more likely a secret that failed to load than a wish for none. */

@@ -79,6 +79,16 @@ export function describeApi(model: ModelDescription, secured: boolean): Schema {
           responses: { 200: json("Its kind, classes and columns", described), ...guard },
         },
       },
+      "/metrics": {
+        get: {
+          operationId: "metrics",
+          summary: "Counters for Prometheus",
+          responses: {
+            200: { description: "The text format", content: { "text/plain": { schema: STRING } } },
+            ...guard,
+          },
+        },
+      },
       "/health": {
         get: { operationId: "health", summary: "Check the server", security: [], responses: { 200: healthy } },
       },
@@ -119,8 +129,8 @@ function requestSchema(model: ModelDescription): Schema {
   return { oneOf: [record({ curves: list(cellSchema(inputs[0])), ...shared }, ["curves"]), rows] };
 }
 
-function scoresSchema({ classes, outputs }: ModelDescription): Schema {
-  const label = classes ? { enum: classes } : NUMBER;
+function scoresSchema({ classes, outputs, type }: ModelDescription): Schema {
+  const label = classes ? { enum: classes } : type === "scoring" ? { type: "boolean" } : NUMBER;
   const schemas: Record<OutputName, Schema> = {
     predictions: list(label),
     probabilities: matrix(NUMBER, "In the order of classes"),

@@ -20,6 +20,11 @@ export interface ServeOptions extends HandlerOptions {
 export interface ScoringServer {
   /** Its address, such as `http://127.0.0.1:8080`. */
   readonly url: string;
+  /**
+   * Gives new requests to another model. It resolves once the old one has answered all of its own, and may be disposed.
+   * If the new one fails to load, it rejects, and the old one stays.
+   */
+  reload(model: Model | Promise<Model>): Promise<void>;
   /** Stops listening, and resolves once every accepted request has been answered. */
   close(): Promise<void>;
 }
@@ -42,7 +47,8 @@ export async function serve(model: Model, options?: ServeOptions): Promise<Scori
   const host =
     read.check<string>("host", "a name or an address", (v) => typeof v === "string" && v !== "") ?? "127.0.0.1";
   const port = read.integer("port", { min: 0, max: 65535 }) ?? 8080;
-  const listener = getRequestListener(buildHandler(model, read), { overrideGlobalObjects: false });
+  const { handler, reload } = buildHandler(model, read);
+  const listener = getRequestListener(handler, { overrideGlobalObjects: false });
   const answering = new Set<Promise<void>>();
   await currentBackend();
   const timeouts = {
@@ -69,7 +75,7 @@ export async function serve(model: Model, options?: ServeOptions): Promise<Scori
     throw new TensorFdaError("INVALID_OPTION", "serve", problem, { cause });
   }
   const { address, family, port: taken } = server.address() as AddressInfo;
-  return { url: `http://${family === "IPv6" ? `[${address}]` : address}:${taken}`, close };
+  return { url: `http://${family === "IPv6" ? `[${address}]` : address}:${taken}`, reload, close };
 }
 
 /** Node's own `close` waits for ever on a client that keeps its connection busy, or that never sends anything. */

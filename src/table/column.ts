@@ -42,7 +42,10 @@ export function cellsOf(column: ScalarColumn): readonly Scalar[] {
 
 /** Lets cells that are gathered from `source` keep its levels. */
 export function inheritLevels(cells: readonly unknown[], source: unknown): void {
-  const levels = levelsOf(source);
+  declareLevels(cells, levelsOf(source));
+}
+
+export function declareLevels(cells: readonly unknown[], levels: readonly string[] | undefined): void {
   if (levels) levelsOfCells.set(cells, levels);
 }
 

@@ -3,9 +3,10 @@ import { anova, type AnovaOptions } from "../../methods/inference/anova.js";
 import { readDigits } from "../../methods/inference/decision.js";
 import { parseFormula } from "../../methods/inference/formula.js";
 import type { AnovaBatch } from "../../methods/inference/sample.js";
+import { completeRows } from "../../table/complete-rows.js";
 import type { Action } from "../action.js";
 import type { DesignFlags, FileFlags, GapFlags } from "../flags.js";
-import { completeRows, Input } from "../input.js";
+import { Input } from "../input.js";
 import { designOptions } from "../options.js";
 import { withoutNotes } from "../terminal.js";
 
@@ -23,7 +24,7 @@ export const action: Action<AnovaFlags> = async (terminal, paths, flags) => {
   async function* batches(): AsyncGenerator<AnovaBatch> {
     for await (const batch of input.batches("projecting")) {
       const curve = input.curveName(batch);
-      const data = flags.omitMissing ? completeRows(batch, curve, names) : batch;
+      const data = flags.omitMissing ? completeRows(batch, batch.curves(curve), names) : batch;
       omitted += batch.length - data.length;
       yield { x: data.curves(curve), data };
     }

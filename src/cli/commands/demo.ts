@@ -14,7 +14,7 @@ import { type ConfusionMatrix, confusionMatrix } from "../../pipeline/measures.j
 import type { Action } from "../action.js";
 import type { CommonFlags } from "../flags.js";
 import { Input } from "../input.js";
-import { labelsOf } from "../labels.js";
+import { labelsOf } from "../../io/agreement.js";
 
 const SEASONS = ["winter", "spring", "summer", "autumn"];
 

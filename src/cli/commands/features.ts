@@ -2,13 +2,14 @@ import { show } from "../../core/options.js";
 import type { Curves } from "../../curves/curves.js";
 import { showPoint } from "../../curves/show-point.js";
 import { snapToGrid } from "../../curves/snap.js";
+import { besideScalars } from "../../io/table-text.js";
 import { extractFeatures, type FeatureOptions } from "../../methods/summaries/extract-features.js";
 import type { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
 import { commandError } from "../failure.js";
 import type { FileFlags } from "../flags.js";
 import { Input } from "../input.js";
-import { besideScalars, Output, type OutputFlags } from "../output.js";
+import { Output, type OutputFlags } from "../output.js";
 
 type FeaturesFlags = FileFlags & OutputFlags & Pick<FeatureOptions, "features" | "left" | "right">;
 

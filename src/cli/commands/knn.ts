@@ -10,7 +10,7 @@ import { isMissing } from "../../table/column.js";
 import { commandError, locate } from "../failure.js";
 import type { ComparisonFlags, FileFlags, GapFlags } from "../flags.js";
 import { Input } from "../input.js";
-import { Agreement, labelsOf } from "../labels.js";
+import { Agreement, labelsOf } from "../../io/agreement.js";
 import { comparisonOptions } from "../options.js";
 import type { Action } from "../action.js";
 import type { Terminal } from "../terminal.js";

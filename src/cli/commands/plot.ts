@@ -1,10 +1,10 @@
 import { writePath } from "#files";
-import { show } from "../../core/options.js";
+import { labelsOf } from "../../io/agreement.js";
+import { fitKnn } from "../../methods/classification/fit-knn.js";
 import { fitFpca } from "../../methods/decomposition/fit.js";
 import { distances } from "../../methods/distance/distances.js";
 import { anova } from "../../methods/inference/anova.js";
 import { parseFormula } from "../../methods/inference/formula.js";
-import { fitKnn } from "../../methods/classification/fit-knn.js";
 import { confusionMatrix } from "../../pipeline/measures.js";
 import type { ChartOptions } from "../../plot/charts/chart.js";
 import { plotAnova } from "../../plot/charts/plot-anova.js";
@@ -18,10 +18,10 @@ import { toSvg } from "../../plot/figure/to-svg.js";
 import type { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
 import { commandError } from "../failure.js";
-import type { ComparisonFlags, DesignFlags, FileFlags, GapFlags } from "../flags.js";
+import { flagOf, type ComparisonFlags, type DesignFlags, type FileFlags, type GapFlags } from "../flags.js";
 import { Input } from "../input.js";
-import { labelsOf } from "../labels.js";
 import { comparisonOptions, designOptions } from "../options.js";
+import { expectSvgName } from "../output.js";
 import { PLOT_FLAGS, type PlotKind } from "../plot-kinds.js";
 
 type ColumnFlag = "group" | "facet" | "label" | "x" | "y" | "formula";
@@ -50,16 +50,13 @@ export const action: Action<PlotFlags> = async (terminal, paths, flags) => {
 /** A flag that the kind has no use for is refused, not ignored. */
 function checkFlags(flags: PlotFlags): void {
   const { kind = "spaghetti", out } = flags;
-  if (out !== undefined && /\.(png|jpe?g|pdf|gif|webp|tiff?|eps)$/i.test(out)) {
-    throw commandError("INVALID_OPTION", `plots are SVG, but --out is ${show(out)}; give a name that ends in .svg`);
-  }
+  expectSvgName("--out", out);
   const used: readonly string[] = PLOT_FLAGS[kind];
   const idle = Object.values(PLOT_FLAGS)
     .flat()
     .find((name) => flags[name] !== undefined && !used.includes(name));
   if (idle === undefined) return;
-  const flag = idle.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  throw commandError("INVALID_OPTION", `--kind ${kind} has no use for --${flag}; leave it out`);
+  throw commandError("INVALID_OPTION", `--kind ${kind} has no use for ${flagOf(idle)}; leave it out`);
 }
 
 /** The columns that the kind's analysis needs in every row. */

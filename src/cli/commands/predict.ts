@@ -1,23 +1,23 @@
 import { currentBackend } from "../../core/backends/select.js";
 import type { RunOptions } from "../../core/job.js";
+import { Agreement, labelsOf } from "../../io/agreement.js";
 import { loadModel } from "../../io/model-file.js";
-import { textColumns, withModelNames } from "../../io/model-input.js";
+import { scoreColumns, textColumns, withModelNames } from "../../io/model-input.js";
+import { besideScalars } from "../../io/table-text.js";
 import type { Model } from "../../pipeline/model.js";
 import {
   describeModel,
   joinScores,
-  type ModelDescription,
   scoreTable,
+  type ModelDescription,
   type TableScores,
 } from "../../pipeline/scoring.js";
-import type { Scalar } from "../../table/column.js";
 import type { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
 import { commandError, locate } from "../failure.js";
 import type { FileFlags } from "../flags.js";
 import { Input } from "../input.js";
-import { Agreement, labelsOf } from "../labels.js";
-import { besideScalars, Output, type OutputFlags } from "../output.js";
+import { Output, type OutputFlags } from "../output.js";
 
 interface PredictFlags extends FileFlags, OutputFlags {
   probabilities?: boolean;
@@ -59,7 +59,7 @@ export const action: Action<PredictFlags> = async (terminal, [modelPath, ...path
     }
   }
   async function* tables(): AsyncGenerator<Table> {
-    for await (const { batch, scores } of scored()) yield besideScalars(batch, columnsOf(scores, description));
+    for await (const { batch, scores } of scored()) yield besideScalars(batch, scoreColumns(scores, classes));
   }
 
   if (output.isJson) {
@@ -80,34 +80,11 @@ async function scoreBatch(
   { probabilities, neighbors, curve, onNote }: PredictFlags & Pick<RunOptions, "onNote">,
   firstRow: number,
 ): Promise<TableScores> {
-  const chosen = kind === "pipeline" ? curve : input.curveName(batch, curve ?? columns[0].name ?? undefined);
+  const takesOne = kind !== "pipeline" && columns.filter(({ type }) => type === "curves").length === 1;
+  const chosen = !takesOne ? curve : input.curveName(batch, curve ?? columns[0].name ?? undefined);
   try {
     return await scoreTable(model, batch, { probabilities, neighbors, curve: chosen, onNote });
   } catch (error) {
     throw locate(error, firstRow > 0 ? `${input.name}, counting from row ${firstRow}` : input.name);
   }
-}
-
-function columnsOf(scores: TableScores, { classes = [] }: ModelDescription): [string, Scalar[]][] {
-  const { probabilities, neighbors, features, curves } = scores;
-  const split = (
-    matrix: readonly (readonly Scalar[])[] | undefined,
-    nameOf: (j: number) => string,
-  ): [string, Scalar[]][] => (matrix ? matrix[0].map((_, j) => [nameOf(j), matrix.map((row) => row[j])]) : []);
-  const single = (name: string, list: Scalar[] | undefined): [string, Scalar[]][] => (list ? [[name, list]] : []);
-  return [
-    ...single("prediction", scores.predictions),
-    ...single("cluster", scores.clusters),
-    ...single("score", scores.scores),
-    ...split(probabilities, (j) => `probability_${classes[j]}`),
-    ...split(neighbors?.ids, (j) => `neighbor_${j + 1}`),
-    ...split(neighbors?.distances, (j) => `distance_${j + 1}`),
-    ...(features ? split(features.values, (j) => features.names[j]) : []),
-    ...(curves
-      ? split(
-          curves.map(({ values }) => values),
-          (j) => `curve_${curves[0].grid[j]}`,
-        )
-      : []),
-  ];
 }

@@ -1,24 +1,48 @@
-import { loadModel } from "../../io/model-file.js";
-import { columnNames } from "../../pipeline/model.js";
-import { Pipeline } from "../../pipeline/pipeline.js";
-import { serve, type ServeOptions } from "../../server/serve.js";
 import { currentBackend } from "../../core/backends/select.js";
+import { loadModel } from "../../io/model-file.js";
+import { columnNames, type Model } from "../../pipeline/model.js";
+import { Pipeline } from "../../pipeline/pipeline.js";
+import type { RequestRecord } from "../../server/metrics.js";
+import { serve, type ServeOptions } from "../../server/serve.js";
 import type { Action } from "../action.js";
 import { commandError, describeFailure } from "../failure.js";
 import type { CommonFlags } from "../flags.js";
+import { nextSignal } from "../signals.js";
 
-const SIGNALS = ["SIGTERM", "SIGINT"] as const;
-
-export const action: Action<CommonFlags & ServeOptions> = async (terminal, [path], flags) => {
+export const action: Action<CommonFlags & ServeOptions & { log?: boolean }> = async (terminal, [path], flags) => {
   const { host, port, maxBodyBytes, maxQueue, curve } = flags;
-  using model = await loadModel(path, terminal.progress("loading"));
-  if (curve !== undefined) {
-    if (model instanceof Pipeline)
+  const load = async (): Promise<Model> => {
+    const loaded = await loadModel(path, terminal.progress("loading"));
+    if (curve === undefined) return loaded;
+    if (loaded instanceof Pipeline)
       throw commandError("INVALID_OPTION", "a pipeline names its own columns; leave out --curve");
-    columnNames.set(model, { ...columnNames.get(model), curve });
-  }
+    columnNames.set(loaded, { ...columnNames.get(loaded), curve });
+    return loaded;
+  };
+  let model = await load();
   const onError = (error: unknown): void => terminal.note(`A request failed: ${describeFailure(error)}`);
-  const server = await serve(model, { host, port, maxBodyBytes, maxQueue, onError });
+  const log = (record: RequestRecord): void =>
+    void terminal.write(`${JSON.stringify(record)}\n`).catch(() => undefined);
+  const server = await serve(model, {
+    host,
+    port,
+    maxBodyBytes,
+    maxQueue,
+    onError,
+    onRequest: flags.log ? log : undefined,
+  });
+
+  let reloads = Promise.resolve();
+  const reload = async (): Promise<void> => {
+    const next = load();
+    await server.reload(next);
+    model.dispose();
+    model = await next;
+    terminal.note("Reloaded the model.");
+  };
+  const keepOld = (error: unknown): void => terminal.note(`Kept the old model: ${describeFailure(error)}`);
+  const onHangUp = (): void => void (reloads = reloads.then(reload).catch(keepOld));
+  process.on("SIGHUP", onHangUp);
   const stopped = nextSignal();
   const { url } = server;
   const backend = (await currentBackend()).name;
@@ -29,15 +53,7 @@ export const action: Action<CommonFlags & ServeOptions> = async (terminal, [path
   await terminal.report(flags.json, { url, backend }, [`Listening on ${url} (${backend})`]).catch(() => undefined);
   await stopped;
   await server.close();
+  process.off("SIGHUP", onHangUp);
+  await reloads;
+  model.dispose();
 };
-
-/** Only the first is caught, so that a second one ends the process at once. */
-function nextSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    const stop = (): void => {
-      for (const signal of SIGNALS) process.off(signal, stop);
-      resolve();
-    };
-    for (const signal of SIGNALS) process.on(signal, stop);
-  });
-}

@@ -48,6 +48,7 @@ type CheckedParameters = KnnEnsembleParameters & Required<Omit<KnnEnsembleParame
 const PARAMETERS: ParameterTable<CheckedParameters> = {
   metrics: {
     type: "other",
+    list: true,
     default: ["l2", "mean", "globalMax", "globalMin"],
     read: readMetrics,
     help: "The metrics of the members",

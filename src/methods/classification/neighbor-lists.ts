@@ -22,12 +22,17 @@ const TIED = 2e-6;
  * lists in the order of the shards: rows count on from one shard to the next. The result can be merged again.
  */
 export function mergeNeighbors<L extends Label>(lists: readonly Neighbors<L>[]): MergedNeighbors<L> {
+  return mergeNeighborLists(lists);
+}
+
+/** `least` asks for more neighbours than any one shard has curves. */
+export function mergeNeighborLists<L extends Label>(lists: readonly Neighbors<L>[], least = 1): MergedNeighbors<L> {
   if (!Array.isArray(lists as unknown) || lists.length === 0) {
     const problem = `lists must be an array of at least one result of neighbors(), got ${show(lists)}`;
     throw new TensorFdaError("INVALID_INPUT", CALLER, problem);
   }
   lists.forEach(expectList);
-  const search = mergeSearches(lists);
+  const search = mergeSearches(lists, least);
   const merged: MergedNeighbors<L> = { rows: [], ids: [], distances: [], labels: [], search, predictions: [] };
   for (let query = 0; query < lists[0].rows.length; query++) mergeQuery(lists, query, merged);
   vote(merged);
@@ -71,9 +76,9 @@ function vote<L extends Label>(merged: MergedNeighbors<L>): void {
   if (voter instanceof ClassVoter) merged.probabilities = merged.rows.map((_, i) => voter.shares(nearest, i * k, k));
 }
 
-function mergeSearches<L extends Label>(lists: readonly Neighbors<L>[]): NeighborSearch<L> {
+function mergeSearches<L extends Label>(lists: readonly Neighbors<L>[], least: number): NeighborSearch<L> {
   const searches = lists.map(({ search }) => search);
-  const k = searches.reduce((most, search) => Math.max(most, search.k), 0);
+  const k = searches.reduce((most, search) => Math.max(most, search.k), least);
   const traits = ({ rows, search }: Neighbors<L>): Record<string, unknown> => ({
     "number of new curves": rows.length,
     "metric, preprocessing or training grid": search.fingerprint,

@@ -6,14 +6,13 @@ import { joinRows } from "../../curves/concat.js";
 import { Curves } from "../../curves/curves.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import { readParameters } from "../../estimator/parameters.js";
-import { learnTrainingGrid, trainingGridSchema, type TrainingGrid } from "../../estimator/training-grid.js";
+import { learnTrainingGrid, trainingGridSchema } from "../../estimator/training-grid.js";
 import { stack, total } from "../../linalg/vectors.js";
 import type { Metric } from "../distance/metric.js";
 import { ReferenceSet } from "../distance/reference-set.js";
 import { addSums, sumClusters } from "./cluster-sums.js";
 import { Clustering, rowsSchema, sizesOf } from "./clustering.js";
 import { centerSet } from "./geometries.js";
-import type { Partition } from "./lloyd.js";
 import {
   clusterSample,
   hasCenters,
@@ -21,18 +20,14 @@ import {
   metricName,
   partitionSample,
   type KmeansParameters,
+  type KmeansState,
 } from "./partition.js";
+import { mergeShards, shardOf, type Shard } from "./shards.js";
 
 export type { KmeansParameters } from "./partition.js";
 
 /** Options of `fitKmeans`. */
 export interface KmeansOptions extends KmeansParameters, RunOptions {}
-
-interface KmeansState extends Partition {
-  training: TrainingGrid;
-  metric: Metric;
-  sizes: number[];
-}
 
 /** Clusters around mean curves. Made by `fitKmeans`. */
 export class Kmeans extends Clustering {
@@ -137,6 +132,11 @@ export const kmeans: Estimator<"curves", KmeansParameters, Kmeans, KmeansState> 
   parameters: KMEANS_PARAMETERS,
   outputs: ["clusters"],
   fit: async (x, { job, parameters }) => restore(job, await cluster(job, x, parameters)),
+  partial: (x, { job, parameters, previous }) => shardOf(job, x, parameters, (previous as Kmeans | undefined)?.state),
+  async merge(shards, { job, parameters, previous }) {
+    return restore(job, await mergeShards(job, shards as Shard[], parameters, (previous as Kmeans | undefined)?.state));
+  },
+  needsRound: ({ clusters }) => clusters.length === 0,
   apply: async (model, x, { job }) => ({ clusters: await model.assign(job, x) }),
   state: (s) =>
     s.refine(

@@ -30,7 +30,7 @@ export async function rowValues(job: Job, filled: Curves, rows: ArrayLike<number
 /** k-means++ (Arthur and Vassilvitskii, 2007): each centre is a curve, drawn by its squared distance from the others. */
 export async function seedCenters(
   job: Job,
-  geometry: Geometry,
+  geometry: Pick<Geometry, "assign">,
   filled: Curves,
   k: number,
   random: Random,

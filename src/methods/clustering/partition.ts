@@ -42,6 +42,12 @@ export interface KmeansParameters extends ChannelOptions {
   seed?: number;
 }
 
+export interface KmeansState extends Partition {
+  training: TrainingGrid;
+  metric: Metric;
+  sizes: number[];
+}
+
 export function metricName(metric: Metric): unknown {
   return typeof metric === "object" ? metric.name : metric;
 }
@@ -63,7 +69,11 @@ export const KMEANS_PARAMETERS: ParameterTable<KmeansParameters> = {
       throw new TensorFdaError("INVALID_OPTION", caller, `${problem}; fitKmedoids takes any`);
     },
   },
-  initial: { type: "other", help: "The row numbers of the first centres; by default they are drawn by k-means++" },
+  initial: {
+    type: "other",
+    list: true,
+    help: "The row numbers of the first centres; by default they are drawn by k-means++",
+  },
   restarts: { type: "integer", min: 1, default: 10, help: "How many draws of k-means++ to start from" },
   iterations: { type: "integer", min: 1, default: 300, help: "The most iterations of one start" },
   seed: SEED,
@@ -121,9 +131,7 @@ export async function partitionSample(
       const found = await lloyd(job, geometry, await seedCenters(job, geometry, filled, k, random), k, iterations);
       if (!best || found.inertia < best.inertia) best = found;
     });
-    const { clusters, order } = renumber((best as Partition).clusters, k);
-    const centers = rowsOf((best as Partition).centers, training.grid.length);
-    return { ...(best as Partition), clusters, centers: stack(order.map((old) => centers[old])) };
+    return inOrderOfAppearance(best as Partition, k);
   };
   const exactly = async (average: Geometry["average"]): Promise<Partition> =>
     bestOf({ assign: (centers) => assignExactly(job, sample, centers), average });
@@ -138,8 +146,21 @@ export async function partitionSample(
   const found = await (name === "l2"
     ? underL2()
     : exactly(name === "dtw" ? await barycentres(job, sample) : karcherMeans(job, sample)));
+  return checked(job, found, k);
+}
+
+export function checked(job: Job, found: Partition, k: number): Partition {
   if (found.converged && sizesOf(found.clusters, k).includes(0)) throw tooFewDistinct(job, k);
   if (!found.converged)
-    job.note(`Curves still changed clusters after ${iterations} iterations. Raise iterations to let them settle.`);
+    job.note(
+      `Curves still changed clusters after ${found.iterations} iterations. Raise iterations to let them settle.`,
+    );
   return found;
+}
+
+/** Numbers the clusters in order of first appearance. */
+export function inOrderOfAppearance(found: Partition, k: number): Partition {
+  const { clusters, order } = renumber(found.clusters, k);
+  const centers = rowsOf(found.centers, found.centers.length / k);
+  return { ...found, clusters, centers: stack(order.map((old) => centers[old])) };
 }

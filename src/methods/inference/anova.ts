@@ -1,7 +1,7 @@
 import { inBlocks } from "../../../kernels/runtime/context.js";
 import { TensorFdaError } from "../../../kernels/runtime/error.js";
-import { type Job, runJob, type RunOptions } from "../../core/job.js";
-import { isList, type OptionReader, show, suggest } from "../../core/options.js";
+import { runJob, type Job, type RunOptions } from "../../core/job.js";
+import { isList, show, suggest, type OptionReader } from "../../core/options.js";
 import { readSeed, seededRandom } from "../../core/random.js";
 import { isStream } from "../../curves/batches.js";
 import { expectCurves } from "../../curves/curves.js";
@@ -10,25 +10,33 @@ import type { ProcessName } from "../simulation/gaussian-process.js";
 import { adjust } from "./adjust.js";
 import { bootstrapMinimum, conservativeNotes } from "./bootstrap.js";
 import { boxModel } from "./box-model.js";
-import { type Contrasts, readContrasts } from "./contrasts.js";
+import { readContrasts, type Contrasts } from "./contrasts.js";
 import { readLevel } from "./decision.js";
 import type { DirectionFunction, DirectionValues } from "./directions.js";
 import { loadFTail } from "./f-distribution.js";
-import { parseFormula, type Term, termLabel } from "./formula.js";
+import { parseFormula, termLabel, type Term } from "./formula.js";
 import { linearModel } from "./linear-model.js";
-import type { Design, AnovaModel } from "./model.js";
-import { type TestedProjection, testProjection } from "./observed.js";
+import type { AnovaModel, Design } from "./model.js";
+import { testProjection, type TestedProjection } from "./observed.js";
 import { AnovaResult } from "./result.js";
-import { type AnovaSource, countMismatch, projectSample } from "./sample.js";
 import {
-  type AnovaData,
-  type Columns,
+  countMismatch,
+  projectSample,
+  type AnovaBatch,
+  type AnovaSource,
+  type ProjectedSample,
+  type SamplePlan,
+} from "./sample.js";
+import { joinShards, toShard, type AnovaShard } from "./shards.js";
+import {
   holdsLevels,
   isFactor,
   pickColumns,
   readCovariate,
   readFactor,
   rowCount,
+  type AnovaData,
+  type Columns,
 } from "./variables.js";
 
 /** Options of `anova`. */
@@ -85,56 +93,88 @@ interface Hypotheses {
  * ```
  */
 export async function anova(x: AnovaSource, options: AnovaOptions): Promise<AnovaResult> {
-  return runJob("anova", options, OPTIONS, async (job, read) => {
-    const hypotheses = readHypotheses(read);
-    const { formula, names, factors, heteroscedastic } = hypotheses;
-    const resamples = read.integer("bootstrap", { min: 0 }) ?? 0;
-    const level = readLevel(read);
-    const seed = readSeed(read);
-    // Seeds of their own keep both draws apart from each other, and from data that was simulated with the same seed.
-    const seeds = seededRandom(seed);
-    const [directionSeed, resampleSeed] = [seeds.below(2 ** 48), seeds.below(2 ** 48)];
+  return runJob("anova", options, OPTIONS, (job, read) =>
+    testSample(job, read, {
+      columns: (names) => readData(read, x, names),
+      project: (plan) => projectSample(job, read, x, plan),
+    }),
+  );
+}
 
-    // A design that is known beforehand is checked before any stream is consumed.
-    const columns = readData(read, x, names);
-    const known = columns && (await buildModel(job, hypotheses, columns));
-    const share = resamples > 0 ? 0.1 : 0.8;
-    const sample = await projectSample(job, read, x, { names, factors, columns, seed: directionSeed, share });
-    const { design, model } = known ?? (await buildModel(job, hypotheses, sample.columns));
+/** What `anovaOfShards` needs of one shard. All must be made with the same options, which must have a seed. */
+export async function anovaShard({ x, data }: AnovaBatch, options: AnovaOptions): Promise<AnovaShard> {
+  return runJob("anova", { ...options, data } as AnovaOptions, OPTIONS, async (job, read) => {
+    const { names, factors } = readHypotheses(read);
+    const plan = { names, factors, columns: readData(read, x, names), seed: seedsOf(readSeed(read))[0], share: 1 };
+    return toShard(await projectSample(job, read, x, plan));
+  });
+}
 
-    job.stage(share / 4);
-    const observed: TestedProjection[] = [];
-    await inBlocks(job, sample.projections.length, 20 * design.count + 2 * model.cost, (from, to) => {
-      for (let k = from; k < to; k++) observed.push(testProjection(model, sample.projections[k]));
-    });
-    const tail = await loadFTail();
-    const p = observed.map(({ statistic, df1, df2 }) => Array.from(statistic, (f, t) => tail(f, df1[t], df2[t])));
-    const { counts, curves: directions } = sample.directions;
-    const adjusted = adjust(p, counts);
+export async function anovaOfShards(shards: readonly AnovaShard[], options: AnovaOptions): Promise<AnovaResult> {
+  return runJob("anova", options, OPTIONS, (job, read) =>
+    testSample(job, read, { columns: () => undefined, project: ({ seed }) => joinShards(job, read, shards, seed) }),
+  );
+}
 
-    job.stage(1);
-    const plan = { resamples, seed: resampleSeed, counts, minimum: adjusted.minimum };
-    const terms = [...design.terms.map(termLabel), ...design.contrasts.map(({ label }) => label)];
-    const cautions = resamples > 0 ? conservativeNotes(model, observed, terms) : [];
-    for (const note of [...sample.notes, ...model.notes, ...contrastNotes(design), ...cautions]) job.note(note);
-    return new AnovaResult({
-      formula,
-      count: design.count,
-      heteroscedastic,
-      levels: Object.fromEntries(design.variables.filter(isFactor).map(({ name, levels }) => [name, levels])),
-      terms,
-      directions,
-      statistic: observed.map(({ statistic }) => Array.from(statistic)),
-      df1: observed.map(({ df1 }) => Array.from(df1)),
-      df2: observed.map(({ df2 }) => Array.from(df2)),
-      p,
-      projections: counts,
-      ...adjusted,
-      bootstrap: resamples > 0 ? await bootstrapMinimum(job, model, observed, tail, plan) : null,
-      resamples,
-      level,
-      seed,
-    });
+/** Seeds of their own keep directions and resamples apart, also from data that was simulated with the same seed. */
+function seedsOf(seed: number): [directions: number, resamples: number] {
+  const seeds = seededRandom(seed);
+  return [seeds.below(2 ** 48), seeds.below(2 ** 48)];
+}
+
+interface SampleSource {
+  /** The variables, if they are known before the curves are read. */
+  columns(names: string[]): Columns | undefined;
+  project(plan: SamplePlan): Promise<ProjectedSample>;
+}
+
+async function testSample(job: Job, read: Reader, source: SampleSource): Promise<AnovaResult> {
+  const hypotheses = readHypotheses(read);
+  const { formula, names, factors, heteroscedastic } = hypotheses;
+  const resamples = read.integer("bootstrap", { min: 0 }) ?? 0;
+  const level = readLevel(read);
+  const seed = readSeed(read);
+  const [directionSeed, resampleSeed] = seedsOf(seed);
+
+  // A design that is known beforehand is checked before any stream is consumed.
+  const columns = source.columns(names);
+  const known = columns && (await buildModel(job, hypotheses, columns));
+  const share = resamples > 0 ? 0.1 : 0.8;
+  const sample = await source.project({ names, factors, columns, seed: directionSeed, share });
+  const { design, model } = known ?? (await buildModel(job, hypotheses, sample.columns));
+
+  job.stage(share / 4);
+  const observed: TestedProjection[] = [];
+  await inBlocks(job, sample.projections.length, 20 * design.count + 2 * model.cost, (from, to) => {
+    for (let k = from; k < to; k++) observed.push(testProjection(model, sample.projections[k]));
+  });
+  const tail = await loadFTail();
+  const p = observed.map(({ statistic, df1, df2 }) => Array.from(statistic, (f, t) => tail(f, df1[t], df2[t])));
+  const { counts, curves: directions } = sample.directions;
+  const adjusted = adjust(p, counts);
+
+  job.stage(1);
+  const plan = { resamples, seed: resampleSeed, counts, minimum: adjusted.minimum };
+  const terms = [...design.terms.map(termLabel), ...design.contrasts.map(({ label }) => label)];
+  const cautions = resamples > 0 ? conservativeNotes(model, observed, terms) : [];
+  for (const note of [...sample.notes, ...model.notes, ...contrastNotes(design), ...cautions]) job.note(note);
+  return new AnovaResult({
+    formula,
+    count: design.count,
+    heteroscedastic,
+    levels: Object.fromEntries(design.variables.filter(isFactor).map(({ name, levels }) => [name, levels])),
+    terms,
+    directions,
+    statistic: observed.map(({ statistic }) => Array.from(statistic)),
+    df1: observed.map(({ df1 }) => Array.from(df1)),
+    df2: observed.map(({ df2 }) => Array.from(df2)),
+    p,
+    projections: counts,
+    ...adjusted,
+    bootstrap: resamples > 0 ? await bootstrapMinimum(job, model, observed, tail, plan) : null,
+    resamples,
+    level,
+    seed,
   });
 }
 

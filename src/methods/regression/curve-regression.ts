@@ -160,6 +160,7 @@ const PARAMETERS: ParameterTable<CheckedParameters> = {
   formula: { type: "string", help: "The right side of the model, such as arm * age" },
   factors: {
     type: "other",
+    list: true,
     help: "Variables of numbers that are factors",
     read: (factors, caller) => readNames(readOptions(caller, { factors }, ["factors"]), "factors"),
   },

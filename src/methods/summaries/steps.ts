@@ -33,7 +33,11 @@ export const extractStep: FeatureEstimator<"curves", Omit<FeatureOptions, keyof 
   help: "Summaries of each curve, such as its mean and slope",
   takes: "curves",
   parameters: {
-    features: { type: "other", help: "Some of mean, max, min, slope, median and var, or functions by name" },
+    features: {
+      type: "other",
+      list: true,
+      help: "Some of mean, max, min, slope, median and var, or functions by name",
+    },
     left: { type: "other", help: "The first point that counts: a number or a date" },
     right: { type: "other", help: "The last point that counts: a number or a date" },
   },

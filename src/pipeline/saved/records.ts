@@ -1,12 +1,12 @@
 import type { Job } from "../../core/job.js";
 import type { InputColumn } from "../../estimator/columns.js";
 import type { Estimator, Savable } from "../../estimator/estimator.js";
-import { type FeatureColumn, featureColumnSchema, featureNames } from "../../estimator/features.js";
+import { featureColumnSchema, featureNames, type FeatureColumn } from "../../estimator/features.js";
 import { loadState, saveState } from "../../estimator/run.js";
 import type { StateSchema } from "../../estimator/state.js";
-import { learners, steps } from "../kinds.js";
+import { learners, modelEstimators, steps } from "../kinds.js";
 import type { FittedLearner } from "../learner.js";
-import { type ColumnNames, estimatorOf, type Model, standaloneEstimators } from "../model.js";
+import { estimatorOf, standaloneEstimators, type ColumnNames, type Model } from "../model.js";
 import { Pipeline } from "../pipeline.js";
 import { byColumn } from "../steps/column-step.js";
 import { CUSTOM_STEP } from "../steps/custom.js";
@@ -72,7 +72,7 @@ export function kindsWith(further: readonly KindMaker[] = []): Kinds {
     makers.filter((maker) => maker.role === role).map(({ estimator }) => estimator as Estimator);
   return {
     models: byKind(standaloneEstimators()),
-    learners: byKind(declared("learner")),
+    learners: byKind([...modelEstimators(), ...declared("learner")]),
     steps: byKind<StepReplay>([CUSTOM_STEP, ...declared("step").map(byColumn)]),
   };
 }

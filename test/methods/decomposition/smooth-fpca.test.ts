@@ -55,7 +55,7 @@ test("curves on their own points are treated one by one, and pass through a long
     });
   expectClose([(await integrate(x))[1234]], await integrate(alone), { rel: 1e-5 });
   const long = await unnest(table({ id: range(2500), x }));
-  const again = await nest(long, { id: "id", grid: long.names[1], value: long.names[2] });
+  const again = await nest(long, { id: "id", arg: long.names[1], value: long.names[2] });
   expect(await again.curves().toPoints()).toEqual(await x.toPoints());
   await expectError(() => fitKmeans(x), "TOO_LARGE", /interpolate/);
 });

@@ -29,6 +29,17 @@ export class Agreement {
     });
   }
 
+  /** The sums, as plain data for `addSums` in another process. */
+  get sums(): [labelled: number, right: number, squares: number] {
+    return [this.#labelled, this.#right, this.#squares];
+  }
+
+  addSums([labelled, right, squares]: Agreement["sums"]): void {
+    this.#labelled += labelled;
+    this.#right += right;
+    this.#squares += squares;
+  }
+
   get isEmpty(): boolean {
     return this.#labelled === 0;
   }
