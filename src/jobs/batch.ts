@@ -66,13 +66,13 @@ export class Batch {
     readonly files: readonly string[],
     private readonly folder: string,
     private readonly runner: Runner,
-    private readonly options: Pick<BatchOptions, "onStatus"> & { reading: Reading },
+    private readonly options: Pick<BatchOptions, "onStatus"> & Pick<Watcher, "onNote"> & { reading: Reading },
   ) {}
 
   /** `identity` tells this batch from others on the same files. Its folder stays if `work` fails, for a later run. */
   static async run<T>(
     job: Job,
-    read: OptionReader<(typeof BATCH_OPTIONS)[number]>,
+    read: OptionReader<(typeof BATCH_OPTIONS)[number] | "onNote">,
     paths: readonly string[],
     identity: unknown,
     work: (batch: Batch) => Promise<T>,
@@ -97,11 +97,16 @@ export class Batch {
     if (repeated !== undefined)
       throw new TensorFdaError("INVALID_INPUT", job.caller, `${show(repeated)} is listed twice`);
 
+    // These tell of the run, and so are no part of the result's notes.
+    const said = new Set<string>();
+    const onNote = (note: string): void => {
+      if (said.size < said.add(note).size) (read.raw("onNote") as RunOptions["onNote"])?.(note);
+    };
     const folder = `.tensorfda/${digest(identity, reading, files)}`;
-    const runner = redis === undefined ? inThisProcess(storage) : await onWorkers(redis, (note) => job.note(note));
+    const runner = redis === undefined ? inThisProcess(storage) : await onWorkers(redis, onNote);
     const path = await storage.pathOf(folder);
     try {
-      const batch = new Batch(job, storage, files, folder, runner, { onStatus, reading });
+      const batch = new Batch(job, storage, files, folder, runner, { onStatus, onNote, reading });
       for (const file of files) await batch.#watch(file);
       await mkdir(path, { recursive: true }).catch((cause) => {
         throw new TensorFdaError("FILE_ACCESS", job.caller, `cannot write under the root: ${messageOf(cause)}`, {
@@ -198,7 +203,7 @@ export class Batch {
       const done = parts.length - open.length;
       if (done === last?.done) return open;
       if (!first && done > 0 && round === 1)
-        this.job.note(`Resuming: ${done} of ${parts.length} parts were done before.`);
+        this.options.onNote(`Resuming: ${done} of ${parts.length} parts were done before.`);
       last = { done, at: performance.now() };
       first ??= last;
       const secondsLeft = done > first.done ? (open.length * (last.at - first.at)) / (done - first.done) / 1000 : null;
@@ -207,7 +212,7 @@ export class Batch {
       onProgress?.(1 - 2 ** (1 - round) * (1 - done / parts.length / 2));
       return open;
     };
-    return { unfinished, signal, onNote: (note) => this.job.note(note) };
+    return { unfinished, signal, onNote: this.options.onNote };
   }
 
   #passOnNotes(outcomes: readonly Outcome[]): void {

@@ -1,7 +1,7 @@
 import type { Estimator } from "../estimator/estimator.js";
 import { registration, registrationStep } from "../methods/alignment/registration.js";
 import { spectrumStep } from "../methods/bases/spectrum.js";
-import { basisStep } from "../methods/bases/steps.js";
+import { basisStep, smoothBasisStep } from "../methods/bases/steps.js";
 import { waveletsStep } from "../methods/bases/wavelets.js";
 import { deriveStep, integrateStep, scaleRangeStep, zoomStep } from "../methods/calculus/steps.js";
 import { knnEnsemble } from "../methods/classification/fit-ensemble.js";
@@ -12,7 +12,7 @@ import { rocket } from "../methods/classification/rocket.js";
 import { hierarchy } from "../methods/clustering/hierarchy.js";
 import { kmeans } from "../methods/clustering/kmeans.js";
 import { kmedoids } from "../methods/clustering/kmedoids.js";
-import { fpca, fpcaStep } from "../methods/decomposition/estimators.js";
+import { fpca, fpcaStep, smoothFpcaStep } from "../methods/decomposition/estimators.js";
 import { outliers } from "../methods/outliers/outliers.js";
 import { curveRegression } from "../methods/regression/curve-regression.js";
 import { regression } from "../methods/regression/fit-regression.js";
@@ -72,6 +72,10 @@ export const steps = {
   interpolate: defineStep(interpolateStep),
   /** As `smooth`. A default window is chosen on the training rows. */
   smooth: defineStep(smoothStep),
+  /** As `fitBasis`, with the basis of the training rows, and read on their grid. */
+  smoothBasis: defineStep(smoothBasisStep),
+  /** Each curve as the training rows' smooth principal components expect it: for sparse samples. */
+  smoothFpca: defineStep(smoothFpcaStep),
   /** As `derive`. */
   derive: defineStep(deriveStep),
   /** As `scaleRange`. The map is that of the training curves' domain. */

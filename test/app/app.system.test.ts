@@ -5,6 +5,7 @@ import { loadModel, readTable } from "../../src/io/index.js";
 import { parseXml } from "../plot/svg.js";
 import { expectClose, randomWalks } from "../support/check.js";
 import { skipChromium } from "../support/chromium.js";
+import { labelledWaves } from "../support/labelled.js";
 import { startApp } from "./app.js";
 
 const CLASSES = ["<script>alert(1)</script>", "=1+1", "<img src=x onerror=alert(2)>"];
@@ -148,22 +149,18 @@ describe.skipIf(skipChromium)("the browser app", () => {
   test("shows why a file was not read, and lets the user settle it, on a phone", async () => {
     const app = await site.open({ viewport: { width: 360, height: 700 } });
     await app.choose("data", "days.csv", "id,01/02/2024,01/03/2024,01/04/2024\na,1,2,3\nb,2,3,5");
-    expect(await app.outcome("data")).toMatch(/^readTable: .*dateOrder/);
+    expect(await app.outcome("data")).toMatch(/set “Date order” to dmy/);
     expect(await app.card("curves").locator("svg").count()).toBe(0);
-    await app.press("data", "dateOrder: dmy");
+    await app.press("data", "Date order: dmy");
     await app.done("curves");
     expect(await app.card("data").textContent()).toContain("from 2024-02-01 to 2024-04-01");
 
     await app.choose("data", "long.csv", "who,day,level\na,1,5\na,2,6\na,2,8\nb,1,7\nb,2,9");
     await app.card("data").getByText("No curves were found").waitFor();
-    for (const [label, name] of [
-      ["Curve id", "who"],
-      ["Argument", "day"],
-      ["Values", "level"],
-    ])
-      await app.field("data", label).fill(name);
-    await app.press("data", "Read again");
-    expect(await app.outcome("data")).toMatch(/"a".*duplicates/);
+    for (const [label, name] of Object.entries({ "Curve id": "who", "Time or position": "day", Values: "level" }))
+      await app.field("data", label).selectOption(name);
+    await app.press("data", "Make curves");
+    expect(await app.outcome("data")).toMatch(/"a".*“Repeated points”/);
     await app.field("data", "Repeated points").selectOption("mean");
     await app.press("data", "Read again");
     await app.done("curves");
@@ -172,6 +169,97 @@ describe.skipIf(skipChromium)("the browser app", () => {
       [7, 9],
     ]);
     expect(await app.page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(360);
+    await finish(app);
+  });
+
+  const offered = (app) =>
+    app.page.locator(".card:not([hidden])").evaluateAll((cards) => cards.slice(2).map(({ id }) => id));
+  const figure = (app, card, at = 0) => app.card(card).locator("dd").nth(at).textContent();
+  async function open(name, content) {
+    const app = await site.open();
+    await app.choose("data", name, content);
+    await app.done("data");
+    return app;
+  }
+  async function run(app, card, action) {
+    await app.press(card, action);
+    await app.done(card);
+  }
+
+  test("predicts a number from spectra, aligns and screens them, and words an error by its controls", async () => {
+    const { rows, heights } = labelledWaves(1, 90, 20, 0.02);
+    const lines = rows.flatMap((row, i) => (i % 3 ? [] : [[heights[i], ...row]]));
+    const csv = [["fat", ...rows[0].map((_, j) => `x_${900 + j}`)], ...lines].join("\n");
+    const app = await open("spectra.csv", csv);
+    await app.field("curves", "Smoothing").selectOption("Splines");
+    await app.done("curves");
+    expect(await offered(app)).toEqual([
+      "fpca",
+      "registration",
+      "clusters",
+      "outliers",
+      "anova",
+      "regression",
+      "predict",
+    ]);
+    await run(app, "regression", "Cross-validate");
+    expect(Number(await figure(app, "regression"))).toBeLessThan(0.02);
+    const model = await loadModel(await app.download("regression", "Model"));
+    expectClose(
+      await model.predict(await read(csv)),
+      lines.map(([fat]) => fat),
+      { abs: 0.03 },
+    );
+    await app.choose("predict", "again.csv", csv);
+    await app.done("predict");
+    expect(Number(await figure(app, "predict", 1))).toBeLessThan(0.02);
+    await run(app, "registration", "Align");
+    expect(parseFloat(await figure(app, "registration"))).toBeGreaterThan(90);
+    await run(app, "outliers", "Find outliers");
+    expect(await figure(app, "outliers")).toBe("0 of 30 curves");
+    await app.field("anova", "Variances").selectOption({ index: 0 });
+    await app.press("anova", "Run ANOVA");
+    expect(await app.outcome("anova")).toMatch(/"fat".*set Variances to Equal/);
+    await finish(app);
+  });
+
+  test("makes a sparse long table into smooth curves at one press", async () => {
+    const visits = randomWalks(3, 60, 5).flatMap((noise, i) =>
+      noise.map((value, j) => [i + 1, ((7 * i) % 8) + 8 * j, 10 * noise[0] + j + 0.1 * value]),
+    );
+    const app = await open("visits.csv", [["subject", "month", "count"], ...visits].join("\n"));
+    await app.press("data", "Make curves");
+    await app.done("curves");
+    const smoothed = (await read(await app.download("curves", "Curves (CSV)"))).curves();
+    expect([smoothed.length, smoothed.hasGaps]).toEqual([60, false]);
+    expect(await offered(app)).toEqual(["fpca", "registration", "clusters", "outliers"]);
+    await app.field("curves", "Smoothing").selectOption("None");
+    await app.done("curves");
+    expect(await offered(app)).toEqual(["fpca"]);
+    await run(app, "fpca", "Run FPCA");
+    await finish(app);
+  });
+
+  test("clusters and classifies a file with channels, and chooses k", async () => {
+    const [a, b] = [labelledWaves(1, 30, 16, 0.1), labelledWaves(2, 30, 16, 0.1)];
+    const header = "@problemName waves\n@univariate false\n@classLabel true oak ash elm\n@data\n";
+    const app = await open(
+      "waves.ts",
+      header + a.labels.map((label, i) => [a.rows[i], b.rows[i], label].join(":")).join("\n"),
+    );
+    await app.done("curves");
+    expect([await offered(app), await app.card("curves").locator(".plot").count()]).toEqual([
+      ["fpca", "clusters", "knn", "predict"],
+      2,
+    ]);
+    await run(app, "fpca", "Run FPCA");
+    await run(app, "clusters", "Find clusters");
+    expect(await figure(app, "clusters")).toBe("3");
+    for (const method of ["Nearest neighbours", "MiniRocket"]) {
+      await app.field("knn", "Method").selectOption(method);
+      await run(app, "knn", "Cross-validate");
+      expect(await figure(app, "knn")).toBe("100.0%");
+    }
     await finish(app);
   });
 

@@ -78,7 +78,9 @@ test("the library still gives each piece of advice that the command rewords", ()
 
 test("every command has help with examples, and the docs list every flag", async () => {
   const docs = readFileSync(new URL("../../docs/command.md", import.meta.url), "utf8");
-  for (const command of buildProgram(new Terminal(process)).commands) {
+  const commandsFor = async (args) => (await buildProgram(new Terminal(process), args)).commands;
+  for (const [at, listed] of (await commandsFor([])).entries()) {
+    const command = (await commandsFor([listed.name()]))[at];
     expect(await output([command.name(), "--help"])).toContain(`Examples:\n  tensorfda ${command.name()}`);
     for (const { long } of command.options) expect(docs).toMatch(new RegExp(`\`${long}[ \`]`));
   }

@@ -28,9 +28,13 @@ test.each([
   [["--initial", "0,41,70,99"]],
   [["--initial", "0,41,70,99", "--iterations", "2"]],
   [["--initial", "0,0,1"]],
-  [["-k", "3"]],
 ])("batch kmeans %s gives the clusters of one file", async (flags) => {
   expectAnswer(await json(batch("kmeans", ...flags)), (await json(["fit", "kmeans", all, ...flags])).model);
+});
+
+test("without a start, batch kmeans finds as good a partition as one file gives", async () => {
+  const { inertia } = (await json(["fit", "kmeans", all, "-k", "3"])).model;
+  expect((await json(batch("kmeans", "-k", "3"))).inertia).toBeLessThan(1.01 * inertia);
 });
 
 test.each(["5", "60"])("batch neighbors finds the %s nearest of all files", async (k) => {

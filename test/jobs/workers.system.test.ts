@@ -1,5 +1,6 @@
 import { appendFileSync, readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { json, output } from "../cli/run-command.js";
@@ -7,6 +8,7 @@ import { launch, skipRedis, startRedis } from "../support/redis.js";
 import { expectAnswer, study } from "./study.js";
 
 const PASSWORD = "s3cret/word";
+const IN_A_PART = /Started[^\n]*\n$/;
 const COMMAND = resolve("dist/node/cli.js");
 
 describe.skipIf(skipRedis)("with Redis and two workers", { timeout: 180_000 }, () => {
@@ -20,16 +22,16 @@ describe.skipIf(skipRedis)("with Redis and two workers", { timeout: 180_000 }, (
     ...(job === "predict" ? ["--model", file("model.tfda"), "--out", file(out)] : jobs[job]),
     ...(job === "kmeans" ? ["--iterations", "3"] : []),
   ];
-  const submit = (job) => start(...argsOf(job), "--json", "--redis", redis.url);
+  const submit = (job, url = redis.url) => start(...argsOf(job), "--json", "--redis", url);
   const written = (out) =>
     readdirSync(file(out))
       .filter((name) => !name.startsWith("."))
       .map((name) => readFileSync(file(`${out}/${name}`), "utf8"));
   const expected = {};
 
-  async function startWorkers(count = 2) {
+  async function startWorkers(count = 2, url = redis.url) {
     const workers = Array.from({ length: count }, () =>
-      start("worker", "--redis", redis.url, "--root", root, "--threads", "1"),
+      start("worker", "--redis", url, "--root", root, "--threads", "1"),
     );
     await Promise.all(workers.map(({ saw }) => saw(/Listening/)));
     return workers;
@@ -64,7 +66,7 @@ describe.skipIf(skipRedis)("with Redis and two workers", { timeout: 180_000 }, (
   const everyJob = (commands) => Promise.all(JOBS.map((job, at) => expectRight(job, commands[at])));
 
   test("each job waits for a worker, gives the answer of one process, and leaves Redis", async () => {
-    const commands = JOBS.map(submit);
+    const commands = JOBS.map((job) => submit(job));
     await Promise.all(commands.map(({ saw }) => saw(/No worker is listening/)));
     const workers = await startWorkers();
     await everyJob(commands);
@@ -73,17 +75,27 @@ describe.skipIf(skipRedis)("with Redis and two workers", { timeout: 180_000 }, (
       expect(await kill("SIGTERM")).toMatchObject({ status: 0, stderr: expect.stringMatching(/Finished/) });
   });
 
-  test.each(JOBS)("%s survives a worker that is killed in a part", async (job) => {
-    const [doomed] = await startWorkers(1);
-    const command = submit(job);
-    await doomed.saw(/Started[^\n]*\n$/);
-    expect((await doomed.kill()).stderr).toMatch(/Started[^\n]*\n$/);
-    await startWorkers();
-    await expectRight(job, command);
+  test("each job survives a worker that is killed in a part", async () => {
+    const commands = [];
+    // A database for each, so that its doomed worker takes a part of that job.
+    for (const [at, job] of JOBS.entries()) {
+      const url = `${redis.url}/${at + 1}`;
+      const [doomed] = await startWorkers(1, url);
+      commands.push(submit(job, url));
+      do {
+        void doomed.kill("SIGCONT");
+        await doomed.saw(IN_A_PART);
+        void doomed.kill("SIGSTOP");
+        await sleep(200);
+      } while (!IN_A_PART.test(doomed.text.stderr));
+      await doomed.kill();
+      await startWorkers(2, url);
+    }
+    await everyJob(commands);
   });
 
   test("each job survives a Redis that restarts empty", async () => {
-    const commands = JOBS.map(submit);
+    const commands = JOBS.map((job) => submit(job));
     await Promise.all(commands.map(({ saw }) => saw(/No worker is listening/)));
     await (await startWorkers())[0].saw(/Finished/);
     await redis.restart();
@@ -92,12 +104,12 @@ describe.skipIf(skipRedis)("with Redis and two workers", { timeout: 180_000 }, (
   });
 
   test("each job resumes after its command is killed", async () => {
-    const killed = JOBS.map(submit);
+    const killed = JOBS.map((job) => submit(job));
     await Promise.all(killed.map(({ saw }) => saw(/No worker is listening/)));
     await Promise.all(killed.map(({ kill }) => kill()));
     await startWorkers();
     await expect.poll(jobsInRedis, { timeout: 60_000 }).toEqual([]);
-    const commands = JOBS.map(submit);
+    const commands = JOBS.map((job) => submit(job));
     await everyJob(commands);
     for (const { text } of commands) expect(text.stderr).toMatch(/Resuming: 6 of 6 parts/);
   });

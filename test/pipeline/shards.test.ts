@@ -4,6 +4,7 @@ import { applyEstimator, checkParameters, fitEstimator, trainingContext } from "
 import { curves } from "../../src/index.js";
 import { modelEstimators } from "../../src/pipeline/kinds.js";
 import { expectClose } from "../support/check.js";
+import { inParts } from "../../src/core/parts.js";
 import { labelledWaves } from "../support/labelled.js";
 
 const { rows, labels } = labelledWaves(1, 24, 12);
@@ -26,15 +27,17 @@ test.each(modelEstimators().filter(({ merge, mergeOutputs }) => merge ?? mergeOu
       const parameters = checkParameters("test", estimator, {});
       const apply = (model) => applyEstimator(job, estimator, model, fresh, requested);
       const alone = async (shard) => apply(await fitEstimator(job, estimator, shard, parameters, shard.task));
-      const partial = async ({ x, task }) =>
-        JSON.parse(JSON.stringify(await estimator.partial(x, trainingContext(job, parameters, task))));
-      const parts = [];
-      for (const shard of shards) parts.push(await (estimator.merge ? partial(shard) : alone(shard)));
+      const inRounds = async (previous?) => {
+        const partial = ({ x, task }) => estimator.partial(x, { ...trainingContext(job, parameters, task), previous });
+        const parts = JSON.parse(JSON.stringify(await inParts(job, shards, async (shard) => partial(shard))));
+        const model = await estimator.merge(parts, { ...trainingContext(job, parameters), previous });
+        return estimator.needsRound?.(model) ? inRounds(model) : model;
+      };
       const merged = estimator.merge
-        ? await apply(await estimator.merge(parts, trainingContext(job, parameters)))
-        : estimator.mergeOutputs(parts);
+        ? await apply(await inRounds())
+        : estimator.mergeOutputs(await inParts(job, shards, alone));
       const expected = await alone(whole);
-      const numbers = ({ features, probabilities }) => Array.from(features ?? probabilities);
+      const numbers = ({ features, probabilities, clusters }) => Array.from(features ?? probabilities ?? clusters);
       expect([merged.predictions, merged.neighbors?.rows]).toEqual([expected.predictions, expected.neighbors?.rows]);
       expectClose(numbers(merged), numbers(expected), { abs: 1e-4 });
     }),

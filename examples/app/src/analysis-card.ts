@@ -13,14 +13,21 @@ export abstract class AnalysisCard extends Card {
     this.clear();
     this.disabled = !study;
     if (!study) return;
+    this.element.hidden = !this.suits(study);
+    if (this.element.hidden) return;
     // A change of smoothing must not undo what the user has entered here.
-    if (study.table !== this.#last?.table || study.group !== this.#last.group) this.suggest(study);
+    if (study.options !== this.#last?.options || study.curve !== this.#last.curve || study.group !== this.#last.group)
+      this.suggest?.(study);
     this.#last = study;
   }
 
-  /** Sets the controls to what suits a new table or group. */
-  protected abstract suggest(study: Study): void;
+  /** Whether it has anything to offer for these columns and curves. */
+  protected suits({ isSparse, curves }: Study): boolean {
+    return !isSparse && curves.length >= 3;
+  }
 
+  /** Sets the controls to what suits a new table or group. */
+  protected suggest?(study: Study): void;
   protected abstract analyse(study: Study, run: Required<RunOptions>): Promise<Child[]>;
 
   protected setControls(controls: Node[], action: string, doing: string): void {

@@ -1,11 +1,11 @@
 import { anova, type AnovaResult, type RunOptions, table as makeTable } from "tensorfda";
 import { plotAnova, plotGroupMeans } from "tensorfda/plot";
 import { AnalysisCard } from "./analysis-card.js";
-import { type Child, dataTable, el } from "./dom.js";
+import { type Child, dataTable } from "./dom.js";
 import { actions, csvButton, downloadButton } from "./downloads.js";
 import { NumberField, Select, TextField } from "./fields.js";
 import { plotView } from "./plot-view.js";
-import { factorNames, type Study } from "./study.js";
+import { factorNames, measureNames, type Study } from "./study.js";
 
 /** A column's name as a formula must have it. */
 const quoted = (name: string): string => (/^[a-z][\w.]*$/i.test(name) ? name : JSON.stringify(name));
@@ -32,8 +32,17 @@ export class AnovaCard extends AnalysisCard {
     this.setControls(controls, "Run ANOVA", "Testing");
   }
 
-  protected suggest({ table, group }: Study): void {
-    const factor = group ?? factorNames(table).at(0);
+  protected override suits(study: Study): boolean {
+    return (
+      super.suits(study) &&
+      study.curves.channelNames.length === 0 &&
+      factorNames(study.table).length + measureNames(study.table).length > 0
+    );
+  }
+
+  protected override suggest({ table, group }: Study): void {
+    const factor = group ?? factorNames(table).at(0) ?? measureNames(table).at(0);
+    this.#unequal.choose(group !== undefined || factorNames(table).length > 0);
     this.#formula.control.value = factor === undefined ? "" : quoted(factor);
   }
 
@@ -58,7 +67,6 @@ export class AnovaCard extends AnalysisCard {
     const alone = result.terms.length === 1;
     return [
       summary(result),
-      ...result.notes.map((note) => el("p", { className: "note" }, note)),
       await plotView("means", (width) => plotGroupMeans(curves, { ...means, width }), alone),
       await plotView("p-values", (width) => plotAnova(result, { width, title: "p-values by projection" }), alone),
       actions(

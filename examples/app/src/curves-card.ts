@@ -1,10 +1,10 @@
-import { type Curves, derive, type RunOptions, smooth, type SmoothOptions } from "tensorfda";
+import { channels, fitPipeline, type RunOptions, type Step, steps, type Table } from "tensorfda";
 import { type CurvesKind, plotCurves } from "tensorfda/plot";
 import { Card } from "./card.js";
 import { actions, csvButton } from "./downloads.js";
 import { plain, Select, Slider } from "./fields.js";
 import { plotView } from "./plot-view.js";
-import { type Dataset, factorNames, scalarNames, type Study } from "./study.js";
+import { columnsOf, type Dataset, isSparse, factorNames, scalarNames, type Study } from "./study.js";
 import { part } from "./work.js";
 
 const DERIVATIVES = ["None", "First", "Second"];
@@ -13,10 +13,12 @@ const LEAST_WINDOW = { savgol: 5, rollmean: 3, rollmedian: 3 };
 
 /** Smooths and differentiates, and redraws at each change. */
 export class CurvesCard extends Card {
-  readonly #curve = new Select<string>("Curve");
+  readonly #curve = new Select<string | undefined>("Curve");
   readonly #group = new Select<string | undefined>("Group");
-  readonly #method = new Select<"lowess" | keyof typeof LEAST_WINDOW | undefined>("Smoothing", [
+  readonly #method = new Select<"lowess" | "spline" | "sparse" | keyof typeof LEAST_WINDOW | undefined>("Smoothing", [
     [undefined, "None"],
+    ["spline", "Splines"],
+    ["sparse", "Sparse curves, pooled"],
     ["savgol", "Savitzky–Golay"],
     ["lowess", "Lowess"],
     ["rollmean", "Rolling mean"],
@@ -37,6 +39,7 @@ export class CurvesCard extends Card {
   readonly #onStudy: (study?: Study) => void;
   #dataset?: Dataset;
   #study?: Study;
+  #isNew = false;
 
   constructor(onStudy: (study?: Study) => void) {
     super(
@@ -64,7 +67,11 @@ export class CurvesCard extends Card {
     this.disabled = !dataset;
     if (!dataset) return;
     const { table } = dataset;
-    this.#curve.offer(plain(table.curveNames));
+    const together = table.curveNames.length > 1 ? [[undefined, "All, as channels"] as const] : [];
+    // An archive's numbered dimensions belong together, while columns with names of their own may not.
+    const areChannels = ["ts", "arff"].includes(table.report.format);
+    this.#curve.offer([...plain(table.curveNames), ...together], areChannels ? undefined : table.curveNames[0]);
+    this.#isNew = true;
     this.#group.offer([[undefined, "None"], ...plain(scalarNames(table))], factorNames(table)[0]);
     for (const menu of [this.#method, this.#derivative, this.#kind]) menu.choose();
     this.#fitSliders();
@@ -83,28 +90,49 @@ export class CurvesCard extends Card {
       const { table, curve, curves, group, valueLabel } =
         this.#study ?? (await this.#prepare(dataset, part(run, 0, 0.7)));
       const kind = this.#kind.value;
-      const shown = table.select(scalarNames(table)).withColumns({ [curve]: curves });
-      const label = kind === "lasagna" ? { plot: { color: { label: valueLabel } } } : { yLabel: valueLabel };
-      return [
-        await plotView("curves", (width) => plotCurves(shown, { kind, group, width, ...label, signal: run.signal })),
-        actions(csvButton("Curves (CSV)", "curves.csv", () => shown)),
-      ];
+      const columns = Object.entries(columnsOf(curves, curve));
+      const shown = table.select(scalarNames(table)).withColumns(Object.fromEntries(columns));
+      const plots = [];
+      for (const [name] of columns) {
+        const text = valueLabel ?? name;
+        const label = kind === "lasagna" ? { plot: { color: { label: text } } } : { yLabel: text };
+        const draw = (width: number): Promise<SVGSVGElement> =>
+          plotCurves(shown, { curve: name, kind, group, width, ...label, signal: run.signal });
+        plots.push(await plotView(columns.length > 1 ? name : "curves", draw, columns.length > 1));
+      }
+      return [...plots, actions(csvButton("Curves (CSV)", "curves.csv", () => shown))];
     });
   }
 
-  async #prepare(dataset: Dataset, run: Required<RunOptions>): Promise<Study> {
-    const [curve, group, derivative, smoothing] = [
-      this.#curve.value,
-      this.#group.value,
-      this.#derivative.value,
-      this.#smoothing(),
-    ];
-    let curves: Curves = dataset.table.curves(curve);
-    if (smoothing) curves = await smooth(curves, { ...smoothing, ...part(run, 0, 0.8) });
-    if (derivative > 0) curves = await derive(curves, { order: derivative, ...part(run, 0.8, 1) });
+  async #prepare({ table: read, options }: Dataset, run: Required<RunOptions>): Promise<Study> {
+    const chosen = this.#curve.value;
+    const curve = chosen ?? read.curveNames.join("+");
+    const members = Object.fromEntries((chosen ? [chosen] : read.curveNames).map((name) => [name, read.curves(name)]));
+    const raw = chosen ? members[chosen] : channels(members);
+    const table = read.withColumns({ [curve]: raw }) as Table;
+    const startsSparse = await isSparse(raw);
     run.signal.throwIfAborted();
-    const valueLabel = derivative > 0 ? `${DERIVATIVES[derivative]} derivative of ${curve}` : curve;
-    const study = { ...dataset, curve, group, smoothing, derivative, curves, valueLabel };
+    if (this.#isNew && startsSparse) this.#method.choose("sparse");
+    this.#isNew = false;
+
+    const [method, order] = [this.#method.value, this.#derivative.value];
+    const list = [...this.#smoothing(), ...(order > 0 ? [steps.derive({ order })] : [])];
+    const rows = table.select([curve]);
+    const curves =
+      list.length > 0
+        ? (
+            await (await fitPipeline(rows, { steps: list, ...part(run, 0, 0.6) })).transform(rows, part(run, 0.6, 1))
+          ).curves()
+        : raw;
+    const grids = Object.values(columnsOf(curves, curve)).map(({ grid }) => grid.join());
+    const sparse = await isSparse(curves);
+    run.signal.throwIfAborted();
+    const study: Study = {
+      ...{ table, options, curve, curves, group: this.#group.value, steps: list, isSparse: sparse },
+      hasOneGrid: new Set(grids).size === 1,
+      pooled: sparse ? curves : method === "sparse" && order === 0 ? raw : undefined,
+      valueLabel: chosen && (order > 0 ? `${DERIVATIVES[order]} derivative of ${curve}` : curve),
+    };
     this.#setStudy(study);
     return study;
   }
@@ -114,21 +142,25 @@ export class CurvesCard extends Card {
     this.#onStudy(study);
   }
 
-  #smoothing(): SmoothOptions | undefined {
+  #smoothing(): Step[] {
     const method = this.#method.value;
-    if (method === "lowess") return { method, span: this.#span.value };
-    return method && { method, window: this.#window.value };
+    if (method === undefined) return [];
+    if (method === "spline") return [steps.smoothBasis()];
+    if (method === "sparse") return [steps.smoothFpca()];
+    return [
+      steps.smooth(method === "lowess" ? { method, span: this.#span.value } : { method, window: this.#window.value }),
+    ];
   }
 
   #fitSliders(): void {
     const method = this.#method.value;
+    const least = (LEAST_WINDOW as Partial<Record<string, number>>)[method ?? ""];
     this.#span.hidden = method !== "lowess";
-    this.#window.hidden = method === "lowess" || method === undefined;
-    const points = this.#dataset?.table.curves(this.#curve.value).grid.length ?? 0;
+    this.#window.hidden = least === undefined;
+    const table = this.#dataset?.table;
+    const points = table?.curves(this.#curve.value ?? table.curveNames[0]).grid.length ?? 0;
     if (method === "lowess") this.#span.setRange(0.02, 1, 0.01, points < 40 ? 0.3 : 0.15);
-    else if (method) {
-      const least = LEAST_WINDOW[method];
+    else if (least)
       this.#window.setRange(least, Math.max(least, Math.floor(points / 2)), 2, Math.max(least + 2, points / 10));
-    }
   }
 }

@@ -5,8 +5,11 @@ import demoText from "../../../data/seattle-hourly-normals.csv?raw";
 import { Card } from "./card.js";
 import { button, type Child, counted, dataTable, el, facts, formatNumber } from "./dom.js";
 import { fileButton } from "./fields.js";
-import { offerChoices, ReadSettings, signName } from "./read-settings.js";
+import { LongColumns } from "./long-columns.js";
+import { signName } from "./read-labels.js";
+import { offerChoices, ReadSettings } from "./read-settings.js";
 import type { Dataset } from "./study.js";
+import { forThePage } from "./wording.js";
 
 const DEMO = new File([demoText], "seattle-hourly-normals.csv");
 const DEMO_CREDIT = "Demo data: normal air temperature in Seattle (°C) by hour, one curve a day. NOAA, 1981–2010.";
@@ -15,17 +18,19 @@ const PREVIEW = { rows: 4, columns: 12 };
 /** Takes a file, and shows how it was read. */
 export class DataCard extends Card {
   readonly #settings = new ReadSettings(() => this.#read());
+  readonly #long = new LongColumns(() => this.#read());
   readonly #onData: (dataset?: Dataset) => void;
   #file = DEMO;
 
   constructor(onData: (dataset?: Dataset) => void) {
-    const summary = "Drop a file anywhere on the page: CSV, Excel, JSON, Parquet, Arrow, NumPy or R, wide or long.";
+    const summary = "Drop a file anywhere on the page: CSV, Excel, R, MATLAB, NumPy, JCAMP and more, wide or long.";
     super("data", "Data", summary, "No data yet.");
     this.#onData = onData;
     const choose = fileButton("Open a file", (file) => this.open(file), "primary narrow");
     this.form.append(
       choose,
       button("Demo data", () => this.open(DEMO), "narrow"),
+      this.#long.element,
       this.#settings.element,
     );
   }
@@ -33,26 +38,27 @@ export class DataCard extends Card {
   open(file = DEMO): void {
     this.#file = file;
     this.#settings.options = {};
+    this.#long.offer();
     this.#read();
   }
 
   #read(): void {
-    const [file, { options }] = [this.#file, this.#settings];
+    const [file, options] = [this.#file, { ...this.#settings.options, ...this.#long.options }];
     this.clear();
     this.#onData();
 
     void this.compute(
       `Reading ${file.name}`,
       async (run) => {
-        const table = await readTable(file, { ...options, ...run });
+        const table = await readTable(file, { ...options, ...run, onNote: undefined });
         run.signal.throwIfAborted();
         if (table.curveNames.length > 0) this.#onData({ table, options });
-        else this.#settings.element.open = true;
+        else this.#long.offer(table);
         return describe(file, table);
       },
       (error) => {
         const choices = offerChoices(error, (choice) => {
-          this.#settings.options = { ...options, ...choice };
+          this.#settings.options = { ...this.#settings.options, ...choice };
           this.#read();
         });
         if (!choices) this.#settings.element.open = true;
@@ -65,7 +71,7 @@ export class DataCard extends Card {
 function describe(file: File, table: FileTable): Child[] {
   const { format, compression, encoding, separator, decimal, sheet, object, skippedRows, layout, notes } = table.report;
   const noCurves =
-    "No curves were found. If this is a long table, name its id, argument and value columns under Reading options.";
+    "No curves were found. If each row is one point of a curve, check the three menus and press Make curves.";
   return [
     el("div", {}, el("h3", {}, file.name), file === DEMO && el("p", { className: "note" }, DEMO_CREDIT)),
     table.curveNames.length === 0 && el("div", { className: "alert", role: "alert" }, el("p", {}, noCurves)),
@@ -81,7 +87,7 @@ function describe(file: File, table: FileTable): Child[] {
       ["Size", `${counted(table.length, "row")}, ${counted(table.names.length, "column")}`],
       ...table.curveNames.map((name) => [`Curve ${name}`, describeGrid(table.curves(name))] as const),
     ]),
-    notes.length > 0 && el("ul", { className: "note" }, ...notes.map((note) => el("li", {}, note))),
+    notes.length > 0 && el("ul", { className: "note" }, ...notes.map((note) => el("li", {}, forThePage(note)))),
     preview(table),
   ];
 }

@@ -1,5 +1,5 @@
-import type { Table } from "tensorfda";
-import { toCsv } from "tensorfda/io";
+import type { Model, Table } from "tensorfda";
+import { saveModel, toCsv } from "tensorfda/io";
 import { button, el } from "./dom.js";
 
 function save(name: string, content: BlobPart, type: string): void {
@@ -25,6 +25,15 @@ export function downloadButton(text: string, name: string, type: string, make: (
     {},
     button(text, () => void download().catch(report), "download"),
     problem,
+  );
+}
+
+export function modelButton(model: Model): HTMLElement {
+  return downloadButton(
+    "Model",
+    "model.tfda",
+    "application/octet-stream",
+    async () => new Uint8Array(await saveModel(model)),
   );
 }
 

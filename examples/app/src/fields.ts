@@ -1,4 +1,6 @@
+import type { MetricName } from "tensorfda";
 import { el, fill } from "./dom.js";
+import type { Study } from "./study.js";
 
 let count = 0;
 
@@ -60,14 +62,35 @@ export class Select<T> extends Field<HTMLSelectElement> {
   }
 }
 
+/** The distances that suit a study. */
+export class MetricMenu extends Select<MetricName> {
+  constructor() {
+    super("Distance");
+  }
+
+  fit({ curves, hasOneGrid }: Study): void {
+    const correlation = curves.channelNames.length === 0 ? [["correlation", "Correlation"] as const] : [];
+    const warping = hasOneGrid ? [["dtw", "Time warping"] as const] : [];
+    this.offer(
+      [["l2", "L2"], ["l1", "L1"], ["supremum", "Largest difference"], ...correlation, ...warping],
+      this.value,
+    );
+  }
+}
+
 export class NumberField extends Field<HTMLInputElement> {
-  constructor(label: string, value: number, min: number, max: number) {
-    const limits = { min: String(min), max: String(max) };
-    super(label, el("input", { type: "number", required: true, ...limits, value: String(value) }));
+  /** Without a value, it may stay empty for an automatic choice. */
+  constructor(label: string, value: number | undefined, min: number, max: number) {
+    const start = value === undefined ? { placeholder: "auto" } : { required: true, value: String(value) };
+    super(label, el("input", { type: "number", min: String(min), max: String(max), ...start }));
   }
 
   get value(): number {
     return this.control.valueAsNumber;
+  }
+
+  get given(): number | undefined {
+    return Number.isNaN(this.value) ? undefined : this.value;
   }
 }
 

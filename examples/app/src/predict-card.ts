@@ -1,7 +1,7 @@
 import type { Pipeline, RunOptions } from "tensorfda";
 import { type ReadOptions, readTable } from "tensorfda/io";
 import { Card } from "./card.js";
-import { type Child, counted, dataTable, facts, percent } from "./dom.js";
+import { type Child, counted, dataTable, facts, formatNumber, percent } from "./dom.js";
 import { actions, csvButton } from "./downloads.js";
 import { fileButton } from "./fields.js";
 import { offerChoices } from "./read-settings.js";
@@ -9,7 +9,7 @@ import { isMissing, scalarNames, withResults } from "./study.js";
 import { part } from "./work.js";
 
 /** A fitted model, and what it takes to read new files for it. */
-export interface Classifier {
+export interface Predictor {
   model: Pipeline;
   target: string;
   options: ReadOptions;
@@ -17,65 +17,66 @@ export interface Classifier {
 
 const PREVIEW = { rows: 8, columns: 3 };
 
-/** Classifies the curves of another file. */
+/** Predicts from the curves of another file. */
 export class PredictCard extends Card {
-  #classifier?: Classifier;
+  #predictor?: Predictor;
 
   constructor() {
-    const summary = "Applies the classifier, with its smoothing and derivative, to a file laid out like the first.";
-    super("predict", "Prediction", summary, "Cross-validate a classifier, then choose a file or drop it here.");
+    const summary = "Applies the last model, with its smoothing and derivative, to a file laid out like the first.";
+    super("predict", "Prediction", summary, "Cross-validate a model, then choose a file or drop it here.");
     this.form.append(fileButton("Choose new curves", (file) => this.open(file), "primary"));
   }
 
   get ready(): boolean {
-    return this.#classifier !== undefined;
+    return this.#predictor !== undefined;
   }
 
-  setClassifier(classifier?: Classifier): void {
-    this.#classifier = classifier;
+  setPredictor(predictor?: Predictor): void {
+    this.#predictor = predictor;
     this.clear();
-    this.disabled = !classifier;
+    this.disabled = !predictor;
   }
 
   open(file: File, settled: ReadOptions = {}): void {
-    const classifier = this.#classifier;
-    if (!classifier) return;
+    const predictor = this.#predictor;
+    if (!predictor) return;
     this.clear();
     void this.compute(
-      `Classifying ${file.name}`,
-      (run) => predict(classifier, file, settled, run),
+      `Predicting ${file.name}`,
+      (run) => predict(predictor, file, settled, run),
       (error) => offerChoices(error, (choice) => this.open(file, { ...settled, ...choice })),
     );
   }
 }
 
 async function predict(
-  { model, target, options }: Classifier,
+  { model, target, options }: Predictor,
   file: File,
   settled: ReadOptions,
   run: Required<RunOptions>,
 ): Promise<Child[]> {
   const table = await readTable(file, { ...options, ...settled, ...part(run, 0, 0.4) });
-  const labels = await model.predict(table, part(run, 0.4, 0.7));
-  const shares = await model.probabilities(table, part(run, 0.7, 1));
-  const results = withResults(table, [
-    ["predicted", labels],
-    ["probability", shares.map((row) => Math.max(...row))],
-  ]);
-
-  const names = [...new Set([...scalarNames(table).slice(0, PREVIEW.columns), ...results.names.slice(-2)])];
+  const { predictions: labels = [], probabilities } = await model.outputs(table, part(run, 0.4, 1));
+  const likeliest = probabilities ? [["probability", probabilities.map((row) => Math.max(...row))] as const] : [];
+  const results = withResults(table, [["predicted", labels], ...likeliest]);
+  const names = [
+    ...new Set([...scalarNames(table).slice(0, PREVIEW.columns), ...results.names.slice(-1 - likeliest.length)]),
+  ];
   const rows = labels.slice(0, PREVIEW.rows).map((_, row) => names.map((name) => results.scalars(name)[row]));
   const truth = scalarNames(table).includes(target) ? table.scalars(target) : [];
-  const known = truth.filter((cell) => !isMissing(cell)).length;
-  const right = truth.filter((cell, row) => !isMissing(cell) && String(cell) === String(labels[row])).length;
+  const known = [...truth.keys()].filter((row) => !isMissing(truth[row]));
+  const mean = (term: (row: number) => number): number => known.reduce((sum, row) => sum + term(row), 0) / known.length;
+  const agreement: [string, string] = model.classes
+    ? [
+        `Agreement with the file's ${target}`,
+        percent(mean((row) => Number(String(truth[row]) === String(labels[row])))),
+      ]
+    : [
+        `RMSE against the file's ${target}`,
+        formatNumber(Math.sqrt(mean((row) => (Number(truth[row]) - Number(labels[row])) ** 2))),
+      ];
   return [
-    facts(
-      [
-        ["Classified", counted(labels.length, "curve")],
-        [`Agreement with the file's ${target}`, known > 0 ? percent(right / known) : undefined],
-      ],
-      "figures",
-    ),
+    facts([["Predicted", counted(labels.length, "curve")], ...(known.length > 0 ? [agreement] : [])], "figures"),
     dataTable(`${file.name}: first ${counted(rows.length, "row")}`, names, rows),
     actions(csvButton("Predictions (CSV)", "predictions.csv", () => results)),
   ];

@@ -3,21 +3,11 @@ import type { ReadOptions } from "tensorfda/io";
 import { button, type Child, el } from "./dom.js";
 import { actions } from "./downloads.js";
 import { type Choices, Select, TextField } from "./fields.js";
+import { READ_LABELS, signName } from "./read-labels.js";
 
 type Name = keyof ReadOptions;
 
-const SIGNS = new Map<unknown, string>([
-  [",", "comma"],
-  [";", "semicolon"],
-  [".", "point"],
-  ["\t", "tab"],
-  ["|", "bar"],
-  [" ", "space"],
-  [true, "yes"],
-  [false, "no"],
-]);
-
-export const signName = (sign: unknown): string => SIGNS.get(sign) ?? String(sign);
+const labelOf = (name: Name): string => READ_LABELS.get(name) ?? name;
 
 /** Buttons for the choices that settle an ambiguous file, if the reader's error lists any. */
 export function offerChoices(error: unknown, retry: (choice: ReadOptions) => void): Child {
@@ -27,7 +17,7 @@ export function offerChoices(error: unknown, retry: (choice: ReadOptions) => voi
   };
   if (!option || !choices) return null;
   return actions(
-    ...choices.map((choice) => button(`Read with ${option}: ${signName(choice)}`, () => retry({ [option]: choice }))),
+    ...choices.map((choice) => button(`${labelOf(option)}: ${signName(choice)}`, () => retry({ [option]: choice }))),
   );
 }
 
@@ -42,26 +32,21 @@ export class ReadSettings {
   constructor(onChange: () => void) {
     const list = (text: string): string[] => text.split(",").map((name) => name.trim());
     const fields = [
-      el("p", { className: "note" }, "For a long table, with one row a point, name its columns:"),
-      this.#text("id", "Curve id", String),
-      this.#text("arg", "Argument", String),
-      this.#text("value", "Values", list),
-      this.#menu("duplicates", "Repeated points", ["mean", "first", "last"]),
-      this.#text("grid", "Points on a grid", (text) => ({ points: Number(text) })),
-      el("p", { className: "note" }, "For any file:"),
-      this.#menu("separator", "Separator", [",", ";", "\t", "|", " "]),
-      this.#menu("decimal", "Decimal mark", [".", ","]),
-      this.#text("encoding", "Encoding", String),
-      this.#menu("header", "Header", [true, false, 2, 3]),
-      this.#text("skipRows", "Skip at the top", Number),
-      this.#text("skipFooter", "Skip at the end", Number),
-      this.#menu("fill", "Pad short rows", [true, false]),
-      this.#menu("by", "A curve is a", ["row", "column"]),
-      this.#menu("dateOrder", "Date order", ["dmy", "mdy"]),
-      this.#text("sheet", "Excel sheet", String),
-      this.#text("object", "Object or entry", String),
-      this.#text("na", "Missing marks", list),
-      this.#text("text", "Keep as text", list),
+      this.#menu("duplicates", ["mean", "first", "last"]),
+      this.#text("grid", (text) => ({ points: Number(text) })),
+      this.#menu("separator", [",", ";", "\t", "|", " "]),
+      this.#menu("decimal", [".", ","]),
+      this.#text("encoding", String),
+      this.#menu("header", [true, false, 2, 3]),
+      this.#text("skipRows", Number),
+      this.#text("skipFooter", Number),
+      this.#menu("fill", [true, false]),
+      this.#menu("by", ["row", "column"]),
+      this.#menu("dateOrder", ["dmy", "mdy"]),
+      this.#text("sheet", String),
+      this.#text("object", String),
+      this.#text("na", list),
+      this.#text("text", list),
     ];
     const apply = (): void => {
       for (const [name, menu] of this.#menus) Object.assign(this.#options, { [name]: menu.value });
@@ -92,18 +77,18 @@ export class ReadSettings {
     }
   }
 
-  #menu(name: Name, label: string, values: unknown[]): HTMLElement {
+  #menu(name: Name, values: unknown[]): HTMLElement {
     const choices: Choices<unknown> = [
       [undefined, "auto"],
       ...values.map((value) => [value, signName(value)] as const),
     ];
-    const menu = new Select(label, choices);
+    const menu = new Select(labelOf(name), choices);
     this.#menus.set(name, menu);
     return menu.narrow();
   }
 
-  #text(name: Name, label: string, parse: (text: string) => unknown): HTMLElement {
-    const field = new TextField(label, "auto");
+  #text(name: Name, parse: (text: string) => unknown): HTMLElement {
+    const field = new TextField(labelOf(name), "auto");
     this.#texts.set(name, { field, parse });
     return field.narrow();
   }

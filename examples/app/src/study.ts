@@ -1,4 +1,4 @@
-import type { Curves, SmoothOptions, Table } from "tensorfda";
+import type { Curves, Step, Table } from "tensorfda";
 import type { FileTable, ReadOptions } from "tensorfda/io";
 
 /** A file that has been read, and holds at least one curve column. */
@@ -9,15 +9,22 @@ export interface Dataset {
 }
 
 /** The curves that the analyses work on, and how they were made from the data set. */
-export interface Study extends Dataset {
+export interface Study extends Pick<Dataset, "options"> {
+  table: Table;
   /** The curve column. */
   curve: string;
   group?: string;
-  smoothing?: SmoothOptions;
-  derivative: number;
+  /** What made `curves` of that column. */
+  steps: Step[];
   curves: Curves;
-  /** The title of an axis of their values. */
-  valueLabel: string;
+  /** Whether they have only a few points each, which few analyses can take. */
+  isSparse: boolean;
+  /** Whether any channels share their grid. */
+  hasOneGrid: boolean;
+  /** The sparse curves themselves, where smooth components are to be fitted to those. */
+  pooled?: Curves;
+  /** The title of an axis of their values; channels have their own names. */
+  valueLabel?: string;
 }
 
 const MOST_CLASSES = 50;
@@ -36,6 +43,35 @@ export function factorNames(table: Table): string[] {
   return scalarNames(table)
     .filter(divides)
     .sort((a, b) => isNumeric(a) - isNumeric(b));
+}
+
+/** The columns of numbers that measure something, rather than count the rows off. */
+export function measureNames(table: Table): string[] {
+  return table.names.filter((name) => {
+    if (table.typeOf(name) !== "number") return false;
+    const values = table.numbers(name).filter((value) => !Number.isNaN(value));
+    const isId = values.every((value, row) => Number.isInteger(value) && (row === 0 || value > values[row - 1]));
+    return new Set(values).size > 2 && !isId;
+  });
+}
+
+/** Curves as columns of a table: one under this name, or one for each channel. */
+export function columnsOf(x: Curves, name: string): Record<string, Curves> {
+  return x.channelNames.length > 0
+    ? Object.fromEntries(x.channelNames.map((own) => [own, x.channel(own)]))
+    : { [name]: x };
+}
+
+/** Whether a typical curve has fewer than a third of the grid's points. */
+export async function isSparse(x: Curves): Promise<boolean> {
+  if (!x.hasGaps) return false;
+  const some = await Promise.all(
+    Object.values(columnsOf(x, "x")).map(async (part) => {
+      const rows = await part.take([...new Array<number>(Math.min(200, part.length)).keys()]).toPoints();
+      return rows.reduce((sum, { grid }) => sum + grid.length, 0) < (rows.length * part.grid.length) / 3;
+    }),
+  );
+  return some.includes(true);
 }
 
 /** The scalar columns of a table followed by results; a result whose name is taken gets a suffix. */

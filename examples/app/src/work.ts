@@ -1,5 +1,6 @@
 import { currentBackend, type RunOptions } from "tensorfda";
 import { button, type Child, el, fill } from "./dom.js";
+import { describeError, forThePage } from "./wording.js";
 
 /** Runs one piece of work at a time, and shows its progress, a way to cancel it, and how it ended. */
 export class Runner {
@@ -12,7 +13,7 @@ export class Runner {
     button("Cancel", () => this.cancel()),
   );
   readonly #alert = el("div", { className: "alert", role: "alert" });
-  readonly #notes = el("ul", { className: "notes" });
+  readonly #notes = el("ul", { className: "note notes" });
   readonly element = el(
     "div",
     {},
@@ -39,14 +40,15 @@ export class Runner {
       await work({
         signal,
         onProgress: (done) => signal.aborted || (this.#progress.value = done),
-        onNote: (note) => signal.aborted || fill(this.#notes, ...[...said.add(note)].map((text) => el("li", {}, text))),
+        onNote: (note) =>
+          signal.aborted || fill(this.#notes, ...[...said.add(forThePage(note))].map((text) => el("li", {}, text))),
       });
       const { name } = await currentBackend();
       if (!signal.aborted) this.#show(`Done on ${name} in ${((performance.now() - start) / 1000).toFixed(2)} s.`);
     } catch (error) {
       if (signal.aborted) return;
       this.#show("");
-      fill(this.#alert, el("p", {}, error instanceof Error ? error.message : String(error)), remedy?.(error));
+      fill(this.#alert, el("p", {}, describeError(error)), remedy?.(error));
     }
   }
 

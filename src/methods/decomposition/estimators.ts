@@ -1,11 +1,12 @@
-import type { FeatureEstimator } from "../../estimator/estimator.js";
+import type { Estimator, FeatureEstimator } from "../../estimator/estimator.js";
 import type { StateSchema, StateSchemas } from "../../estimator/state.js";
 import { quadratureOf, trainingGridFields } from "../../estimator/training-grid.js";
 import { fitFpca, FPCA_PARAMETERS, type FpcaOptions, type FpcaParameters } from "./fit.js";
 import { Fpca } from "./fpca.js";
+import { reconstructCurves } from "./reconstruct.js";
 import { scoreCurves } from "./scores.js";
 import type { FpcaModel, FpcaState } from "./state.js";
-import { type FpcaSums, fpcaSums, mergeFpcaSums } from "./sums.js";
+import { fpcaSums, mergeFpcaSums, type FpcaSums } from "./sums.js";
 
 function componentFields(s: StateSchemas): { [Name in keyof Required<FpcaModel>]: StateSchema<FpcaModel[Name]> } {
   return {
@@ -79,4 +80,28 @@ export const fpcaStep: FeatureEstimator<
   featureNames: componentNames,
   apply: async (model, x, { job }) => ({ features: await scoreCurves(job, model, x) }),
   state: (s) => s.refine(s.object<FpcaModel>(componentFields(s)), fitsGrid),
+};
+
+export const smoothFpcaStep: Estimator<"curves", Pick<FpcaParameters, "pve" | "components">, FpcaModel> = {
+  kind: "smoothFpca",
+  help: "Smooths and completes sparse curves by the smooth components of the training sample",
+  takes: "curves",
+  parameters: /* @__PURE__ */ (({ pve, components }) => ({ pve, components }))(FPCA_PARAMETERS),
+  outputs: ["curves"],
+  fit: async (x, { job, parameters, run }) => job.own(await fitFpca(x, { ...parameters, smooth: true, ...run })).model,
+  async apply(model, x, { job }) {
+    const { grid: points, gridType, domain, eigenvalues } = model;
+    const scores = await scoreCurves(job, model, x);
+    const rows = x.ids.map((_, i) => scores.subarray(i * eigenvalues.length, (i + 1) * eigenvalues.length));
+    return {
+      curves: await reconstructCurves(job, model, rows, {
+        points,
+        gridType,
+        domain,
+        ids: x.layout.ids,
+        interpolation: "linear",
+      }),
+    };
+  },
+  state: (s) => fpcaStep.state(s),
 };

@@ -3,7 +3,7 @@ import { extremeFormat } from "./legend.js";
 import { FONT_SIZE, shorten, widest } from "./text.js";
 
 /** The most pixels that a tick label may take; longer ones are cut. */
-export const LONGEST_TICK = 150;
+export const LONGEST_TICK = 175;
 
 export type Drawn = SVGSVGElement & Plot.Plot;
 
