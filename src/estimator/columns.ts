@@ -20,6 +20,8 @@ export interface InputColumn {
   grid?: readonly number[];
   /** For curves: whether the grid holds numbers or dates. */
   gridType?: "number" | "date";
+  /** @internal Set where the training curves had gaps, so that short new ones are no surprise. */
+  hasGaps?: boolean;
   /** For curves with channels: each of them. New rows may also have a column of that name for each. */
   channels?: readonly InputColumn[];
 }
@@ -28,7 +30,7 @@ export function describeColumns(caller: string, data: Table): InputColumn[] {
   return data.names.map((name) => {
     const column = data.find(caller, name);
     if (!(column instanceof Curves)) return { name, type: column.type };
-    return describeCurveColumn(name, column);
+    return { ...describeCurveColumn(name, column), ...(column.hasGaps && { hasGaps: true }) };
   });
 }
 

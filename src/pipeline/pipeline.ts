@@ -181,9 +181,9 @@ export class Pipeline extends DisposableResult {
     let data = selectInputs(job, given, inputs);
     // Without steps, a learner's own model knows better what to expect.
     const curveInputs = steps.length > 0 || !(this.model instanceof Result) ? inputs.filter(({ grid }) => grid) : [];
-    for (const { name, grid = [] } of curveInputs) {
+    for (const { name, grid = [], hasGaps } of curveInputs) {
       const place = (note: string): string => (curveInputs.length > 1 ? `Column ${show(name)}: ${note}` : note);
-      await job.rewordNotes(place, async () => noteCoverage(job, data.findCurves(job.caller, name), grid));
+      await job.rewordNotes(place, async () => noteCoverage(job, data.findCurves(job.caller, name), grid, hasGaps));
     }
     await job.part(0, share, () => inParts(job, steps, async (step) => (data = await advance(job, step, data))));
     return data;

@@ -3,7 +3,7 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { useBackend } from "../../src/index.js";
 import { saveModel } from "../../src/io/model-file.js";
-import { Pipeline } from "../../src/pipeline/pipeline.js";
+
 import { scoreTable } from "../../src/pipeline/scoring.js";
 import { plainRows, SAVED_MODELS, saveOptions, toTable } from "./saved-models.js";
 
@@ -15,7 +15,7 @@ for (const [name, { fit }] of Object.entries(SAVED_MODELS)) {
   if (existsSync(path)) continue;
   const model = await fit(toTable(plainRows(1, 18)));
   const rows = plainRows(3, 4);
-  const curve = model instanceof Pipeline ? undefined : "x";
+  const curve = saveOptions(name).curve;
   const expected = await scoreTable(model, toTable(rows), { probabilities: true, neighbors: true, curve });
   await saveModel(model, { ...saveOptions(name), path });
   writeFileSync(expectedPath, `${JSON.stringify({ rows, expected })}\n`);

@@ -23,6 +23,7 @@ test.each(Object.keys(SAVED_MODELS))("the format 1 file %s predicts as it did be
       scores.probabilities ?? [],
       scores.neighbors?.distances ?? [],
       scores.features?.values ?? [],
+      scores.clusters ?? scores.scores ?? scores.curves?.map(({ values }) => values) ?? [],
     ];
     const names = (scores) => [scores.neighbors?.ids, scores.neighbors?.labels, scores.features?.names];
     expectClose(numbers(actual), numbers(expected), tolerance);

@@ -1,5 +1,15 @@
 import {
+  channels,
   curves,
+  fitHierarchy,
+  fitKernelRegression,
+  fitKmeans,
+  fitKmedoids,
+  fitOutliers,
+  fitRandomEffects,
+  fitRegistration,
+  fitRegression,
+  fitRocket,
   fitBasis,
   fitFpca,
   fitKernelClassifier,
@@ -103,7 +113,43 @@ export const SAVED_MODELS = {
     fit: (data) =>
       pipeline(data, "tree", [steps.smooth({ method: "rollmean", window: 3 })], learners.knn({ curve: "x", k: 3 })),
   },
+  regression: {
+    fit: (data) => fitRegression(data.curves("x"), data.column("height"), { k: 6, covariates: data.select(["site"]) }),
+  },
+  "kernel-regression": { fit: (data) => fitKernelRegression(data.curves("x"), data.column("height")) },
+  rocket: {
+    fit: (data) =>
+      fitRocket(
+        channels({ x: data.curves("x"), z: data.curves("z") }),
+        data.column("site").map((site) => site === "north"),
+      ),
+  },
+  "random-effects": { fit: (data) => fitRandomEffects(data.curves("x")) },
+  registration: { fit: (data) => fitRegistration(data.curves("x"), { method: "shift" }) },
+  kmeans: { fit: (data) => fitKmeans(data.curves("x"), { k: 3 }) },
+  kmedoids: { fit: (data) => fitKmedoids(data.curves("x"), { k: 3, metric: "dtw" }) },
+  hierarchy: { fit: (data) => fitHierarchy(data.curves("x"), { k: 3 }) },
+  outliers: { fit: (data) => fitOutliers(data.curves("x")) },
+  "pipeline-curves": {
+    fit: (data) => fitPipeline(data.select(["x", "site"]), { learner: learners.curveRegression({ bootstrap: 0 }) }),
+  },
+  "pipeline-further-steps": {
+    fit: (data) =>
+      pipeline(data, "height", [
+        steps.smoothFpca({ columns: ["x"], components: 2 }),
+        steps.smoothBasis({ columns: ["z"], k: 6 }),
+        steps.registration({ columns: ["z"], lambda: 1 }),
+        ...[steps.spectrum, steps.depth, steps.wavelets, steps.basis, steps.integrate].map((step) =>
+          step({ drop: false }),
+        ),
+        steps.zoom({ left: 0.2 }),
+        steps.randomEffects(),
+      ]),
+  },
   "pipeline-features": { fit: (data) => pipeline(data, "tree", [steps.extract({ features: ["slope", "max"] })]) },
 };
 
-export const saveOptions = (name) => ({ ...(name.startsWith("pipeline") ? {} : { curve: "x" }), onWarning: () => {} });
+export const saveOptions = (name) => ({
+  ...(/^(pipeline|rocket)/.test(name) ? {} : { curve: "x" }),
+  onWarning: () => {},
+});

@@ -96,7 +96,11 @@ export function manifestSchema(caller: string, kinds: Kinds): StateSchema<{ mode
   const name = s.string;
   const scalars = s.object({ name, type: s.choice("number", "string", "boolean", "date") });
   const channel = { name, type: s.choice("curves"), grid: s.grid, gridType: s.gridType };
-  const curves = s.object({ ...channel, channels: s.optional(s.array(s.object(channel))) });
+  const curves = s.object({
+    ...channel,
+    hasGaps: s.optional(s.boolean),
+    channels: s.optional(s.array(s.object(channel))),
+  });
   const pipeline: StateSchema<PipelineRecord> = s.object({
     rows: s.count,
     target: s.optional(name),

@@ -34,6 +34,7 @@ export function plotClusters(x: Curves, clustering: Clustering, options?: ChartO
     const title = x.ids.map(labelText);
     const figures = await figuresByChannel(job, [x, centers], async (parts) => ({
       ...members.options,
+      ...(x.channelNames.length > 2 && { height: 0.55 * (members.options.height ?? 0) }),
       ariaLabel: "Clusters",
       y: { nice: true },
       color: { ...colours.scale, legend: false },

@@ -23,13 +23,19 @@ export function fitFormats(svg: Drawn, options: Plot.PlotOptions): Plot.PlotOpti
   return Object.keys(changes).length > 0 ? changes : undefined;
 }
 
-/** Gives fewer ticks along the bottom, if their labels would touch. */
+/** Gives fewer ticks along the bottom, and more room between panels, if their labels would touch. */
 export function fitSpacing(svg: Drawn, options: Plot.PlotOptions): Plot.PlotOptions | undefined {
   const { x = {} } = options;
-  if (x.ticks !== undefined || x.tickRotate || svg.scale("x")?.type !== "linear") return undefined;
+  if (x.tickRotate || svg.scale("x")?.type !== "linear") return undefined;
+  const room = widest(tickLabels(svg, "x").map(textOf)) + 5;
+  const changes: Plot.ScaleOptions = {};
   // Round ticks can lie closer than asked for, by a factor of up to 1.6.
-  const tickSpacing = 1.6 * (widest(tickLabels(svg, "x").map(textOf)) + 5);
-  return tickSpacing > (x.tickSpacing ?? 80) ? { x: { ...x, tickSpacing } } : undefined;
+  if (x.ticks === undefined && 1.6 * room > (x.tickSpacing ?? 80)) changes.tickSpacing = 1.6 * room;
+  // The last label of one panel and the first of the next may both stand on the edge.
+  const { domain = [], step = 0, bandwidth = 0 } = svg.scale("fx") ?? {};
+  const inset = Math.ceil((room + 4 - (step - bandwidth)) / 2);
+  if ([...domain].length > 1 && inset > 0 && x.inset === undefined) changes.inset = inset;
+  return Object.keys(changes).length > 0 ? { x: { ...x, ...changes } } : undefined;
 }
 
 /** Dates take two lines. Moves the axis title down for the second, and returns the pixels that this adds. */
