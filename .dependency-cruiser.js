@@ -69,7 +69,7 @@ export default {
       name: "no-development-packages",
       severity: "error",
       from: {},
-      to: { dependencyTypes: ["npm-dev"], dependencyTypesNot: ["type-only"] },
+      to: { dependencyTypes: ["npm-dev"], dependencyTypesNot: ["type-only", "npm-peer"] },
     },
   ],
   options: {

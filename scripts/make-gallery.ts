@@ -1,6 +1,26 @@
 // Draws the pictures in docs/gallery from the demo data.
 import { writeFileSync } from "node:fs";
-import { anova, crossValidate, derive, distances, fitFpca, learners, pointwise, smooth, task, thin } from "tensorfda";
+import {
+  anova,
+  crossValidate,
+  derive,
+  distances,
+  fitFpca,
+  fitHierarchy,
+  fitKmeans,
+  fitOutliers,
+  fitRegistration,
+  fitRegression,
+  integrate,
+  learners,
+  pointwise,
+  pointwiseAnova,
+  smooth,
+  steps,
+  task,
+  thin,
+  tune,
+} from "tensorfda";
 import { readTable } from "tensorfda/io";
 import {
   errorBand,
@@ -8,11 +28,19 @@ import {
   Plot,
   plotAnova,
   plotCapellini,
+  plotClusters,
+  plotCoefficients,
   plotConfusion,
   plotCurves,
+  plotDendrogram,
   plotDistances,
   plotFpca,
   plotGroupMeans,
+  plotOutliers,
+  plotPointwiseAnova,
+  plotPredictions,
+  plotRegistration,
+  plotTuning,
   spaghetti,
   toSvg,
   trajectory,
@@ -30,6 +58,15 @@ const { quantiles } = await pointwise(x, { quantiles: [0.05, 0.25, 0.5, 0.75, 0.
 const midMonth = dates.map((date) => date.getUTCDate() === 15);
 const months = days.filter(midMonth);
 const monthName = (date: Date): string => date.toLocaleString("en", { month: "short", timeZone: "UTC" });
+
+const monthNames = (months.scalars("date") as Date[]).map(monthName);
+const level = await integrate(smoothed, { lower: 1 }).then((areas) => areas.map((area) => area / 22));
+const weeks = days.withColumns({ week: dates.map((_, day) => Math.floor(day / 7)), level });
+const toSlopes = [steps.smooth({ method: "savgol", window: 7 }), steps.derive()];
+const tuned = await tune(task(weeks, { target: "season", features: ["temperature"], groups: "week" }), {
+  ...{ steps: toSlopes, learner: learners.knn(), outerFolds: 5, seed: 1 },
+  grid: { "smooth.window": [7, 11], "knn.k": [1, 5, 15] },
+});
 
 const width = 480;
 const TEMPERATURE = "Temperature (°C)";
@@ -76,7 +113,8 @@ const pictures: Record<string, () => Promise<SVGSVGElement>> = {
     figure({
       ...plain,
       x: { label: axes.xLabel },
-      y: { label: `${TEMPERATURE}: median, middle 50% and middle 90% of days` },
+      y: { label: TEMPERATURE },
+      caption: "The median, and the middle 50% and 90% of days.",
       marks: [
         await errorBand([quantiles.take([0, 1]), quantiles.take([4, 3])], { fill: "#0072b2" }),
         await spaghetti(quantiles.take([2]), { stroke: "#0072b2" }),
@@ -97,15 +135,34 @@ const pictures: Record<string, () => Promise<SVGSVGElement>> = {
   means: () => plotGroupMeans(days, seasons),
   anova: async () =>
     plotAnova(await anova(x, { formula: "season", data: days, projections: [5, 30], seed: 1 }), { width }),
-  distances: async () => {
-    const label = (months.scalars("date") as Date[]).map(monthName);
-    return plotDistances(await distances(months.curves()), { width: 360, label });
+  distances: async () => plotDistances(await distances(months.curves()), { width: 360, label: monthNames }),
+  confusion: () => plotConfusion(tuned.nested?.confusion, { width: 380 }),
+  tuning: () => plotTuning(tuned, { width }),
+  pointwise: async () =>
+    plotPointwiseAnova(await pointwiseAnova(slopes, { groups: group, seed: 1 }), { width, xLabel: axes.xLabel }),
+  coefficient: async () =>
+    plotCoefficients(await fitRegression(slopes, level, { k: 10 }), {
+      width,
+      xLabel: axes.xLabel,
+      subtitle: "A day's mean temperature from its warming",
+    }),
+  async predictions() {
+    const problem = task(weeks, { target: "level", features: ["temperature"], groups: "week" });
+    return plotPredictions(
+      await crossValidate(problem, { steps: toSlopes, learner: learners.regression({ k: 10 }), seed: 1 }),
+      { width: 380 },
+    );
   },
-  confusion: async () => {
-    const problem = task(days, { target: "season", features: ["temperature"] });
-    const { confusion } = await crossValidate(problem, { learner: learners.knn({ k: 5 }), folds: 5, seed: 1 });
-    return plotConfusion(confusion ?? { classes: [], counts: [] }, { width: 380 });
+  async registration() {
+    const some = slopes.take(midMonth);
+    return plotRegistration(some, await fitRegistration(some), { xLabel: axes.xLabel, yLabel: WARMING });
   },
+  async clusters() {
+    const some = x.take(dates.map((_, day) => day % 4 === 1));
+    return plotClusters(some, await fitKmeans(some, { k: 3 }), { ...axes, width: 600 });
+  },
+  dendrogram: async () => plotDendrogram(await fitHierarchy(months.curves(), { k: 3 }), { width, label: monthNames }),
+  outliers: async () => plotOutliers(await fitOutliers(slopes), { width }),
 };
 
 for (const [name, draw] of Object.entries(pictures)) {

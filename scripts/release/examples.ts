@@ -40,5 +40,11 @@ export function runExamples(project: string, pages: string[]): number {
     mkdirSync(folder);
     runQuietly(folder, "node", `../${name}.js`);
   }
-  return names.length;
+  // The pieces of a tutorial are one program in plain JavaScript.
+  const pieces = pages.flatMap((page) => [...readFileSync(page, "utf8").matchAll(/^```js tutorial\n(.*?)^```$/gms)]);
+  if (pieces.length > 0) {
+    writeFileSync(join(project, "tutorial.mjs"), pieces.map(([, code]) => code).join("\n"));
+    assert.match(runQuietly(project, "node", "tutorial.mjs"), /\[ 'winter', 'summer' \]/);
+  }
+  return names.length + pieces.length;
 }

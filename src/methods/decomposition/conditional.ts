@@ -28,7 +28,7 @@ export interface Posterior {
 }
 
 /** Visits each curve in turn. The model is read linearly between its points. */
-export async function forEachPosterior(
+async function forEachPosterior(
   job: Job,
   model: FpcaModel,
   y: Curves,

@@ -82,7 +82,7 @@ export const fpcaStep: FeatureEstimator<
   state: (s) => s.refine(s.object<FpcaModel>(componentFields(s)), fitsGrid),
 };
 
-export const smoothFpcaStep: Estimator<"curves", Pick<FpcaParameters, "pve" | "components">, FpcaModel> = {
+export const smoothFpcaStep: Estimator<"curves", { pve: number; components?: number }, FpcaModel> = {
   kind: "smoothFpca",
   help: "Smooths and completes sparse curves by the smooth components of the training sample",
   takes: "curves",
