@@ -10,7 +10,6 @@ const grid = evenGrid(POINTS);
 const BATCH = 10_000;
 
 const FIRST_PREDICTION = `
-import { tmpdir } from "node:os";
 import { curves, fitKnn } from "tensorfda";
 const sample = () => curves(Array.from({ length: 250 }, () => Array.from({ length: 150 }, Math.random)));
 await (await fitKnn(sample(), Array.from({ length: 250 }, (_, row) => row % 5), { k: 3 })).predict(sample());

@@ -40,7 +40,20 @@ const isExternal = (id: string, importer = ""): boolean => {
   return !eager.has(packageOf(id));
 };
 
+/**
+ * TensorFlow.js is CommonJS in Node, and to import that, Node first scans its megabyte for names, which takes longer than
+ * running it. `require` gives the same instance. Bundlers, Bun and Deno get the plain modules through `exports`.
+ */
+function requireTensorflow(code: string): string | undefined {
+  const required = code.replace(
+    /^import (\{[^}]*\}) from ("@tensorflow\/tfjs-(?:core|backend-cpu)");/gm,
+    (_, names: string, from: string) => `const ${names.replaceAll(" as ", ": ")} = requireFrom(import.meta.url)(${from});`,
+  );
+  return required === code ? undefined : `import { createRequire as requireFrom } from "node:module";\n${required}`;
+}
+
 const { output } = await build({
+  plugins: [{ name: "require-tensorflow", renderChunk: requireTensorflow }],
   input: {
     ...Object.fromEntries(entries),
     cli: "./dist/src/cli/main.js",

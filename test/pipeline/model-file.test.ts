@@ -40,7 +40,8 @@ describe("saving and loading", () => {
     const file = await saveModel(model, saveOptions(name));
     const loaded = await load(name, file);
     expect(loaded.constructor).toBe(model.constructor);
-    expect(String(loaded)).toBe(String(model));
+    // Notes are of the call that fitted it.
+    expect(String(loaded)).toBe(String(model).split("\nNote: ")[0]);
     expect(Buffer.from(await saveModel(loaded, { onWarning: () => {} })).equals(file)).toBe(true);
   });
 
@@ -211,8 +212,8 @@ describe("a bad file", () => {
         let model;
         try {
           model = await load(name, rewrite(fixture(name), mutate));
-          const { predictions, features } = await scoreTable(model, newRows, { probabilities: true, neighbors: true });
-          expect(predictions ?? features.values).toHaveLength(4);
+          const { predictions, clusters, curves, features } = await scoreTable(model, newRows, { probabilities: true, neighbors: true });
+          expect(predictions ?? clusters ?? curves ?? features.values).toHaveLength(4);
           expect(predictions ?? []).not.toContain(undefined);
         } catch (error) {
           if (!(error instanceof TensorFdaError)) throw error;

@@ -27,6 +27,7 @@ function neighbours({ distances, rows }): Reads {
 
 /** By the kernel's name, from its result on the processor. */
 export const LAYOUTS: Record<string, (result) => Reads> = {
+  assign: ({ rows, distances }) => neighbours({ rows, distances: distances.length > 0 ? distances : rows }),
   nearest: neighbours,
   warpNearest: neighbours,
   gram: ({ products, sums }) => inTurn(bits(products), bits(sums)),
