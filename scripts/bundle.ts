@@ -47,7 +47,8 @@ const isExternal = (id: string, importer = ""): boolean => {
 function requireTensorflow(code: string): string | undefined {
   const required = code.replace(
     /^import (\{[^}]*\}) from ("@tensorflow\/tfjs-(?:core|backend-cpu)");/gm,
-    (_, names: string, from: string) => `const ${names.replaceAll(" as ", ": ")} = requireFrom(import.meta.url)(${from});`,
+    (_, names: string, from: string) =>
+      `const ${names.replaceAll(" as ", ": ")} = requireFrom(import.meta.url)(${from});`,
   );
   return required === code ? undefined : `import { createRequire as requireFrom } from "node:module";\n${required}`;
 }

@@ -1,6 +1,7 @@
 import type { ReadOptions } from "../io/options.js";
 import type { FileTable } from "../io/report.js";
-import { advise, adviceAsFlags } from "../table/advice.js";
+import { adviceAsFlags, advise } from "../table/advice.js";
+import { isMissing } from "../table/column.js";
 import type { Table } from "../table/table.js";
 
 const TIME_NAME = /time|date|day|week|month|year|hour|age|visit|^t$|^arg$|wave/i;
@@ -16,7 +17,8 @@ export function asFlags(options: ReadOptions): string {
 export function likelyLong(data: Table): ReadOptions | undefined {
   const numbers = data.names.filter((name) => data.typeOf(name) === "number");
   const arg = data.names.find((name) => data.typeOf(name) === "date") ?? numbers.find((name) => TIME_NAME.test(name));
-  const id = data.names.find((name) => name !== arg && data.typeOf(name) !== "curves" && SUBJECT_NAME.test(name));
+  const isFilled = (name: string): boolean => data.typeOf(name) !== "curves" && !data.scalars(name).some(isMissing);
+  const id = data.names.find((name) => name !== arg && SUBJECT_NAME.test(name) && isFilled(name));
   const variety = (name: string): number => new Set(data.findNumbers("info", name).subarray(0, 2 ** 12)).size;
   const measured = numbers.filter((name) => name !== arg && name !== id && !/index|time|number|type/i.test(name));
   const [value] = measured.sort((a, b) => variety(b) - variety(a));

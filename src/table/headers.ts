@@ -29,8 +29,9 @@ const NUMBERED = new RegExp(String.raw`^(.*?)${JOINT}([-+−]?\d+(?:[.,]\d+)?(?:
 const DATED = new RegExp(String.raw`^(.*?)${JOINT}(\d{1,4}[-/. ](?:\d\d?|[A-Za-z]{3})[-/. ]\d.*|\d{4}-\d\d)()$`, "s");
 const CLOCKED = new RegExp(String.raw`^(.*?)${JOINT}(\d\d?:[0-5]\d(?::[0-5]\d)?)()$`, "s");
 
-function parseHeader(name: string): Header | undefined {
-  if (name.length > LONGEST_HEADER) return undefined;
+function parseHeader(given: string): Header | undefined {
+  if (given.length > LONGEST_HEADER) return undefined;
+  const name = given.replace(/[０-９．－]/g, (wide) => wide.normalize("NFKC"));
   const dated = DATED.exec(name);
   const isDate = dated !== null && findDateOrder([dated[3]]) !== undefined;
   const clocked = isDate ? null : CLOCKED.exec(name);

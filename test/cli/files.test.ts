@@ -43,3 +43,18 @@ test("info reads a pipe once", async () => {
     stdout: expect.stringContaining("(not tried)"),
   });
 });
+
+test("full-width digits in a header are points, and advice names no id that is mostly empty", async () => {
+  expect((await tensorfda(["convert", "-", "--to", "wide"], { input: "id,850,８５１,852\na,1,2,3\n" })).stdout).toMatch(
+    /^id,x_850,x_851,x_852/,
+  );
+  const input = "patient,day,level\nAnn,,\n,1,5\n,2,7\n,3,6\n";
+  expect((await tensorfda(["fpca", "-"], { input })).stderr).toMatch(/such as --arg day --value level/);
+});
+
+test("a first row of data with a word in it is not silently a header", async () => {
+  const input = "1,about 5,9,2,7,3,8\n2,4,4,1,6,2,9\n1,5,8,2,5,1,7\n";
+  expect((await tensorfda(["convert", "-", "--to", "wide"], { input })).stderr).toMatch(
+    /Line 1 was taken as the header.*--no-header/,
+  );
+});

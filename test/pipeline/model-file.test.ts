@@ -212,7 +212,10 @@ describe("a bad file", () => {
         let model;
         try {
           model = await load(name, rewrite(fixture(name), mutate));
-          const { predictions, clusters, curves, features } = await scoreTable(model, newRows, { probabilities: true, neighbors: true });
+          const { predictions, clusters, curves, features } = await scoreTable(model, newRows, {
+            probabilities: true,
+            neighbors: true,
+          });
           expect(predictions ?? clusters ?? curves ?? features.values).toHaveLength(4);
           expect(predictions ?? []).not.toContain(undefined);
         } catch (error) {

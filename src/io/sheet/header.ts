@@ -121,7 +121,19 @@ export function findHeader(reading: Reading, sample: RowBlock): HeaderPlace {
     const problem = `line ${sample.lines[header]} holds numbers, which could be the grid or the first row of data`;
     throw ambiguous(reading.caller, problem, "header", [true, false]);
   }
+  if (mayBeSpoiltData(rows[header], profile)) {
+    reading.note(
+      `Line ${sample.lines[header]} was taken as the header, though it is mostly numbers in no order; if it is data, pass ${advise("header", false)}.`,
+    );
+  }
   return { header, firstData: header + (hasUnitsRow(reading, sample, header, profile) ? 2 : 1) };
+}
+
+/** One word among a first row's values makes it look like a header. */
+function mayBeSpoiltData(row: readonly Token[], profile: Profile): boolean {
+  const numbers = row.map((token) => (profile.isValue(token) ? Number(bare(token)) : NaN)).filter(Number.isFinite);
+  const turns = numbers.filter((value, j) => j > 1 && (value - numbers[j - 1]) * (numbers[j - 1] - numbers[j - 2]) < 0);
+  return !profile.isData(row) && numbers.length > 0.75 * row.length && turns.length > 2;
 }
 
 /** An instrument's settings, as `Averages;20`, can be as wide as its data. Names stand right above the data, or nowhere. */
