@@ -46,6 +46,14 @@ export function designOptions(flags: DesignFlags): Omit<AnovaOptions, "formula">
   return { projections, directions, seed, factors, level, contrasts, heteroscedastic: !homoscedastic };
 }
 
+export interface AnovaTestFlags
+  extends DesignFlags, GapFlags, Pick<AnovaOptions, "formula" | "bootstrap" | "multivariate" | "weights"> {}
+
+export function anovaOptions(flags: AnovaTestFlags): AnovaOptions {
+  const { formula, bootstrap, multivariate, weights, missing } = flags;
+  return { ...designOptions(flags), formula, bootstrap, multivariate, weights, missing };
+}
+
 /** Each list of coefficients is a column of the factor's matrix. */
 function contrastsOf(factor: string, all: readonly Pair[]): Contrasts {
   const texts = all.filter(([name]) => name === factor).map(([, text]) => text);

@@ -1,24 +1,22 @@
 import { currentBackend } from "../../core/backends/select.js";
-import { anova, type AnovaOptions } from "../../methods/inference/anova.js";
+import { anova } from "../../methods/inference/anova.js";
 import { readDigits } from "../../methods/inference/decision.js";
 import { parseFormula } from "../../methods/inference/formula.js";
 import type { AnovaBatch } from "../../methods/inference/sample.js";
 import { completeRows } from "../../table/complete-rows.js";
 import type { Action } from "../action.js";
-import type { DesignFlags, FileFlags, GapFlags } from "../flags.js";
+import type { FileFlags } from "../flags.js";
 import { Input } from "../input.js";
-import { designOptions } from "../options.js";
+import { anovaOptions, type AnovaTestFlags } from "../options.js";
 import { withoutNotes } from "../terminal.js";
 
-interface AnovaFlags
-  extends FileFlags, DesignFlags, GapFlags, Pick<AnovaOptions, "formula" | "bootstrap" | "multivariate" | "weights"> {
+interface AnovaFlags extends FileFlags, AnovaTestFlags {
   digits?: number;
 }
 
 export const action: Action<AnovaFlags> = async (terminal, paths, flags) => {
-  const { formula, bootstrap, multivariate, weights, missing } = flags;
   const digits = readDigits({ digits: flags.digits });
-  const { names } = parseFormula("anova", formula);
+  const { names } = parseFormula("anova", flags.formula);
   const input = new Input(terminal, paths, flags);
   let [omitted, read] = [0, false];
   async function* batches(): AsyncGenerator<AnovaBatch> {
@@ -33,16 +31,7 @@ export const action: Action<AnovaFlags> = async (terminal, paths, flags) => {
   // Until the file has ended, the reader's bar is the one that knows how far there is to go.
   const testing = terminal.progress("testing");
   const onProgress = (done: number): unknown => read && testing.onProgress?.(done);
-  const result = await anova(batches(), {
-    ...designOptions(flags),
-    formula,
-    bootstrap,
-    multivariate,
-    weights,
-    missing,
-    onProgress,
-    onNote: terminal.onNote,
-  });
+  const result = await anova(batches(), { ...anovaOptions(flags), onProgress, onNote: terminal.onNote });
   input.noteOmitted(omitted, omitted + result.count);
   const json = { ...result.toJSON(), backend: (await currentBackend()).name };
   await terminal.report(flags.json, json, [withoutNotes(result.toString({ digits }))]);

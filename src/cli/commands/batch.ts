@@ -12,16 +12,15 @@ import { runBatch, type AnovaJobOptions } from "../../jobs/jobs.js";
 import { total } from "../../linalg/vectors.js";
 import { kmeans } from "../../methods/clustering/kmeans.js";
 import type { FpcaOptions } from "../../methods/decomposition/fit.js";
-import type { AnovaOptions } from "../../methods/inference/anova.js";
 import { readDigits } from "../../methods/inference/decision.js";
 import { table } from "../../table/create.js";
 import { Table } from "../../table/table.js";
 import type { Action } from "../action.js";
 import { commandError } from "../failure.js";
-import type { ComparisonFlags, DesignFlags, FileFlags, GapFlags } from "../flags.js";
+import type { ComparisonFlags, FileFlags } from "../flags.js";
 import { Input } from "../input.js";
 import { modelJson } from "../model-json.js";
-import { comparisonOptions, designOptions, readerOptions } from "../options.js";
+import { anovaOptions, type AnovaTestFlags, comparisonOptions, readerOptions } from "../options.js";
 import { Output, type OutputFlags } from "../output.js";
 import { parametersFrom } from "../parameter-flags.js";
 import { expandPaths } from "../paths.js";
@@ -32,12 +31,10 @@ interface BatchFlags
     FileFlags,
     OutputFlags,
     ComparisonFlags,
-    DesignFlags,
-    GapFlags,
     RequestedOutputs,
     Pick<BatchOptions, "redis" | "root">,
     Pick<FpcaOptions, "components" | "pve">,
-    Pick<AnovaOptions, "formula" | "bootstrap" | "multivariate" | "weights"> {
+    AnovaTestFlags {
   model?: string;
   save?: string;
   digits?: number;
@@ -83,18 +80,8 @@ const JOBS: Record<string, (request: Request) => Promise<void>> = {
   },
 
   async anova({ terminal, paths, flags, shared }) {
-    const { formula, bootstrap, multivariate, weights, missing, omitMissing } = flags;
     const digits = readDigits({ digits: flags.digits });
-    const options = {
-      ...shared,
-      ...designOptions(flags),
-      formula,
-      bootstrap,
-      multivariate,
-      weights,
-      missing,
-      omitMissing,
-    };
+    const options = { ...shared, ...anovaOptions(flags), omitMissing: flags.omitMissing };
     const result = await runBatch("anova", filesIn(paths), options as AnovaJobOptions);
     await terminal.report(flags.json, result, [result.toString({ digits })]);
   },
