@@ -6,10 +6,10 @@ import { Curves } from "../../curves/curves.js";
 import type { Id } from "../../curves/layout.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import { readParameters, type ParameterTable } from "../../estimator/parameters.js";
-import { countOf } from "../distance/curves-record.js";
 import { COMPARISON_PARAMETERS, type Comparison, type ComparisonOptions } from "../distance/comparison.js";
 import {
   comparisonSchema,
+  countOf,
   restoreCurves,
   trainingRecord,
   trainingSchema,

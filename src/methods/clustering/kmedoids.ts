@@ -3,11 +3,11 @@ import { formatNumber, formatTable } from "../../core/text-table.js";
 import { Curves } from "../../curves/curves.js";
 import type { Estimator } from "../../estimator/estimator.js";
 import { readParameters, type ParameterTable } from "../../estimator/parameters.js";
-import { countOf } from "../distance/curves-record.js";
 import { total } from "../../linalg/vectors.js";
 import { COMPARISON_PARAMETERS, type Comparison, type ComparisonOptions } from "../distance/comparison.js";
 import {
   comparisonSchema,
+  countOf,
   restoreCurves,
   trainingRecord,
   trainingSchema,
